@@ -1,0 +1,39 @@
+namespace Sperl;
+
+/// <summary>Refuses work that cannot fit before it is allocated, rather than let the process be killed.</summary>
+internal static class MemoryBudget
+{
+    // Asking the collector costs more than solving a small model.
+    private const double AlwaysFits = 8 << 20;
+
+    public static void Reserve(double bytes, string work, string remedy)
+    {
+        if (bytes <= AlwaysFits || bytes <= Free(collect: false))
+            return;
+        double free = Free(collect: true);
+        if (bytes > free)
+            throw new SperlException($"{work} needs about {Show(bytes)} more memory, and {Show(free)} is free. {remedy}");
+    }
+
+    /// <summary>For what grows piece by piece: refuses once doubling what is held would no longer fit.</summary>
+    public static void ReserveGrowth(string work, string remedy) => Reserve(GC.GetTotalMemory(false) / 2.0, work, remedy);
+
+    public static double[] Doubles(double count, string work, string remedy)
+    {
+        Reserve(count * sizeof(double), work, remedy);
+        return count <= Array.MaxLength
+            ? new double[(int)count]
+            : throw new SperlException($"{work} needs {Show(count * sizeof(double))} in one array, more than .NET allows. {remedy}");
+    }
+
+    // The total respects container limits and DOTNET_GCHeapHardLimit.
+    private static double Free(bool collect) =>
+        Math.Max(0, 0.85 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes - GC.GetTotalMemory(collect));
+
+    private static string Show(double bytes) => bytes switch
+    {
+        >= 1e12 => FormattableString.Invariant($"{bytes / 1e12:N1} TB"),
+        >= 1e9 => FormattableString.Invariant($"{bytes / 1e9:N1} GB"),
+        _ => FormattableString.Invariant($"{bytes / 1e6:N0} MB"),
+    };
+}

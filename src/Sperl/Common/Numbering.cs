@@ -1,0 +1,28 @@
+using System.Runtime.InteropServices;
+
+namespace Sperl;
+
+/// <summary>Numbers the user's states or actions in order of first appearance, so that the inside works with indices.</summary>
+internal sealed class Numbering<T> where T : notnull
+{
+    private readonly Dictionary<T, int> ids = [];
+    private readonly List<T> items = [];
+
+    public int Count => items.Count;
+
+    public T this[int id] => items[id];
+
+    public int Add(T item)
+    {
+        ref int id = ref CollectionsMarshal.GetValueRefOrAddDefault(ids, item, out bool known);
+        if (!known)
+        {
+            id = items.Count;
+            items.Add(item);
+        }
+        return id;
+    }
+
+    /// <summary>The item's number, or −1.</summary>
+    public int IdOf(T item) => ids.TryGetValue(item, out int id) ? id : -1;
+}

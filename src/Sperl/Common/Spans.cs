@@ -1,0 +1,22 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+/// <summary>
+/// Span arithmetic for the sweeps. TensorPrimitives has the same, but starts in unoptimised code, which would cost a one-shot
+/// solve a large share of its time.
+/// </summary>
+internal static class Spans
+{
+    /// <summary>result = offset + scale · values, for as many elements as there are values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(ReadOnlySpan<double> offset, double scale, ReadOnlySpan<double> values, Span<double> result)
+    {
+        int i = 0;
+        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
+            (new Vector<double>(offset[i..]) + scale * new Vector<double>(values[i..])).CopyTo(result[i..]);
+        for (; i < values.Length; i++)
+            result[i] = offset[i] + scale * values[i];
+    }
+}

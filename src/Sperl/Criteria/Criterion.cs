@@ -1,0 +1,79 @@
+namespace Sperl;
+
+/// <summary>
+/// What each self wants. The self at time τ in state y scores a future by
+/// E[Σ R(τ, y; t, X, U) + F(τ, y; X_T)] + G(τ, y; E[statistics of X_T]).
+/// A criterion is immutable, and serves any number of models, solvers and learners.
+/// </summary>
+/// <remarks>Solvers may call a criterion's lambdas from several threads at once, unless limited to one.</remarks>
+public abstract class Criterion
+{
+    private protected Criterion()
+    {
+    }
+
+    /// <summary>The discounted sum of the rewards and the terminal payoff, as seen from each self's own time.</summary>
+    public static Criterion Discounted(Discount discount) =>
+        new DiscountedCriterion(discount ?? throw new ArgumentNullException(nameof(discount)));
+
+    /// <summary>Mean − γ/2 · variance of the total still to come: the remaining rewards plus the terminal payoff.</summary>
+    /// <param name="gamma">Risk aversion, 0 or more.</param>
+    public static Criterion MeanVariance(double gamma) => new MeanVarianceCriterion(Require.NotNegative(gamma));
+
+    /// <summary>Mean-variance with a risk aversion that depends on the self, such as γ / wealth.</summary>
+    /// <param name="model">Lends its state and action types to the lambda. Nothing else of it is kept.</param>
+    /// <param name="gamma">Each self's risk aversion, 0 or more.</param>
+    public static Criterion MeanVariance<TState, TAction>(ISimulator<TState, TAction> model, Func<Self<TState>, double> gamma)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(gamma);
+        return new TypedCriterion<TState, TAction>(new MeanVariancePreferences<TState, TAction>(gamma));
+    }
+
+    /// <summary>Any criterion, as the paper's R, F and G. A part that is left out counts as 0.</summary>
+    /// <param name="model">Lends its state and action types to the lambdas. Nothing else of it is kept.</param>
+    /// <param name="reward">R: what a self makes of a step at its own time or later.</param>
+    /// <param name="terminal">F: what a self makes of the final state and its raw payoff.</param>
+    /// <param name="statistics">Functions of the final state, whose expectations G receives in this order.</param>
+    /// <param name="nonlinear">G: what a self makes of those expectations.</param>
+    /// <remarks>R and F are tracked for every self, which costs time and memory in proportion to (times × states)².</remarks>
+    public static Criterion Custom<TState, TAction>(
+        ISimulator<TState, TAction> model,
+        Func<Self<TState>, Step<TState, TAction>, double>? reward = null,
+        Func<Self<TState>, TState, double, double>? terminal = null,
+        IReadOnlyList<Func<TState, double>>? statistics = null,
+        Func<Self<TState>, ReadOnlySpan<double>, double>? nonlinear = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        if (reward is null && terminal is null && nonlinear is null)
+            throw new ArgumentException("A criterion needs at least one of reward, terminal and nonlinear.", nameof(reward));
+        if (nonlinear is null != statistics is null or [])
+            throw new ArgumentException("statistics and nonlinear go together: G takes the statistics' means.", nameof(statistics));
+        return new TypedCriterion<TState, TAction>(
+            new CustomPreferences<TState, TAction>(reward, terminal, [.. statistics ?? []], nonlinear));
+    }
+
+    internal abstract Preferences<TState, TAction> Bind<TState, TAction>(int horizon);
+
+    private sealed class DiscountedCriterion(Discount discount) : Criterion
+    {
+        internal override Preferences<TState, TAction> Bind<TState, TAction>(int horizon) =>
+            discount.Geometric is var (beta, delta)
+                ? new GeometricPreferences<TState, TAction>(discount, horizon, beta, delta)
+                : new DiscountPreferences<TState, TAction>(discount, horizon);
+    }
+
+    private sealed class MeanVarianceCriterion(double gamma) : Criterion
+    {
+        internal override Preferences<TState, TAction> Bind<TState, TAction>(int horizon) =>
+            new MeanVariancePreferences<TState, TAction>(gamma);
+    }
+
+    private sealed class TypedCriterion<TOwnState, TOwnAction>(Preferences<TOwnState, TOwnAction> preferences) : Criterion
+    {
+        internal override Preferences<TState, TAction> Bind<TState, TAction>(int horizon) =>
+            preferences as Preferences<TState, TAction> ?? throw new ModelException(
+                $"The criterion was written for {typeof(TOwnState).Name} states and {typeof(TOwnAction).Name} actions, " +
+                $"but the model has {typeof(TState).Name} states and {typeof(TAction).Name} actions.");
+    }
+}

@@ -1,0 +1,64 @@
+namespace Sperl;
+
+/// <summary>
+/// A criterion in the form that every solver and learner works with. An <em>outlook</em> is a few numbers that sum up a
+/// random future well enough for every self to score it. What no short outlook can hold, an R or F that may depend on the self
+/// in any way, is <em>personal</em>: it is summed for each self apart, and added to the score.
+/// </summary>
+internal abstract class Preferences<TState, TAction>
+{
+    /// <summary>Whether <see cref="Reward"/> and <see cref="Terminal"/> count on top of the outlook's score.</summary>
+    public virtual bool IsPersonal => false;
+
+    /// <summary>Whether there is a G, so that even a self who could commit has no Bellman equation.</summary>
+    public abstract bool IsNonlinear { get; }
+
+    /// <summary>Whether the outlook holds a spread, so that <see cref="Centre"/> matters.</summary>
+    public virtual bool HasSpread => false;
+
+    /// <summary>How many numbers an outlook from this time has. It never falls with time.</summary>
+    public abstract int Width(int time);
+
+    /// <summary>The outlook at the horizon.</summary>
+    public abstract void End(TState state, double payoff, Span<double> outlook);
+
+    /// <summary>The outlook of a sure reward followed by the future <paramref name="next"/>, which it may overwrite.</summary>
+    public abstract void Prepend(int time, double reward, ReadOnlySpan<double> next, Span<double> outlook);
+
+    /// <summary>Makes the outlook that of a lottery: <paramref name="other"/> with this chance, and otherwise itself.</summary>
+    public virtual void Blend(Span<double> outlook, ReadOnlySpan<double> other, double chance)
+    {
+        for (int i = 0; i < outlook.Length; i++)
+            outlook[i] = chance == 1 ? other[i] : outlook[i] + chance * (other[i] - outlook[i]);
+    }
+
+    /// <summary>Adjusts a sample, given the plain average of its kind, so that the average of adjusted samples is their blend.</summary>
+    public virtual void Centre(Span<double> sample, ReadOnlySpan<double> average)
+    {
+    }
+
+    /// <summary>What a self makes of an outlook from its own time.</summary>
+    public abstract double Score(Self<TState> self, ReadOnlySpan<double> outlook);
+
+    /// <summary>R.</summary>
+    public abstract double Reward(Self<TState> self, Step<TState, TAction> step);
+
+    /// <summary>F.</summary>
+    public abstract double Terminal(Self<TState> self, TState state, double payoff);
+
+    /// <summary>The statistics of a final state whose expectations G takes.</summary>
+    public virtual double[] Statistics(TState state, double payoff) => [];
+
+    /// <summary>The outlook from an absorbing state, where nothing happens until its payoff comes at the horizon.</summary>
+    public double[] OutlookOfWaiting(Self<TState> from, int horizon, double payoff)
+    {
+        double[] outlook = new double[Width(horizon)];
+        End(from.State, payoff, outlook);
+        for (int time = horizon - 1; time >= from.Time; time--)
+            Prepend(time, 0, outlook, outlook);
+        return outlook[..Width(from.Time)];
+    }
+
+    public double ScoreOfWaiting(Self<TState> self, int horizon, double payoff) =>
+        Score(self, OutlookOfWaiting(self, horizon, payoff)) + (IsPersonal ? Terminal(self, self.State, payoff) : 0);
+}

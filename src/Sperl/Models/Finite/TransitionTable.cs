@@ -1,0 +1,36 @@
+namespace Sperl;
+
+/// <summary>
+/// All of a finite model's dynamics, in compressed rows. A <em>menu</em> is one state's actions, a <em>row</em> is one action
+/// of a menu, and a row lists its outcomes. A menu is stored once, however many periods offer it. An absorbing state has one
+/// row, which stays put and has <see cref="NoAction"/>, so that solvers need no special case.
+/// </summary>
+internal sealed class TransitionTable
+{
+    public const int NoAction = -1;
+
+    /// <summary>The first row of each menu, and the end of the last.</summary>
+    public required int[] MenuStart { get; init; }
+
+    /// <summary>The first outcome of each row, and the end of the last.</summary>
+    public required int[] RowStart { get; init; }
+
+    public required int[] Action { get; init; }
+
+    /// <summary>Each row's expected reward.</summary>
+    public required double[] Reward { get; init; }
+
+    /// <summary>Each row's expected absolute reward, up to sign: the size to which its rounding error is proportional.</summary>
+    public required double[] GrossReward { get; init; }
+
+    public required int[] Next { get; init; }
+
+    public required double[] Probability { get; init; }
+
+    /// <summary>Each outcome's reward, or null when every row's reward is sure.</summary>
+    public required double[]? OutcomeReward { get; init; }
+
+    public bool IsAbsorbing(int menu) => Action[MenuStart[menu]] == NoAction;
+
+    public double RewardOf(int row, int outcome) => OutcomeReward is null ? Reward[row] : OutcomeReward[outcome];
+}

@@ -1,0 +1,57 @@
+namespace Sperl;
+
+/// <summary>
+/// Finds the sophisticated agent's policy, the subgame perfect equilibrium, when the model is known (Lesmana and Pun's
+/// Algorithm 2). Sweeps run from the last period to the first, so each self improves against later selves that have already
+/// improved. Every sweep that changes the policy raises it in the lexicographic order, so iteration ends.
+/// </summary>
+public static class BackwardPolicyIteration
+{
+    /// <summary>Solves a finite model exactly. With the default options it takes one sweep.</summary>
+    /// <remarks>
+    /// β-δ and mean-variance take one pass over the outcomes for each period, like an ordinary MDP. Other discount functions add
+    /// a pass over the chosen actions for each earlier time, and lambdas R and F add one for each earlier self.
+    /// </remarks>
+    public static Solution<TState, TAction> Solve<TState, TAction>(
+        FiniteMdp<TState, TAction> model,
+        Criterion criterion,
+        SolveOptions<TState, TAction>? options = null,
+        CancellationToken cancellation = default)
+        where TState : notnull where TAction : notnull
+    {
+        var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
+        int[][]? incumbents = options?.InitialPolicy is { } initial ? problem.RowsOf(initial) : null;
+        Rule? rule = options is null ? null : RuleOf(model, options);
+        for (int sweeps = 1; ; sweeps++)
+        {
+            var choices = problem.Sweep.Run(problem.FromHorizon(), incumbents, rule);
+            var solution = new Solution<TState, TAction>(problem, choices, sweeps);
+            options?.OnSweep?.Invoke(solution);
+
+            // After a full sweep every self already plays its best against the final future.
+            if (rule is null || incumbents?.Zip(choices.Rows).All(pair => pair.First.SequenceEqual(pair.Second)) == true)
+                return solution;
+            incumbents = choices.Rows;
+        }
+    }
+
+    private static Rule? RuleOf<TState, TAction>(FiniteMdp<TState, TAction> model, SolveOptions<TState, TAction> options)
+        where TState : notnull where TAction : notnull
+    {
+        if (!Enum.IsDefined(options.Improvement))
+            throw new ArgumentOutOfRangeException(nameof(options), $"{options.Improvement} is not an improvement rule.");
+        if (options is { Improvement: Improvement.Best, Neighbourhood: null })
+            return null;
+        return (time, position, values, incumbent) =>
+        {
+            int first = model.Table.MenuStart[model.Periods[time].Menus[position]];
+            bool[] allowed = new bool[values.Count];
+            for (int action = 0; action < allowed.Length; action++)
+            {
+                allowed[action] = action == incumbent
+                    || options.Neighbourhood?.Invoke(model.ActionOf(first + incumbent), model.ActionOf(first + action)) != false;
+            }
+            return options.Improvement == Improvement.Best ? values.Best(incumbent, allowed) : values.FirstBetter(incumbent, allowed);
+        };
+    }
+}

@@ -1,0 +1,18 @@
+namespace Sperl;
+
+/// <summary>
+/// Tells whether a policy is a subgame perfect equilibrium: whether any self gains by a different action, given that later
+/// selves follow the policy. It evaluates the policy afresh, and trusts nothing of whatever made it.
+/// </summary>
+public static class Equilibrium
+{
+    /// <summary>The exact deviation gains on a finite model. It costs one sweep.</summary>
+    public static EquilibriumCheck<TState, TAction> Check<TState, TAction>(
+        FiniteMdp<TState, TAction> model,
+        Criterion criterion,
+        IPolicy<TState, TAction> policy,
+        SolveOptions? options = null,
+        CancellationToken cancellation = default)
+        where TState : notnull where TAction : notnull =>
+        FiniteCheck.Run(new Problem<TState, TAction>(model, criterion, options, cancellation), policy);
+}

@@ -1,0 +1,34 @@
+namespace Sperl;
+
+/// <summary>A self that would rather not follow the policy, given that later selves do.</summary>
+/// <param name="Time">When.</param>
+/// <param name="State">Where.</param>
+/// <param name="Prescribed">What the policy says.</param>
+/// <param name="Preferred">What this self would do instead.</param>
+/// <param name="Gain">What it would gain, by its own criterion.</param>
+public sealed record Deviation<TState, TAction>(int Time, TState State, TAction Prescribed, TAction Preferred, double Gain);
+
+/// <summary>How far a policy is from an equilibrium. A gain within rounding error counts as none.</summary>
+public sealed class EquilibriumCheck<TState, TAction>
+{
+    internal const int Listed = 1000;
+
+    internal EquilibriumCheck(IEnumerable<Deviation<TState, TAction>> deviations, long count, double expectedGain) =>
+        (Deviations, DeviationCount, ExpectedDeviationGain) =
+            ([.. deviations.OrderByDescending(deviation => deviation.Gain).Take(Listed)], count, expectedGain);
+
+    /// <summary>Whether no self gains by deviating.</summary>
+    public bool IsEquilibrium => DeviationCount == 0;
+
+    /// <summary>The largest gain over all times and states, whether or not the policy leads there.</summary>
+    public double LargestDeviationGain => Deviations.Count == 0 ? 0 : Deviations[0].Gain;
+
+    /// <summary>The gains met on the way from the start, summed over time, in expectation.</summary>
+    public double ExpectedDeviationGain { get; }
+
+    /// <summary>How many selves would deviate.</summary>
+    public long DeviationCount { get; }
+
+    /// <summary>Who would deviate to what, largest gain first: all of them, or the first thousand.</summary>
+    public IReadOnlyList<Deviation<TState, TAction>> Deviations { get; }
+}

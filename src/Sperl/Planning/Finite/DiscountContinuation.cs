@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+/// <summary>Any other discount function needs one vector for each earlier time: the future as a self of that time weighs it.</summary>
+internal sealed class DiscountContinuation<TState, TAction> : Continuation<TState, TAction>
+    where TState : notnull where TAction : notnull
+{
+    /// <summary>From the longest delay to none, so that a slice lists what one time is worth to the selves 0, 1, 2, ….</summary>
+    private readonly double[] weights;
+    private readonly double largestWeight;
+    private Layer present, future;
+
+    // The column of the self that chooses next, kept together for the kernel.
+    private double[] presentColumn, futureColumn;
+
+    public DiscountContinuation(FiniteMdp<TState, TAction> model, DiscountPreferences<TState, TAction> preferences) : base(model)
+    {
+        int horizon = model.Horizon, states = model.Payoffs.Length;
+        (weights, largestWeight) = ([.. Enumerable.Reverse(preferences.Weights)], preferences.Weights.Max());
+        (present, future) = Layer.Pair(model.Periods, states, time => time,
+            $"This discount function, on {states:N0} states over {horizon:N0} periods,",
+            "Quasi-hyperbolic discounting needs only one number a state.");
+        (presentColumn, futureColumn) = (new double[states], new double[states]);
+
+        present.Reshape(model.Periods[horizon], horizon);
+        foreach (int state in model.Periods[horizon].States)
+            Collect(horizon, state, model.Payoffs[state]);
+    }
+
+    public override void StepBack(int time)
+    {
+        (present, future, presentColumn, futureColumn) = (future, present, futureColumn, presentColumn);
+        present.Reshape(Model.Periods[time], time);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Score(int time, Block block, Scratch scratch)
+    {
+        Model.Kernel.Expect(futureColumn, block.FirstRow, scratch.Q.AsSpan(0, block.Rows));
+        Spans.AddScaled(scratch.Q, weights[^1], Table.Reward.AsSpan(block.FirstRow, block.Rows), scratch.Q);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Follow(int time, Block block, ReadOnlySpan<int> rows, Scratch scratch)
+    {
+        for (int i = 0; i < rows.Length && time > 0; i++)
+        {
+            int state = Model.Periods[time].States[block.Position + i];
+            future.Expect(Table, rows[i], present.Of(state));
+            Collect(time, state, Table.Reward[rows[i]]);
+        }
+    }
+
+    public override Rounding RoundingAt(int time) => base.RoundingAt(time) with { Weight = largestWeight };
+
+    public override double Work(int time) => base.Work(time) + (double)time * Model.Periods[time].States.Length;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Collect(int time, int state, double reward)
+    {
+        var seenBy = present.Of(state);
+        Spans.AddScaled(seenBy, reward, weights.AsSpan(Model.Horizon - time, time), seenBy);
+        presentColumn[state] = seenBy[^1];
+    }
+}

@@ -1,0 +1,68 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Sperl;
+
+/// <summary>A row of numbers for each state of one period. One buffer serves every period of a sweep.</summary>
+internal sealed class Layer
+{
+    private readonly double[] numbers;
+    private readonly int[] positions;
+    private Period? period;
+    private int width;
+
+    private Layer(double[] numbers, int states) => (this.numbers, positions) = (numbers, new int[states]);
+
+    /// <summary>Two layers, for the present and the future, that are large enough for every period.</summary>
+    public static (Layer, Layer) Pair(Period[] periods, int states, Func<int, long> width, string work, string remedy)
+    {
+        double size = periods.Select((period, time) => (double)period.States.Length * width(time)).Max();
+        MemoryBudget.Reserve(2 * sizeof(double) * size, work, remedy);
+        return (new(MemoryBudget.Doubles(size, work, remedy), states), new(MemoryBudget.Doubles(size, work, remedy), states));
+    }
+
+    public void Reshape(Period to, int newWidth)
+    {
+        for (int position = 0; to != period && position < to.States.Length; position++)
+            positions[to.States[position]] = position;
+        (period, width) = (to, newWidth);
+    }
+
+    public Span<double> Of(int state) => numbers.AsSpan(positions[state] * width, width);
+
+    /// <summary>The expectation, over a row's next states, of their first numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Expect(TransitionTable table, int row, Span<double> expected)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(expected.Length, width);
+        var outcomes = table.RowStart[row]..table.RowStart[row + 1];
+        ReadOnlySpan<int> next = table.Next.AsSpan(outcomes);
+        ReadOnlySpan<double> chances = table.Probability.AsSpan(outcomes);
+        int lanes = Vector<double>.Count, column = 0;
+
+        // With the outcomes innermost, the sums stay in registers and the cache misses overlap.
+        for (; column <= expected.Length - 4 * lanes; column += 4 * lanes)
+        {
+            Vector<double> a = default, b = default, c = default, d = default;
+            for (int k = 0; k < next.Length; k++)
+            {
+                ref double source = ref MemoryMarshal.GetReference(numbers.AsSpan(positions[next[k]] * width + column, 4 * lanes));
+                var chance = new Vector<double>(chances[k]);
+                a += chance * Vector.LoadUnsafe(ref source);
+                b += chance * Vector.LoadUnsafe(ref source, (nuint)lanes);
+                c += chance * Vector.LoadUnsafe(ref source, (nuint)(2 * lanes));
+                d += chance * Vector.LoadUnsafe(ref source, (nuint)(3 * lanes));
+            }
+            a.CopyTo(expected[column..]);
+            b.CopyTo(expected[(column + lanes)..]);
+            c.CopyTo(expected[(column + 2 * lanes)..]);
+            d.CopyTo(expected[(column + 3 * lanes)..]);
+        }
+
+        var rest = expected[column..];
+        rest.Clear();
+        for (int k = 0; k < next.Length && !rest.IsEmpty; k++)
+            Spans.AddScaled(rest, chances[k], Of(next[k]).Slice(column, rest.Length), rest);
+    }
+}

@@ -1,0 +1,21 @@
+namespace Sperl;
+
+/// <summary>
+/// What any policy is worth to every self: Lesmana and Pun's TIC-TD recursion (Algorithm 1), with its Δr, Δf and Δg terms
+/// telescoped. It costs one sweep of <see cref="BackwardPolicyIteration"/>.
+/// </summary>
+public static class PolicyEvaluation
+{
+    /// <summary>V, and on request Q, r, f and g, for a policy that has an action for every self of the model.</summary>
+    public static Solution<TState, TAction> Evaluate<TState, TAction>(
+        FiniteMdp<TState, TAction> model,
+        Criterion criterion,
+        IPolicy<TState, TAction> policy,
+        SolveOptions? options = null,
+        CancellationToken cancellation = default)
+        where TState : notnull where TAction : notnull
+    {
+        var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
+        return problem.Evaluate(problem.RowsOf(policy));
+    }
+}

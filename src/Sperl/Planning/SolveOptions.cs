@@ -1,0 +1,42 @@
+namespace Sperl;
+
+/// <summary>How an exact computation may use the machine. No setting here changes a result.</summary>
+public record SolveOptions
+{
+    internal static SolveOptions Default { get; } = new();
+
+    /// <summary>The most threads to use; all cores by default. Small models use one anyway.</summary>
+    public int MaxThreads { get; init => field = Require.AtLeast(value, 1, nameof(MaxThreads)); } = Environment.ProcessorCount;
+
+    /// <summary>Told the share of the current backward sweep that is done, after each period.</summary>
+    public IProgress<double>? Progress { get; init; }
+}
+
+/// <summary>How backward policy iteration starts and improves on a finite model.</summary>
+public sealed record SolveOptions<TState, TAction> : SolveOptions where TState : notnull where TAction : notnull
+{
+    /// <summary>The first incumbent, which is kept wherever nothing beats it. By default, each state's first action.</summary>
+    public IPolicy<TState, TAction>? InitialPolicy { get; init; }
+
+    /// <summary>Which of the actions that beat the incumbent replaces it.</summary>
+    public Improvement Improvement { get; init; }
+
+    /// <summary>
+    /// Makes the sweep local: says whether a candidate (the second argument) is near enough to the incumbent (the first) to be
+    /// tried. The result is then an equilibrium against such deviations only.
+    /// </summary>
+    public Func<TAction, TAction, bool>? Neighbourhood { get; init; }
+
+    /// <summary>Shown the policy and its values after each sweep.</summary>
+    public Action<Solution<TState, TAction>>? OnSweep { get; init; }
+}
+
+/// <summary>The rule by which a self replaces its incumbent action.</summary>
+public enum Improvement
+{
+    /// <summary>The best action. Without a neighbourhood, one sweep reaches the equilibrium.</summary>
+    Best,
+
+    /// <summary>The first action that is strictly better. Sweeps repeat until nothing changes.</summary>
+    FirstBetter,
+}

@@ -1,0 +1,8 @@
+namespace Sperl;
+
+/// <summary>What to do at each time, in each state. Every solver and learner returns one.</summary>
+public interface IPolicy<in TState, out TAction>
+{
+    /// <summary>The action of the self at this time, counted from 0, in this state.</summary>
+    TAction Act(int time, TState state);
+}
