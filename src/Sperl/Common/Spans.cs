@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Sperl;
 
@@ -18,5 +19,13 @@ internal static class Spans
             (new Vector<double>(offset[i..]) + scale * new Vector<double>(values[i..])).CopyTo(result[i..]);
         for (; i < values.Length; i++)
             result[i] = offset[i] + scale * values[i];
+    }
+
+    /// <summary>Asks for the memory some bytes past an item. It is a hint, harmless at any address, and nothing off x86.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(ref T item, nuint bytesAhead)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0((byte*)Unsafe.AsPointer(ref item) + bytesAhead);
     }
 }

@@ -11,11 +11,20 @@ public sealed record Deviation<TState, TAction>(int Time, TState State, TAction 
 /// <summary>How far a policy is from an equilibrium. A gain within rounding error counts as none.</summary>
 public sealed class EquilibriumCheck<TState, TAction>
 {
-    internal const int Listed = 1000;
+    private const int Listed = 1000;
 
-    internal EquilibriumCheck(IEnumerable<Deviation<TState, TAction>> deviations, long count, double expectedGain) =>
-        (Deviations, DeviationCount, ExpectedDeviationGain) =
-            ([.. deviations.OrderByDescending(deviation => deviation.Gain).Take(Listed)], count, expectedGain);
+    /// <param name="gains">By time and place. A period without any may be empty.</param>
+    /// <param name="expectedGain">Their sum along the policy's paths.</param>
+    /// <param name="describe">The deviation at a time and place.</param>
+    internal EquilibriumCheck(double[][] gains, double expectedGain, Func<int, int, Deviation<TState, TAction>> describe)
+    {
+        var largest = gains
+            .SelectMany((period, time) => period.Select((gain, place) => (Time: time, Place: place, Gain: gain))
+                .Where(self => self.Gain > 0).OrderByDescending(self => self.Gain).Take(Listed))
+            .OrderByDescending(self => self.Gain).Take(Listed);
+        Deviations = [.. largest.Select(self => describe(self.Time, self.Place))];
+        (DeviationCount, ExpectedDeviationGain) = (gains.Sum(period => period.LongCount(gain => gain > 0)), expectedGain);
+    }
 
     /// <summary>Whether no self gains by deviating.</summary>
     public bool IsEquilibrium => DeviationCount == 0;

@@ -18,4 +18,13 @@ public static class PolicyEvaluation
         var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
         return problem.Evaluate(problem.RowsOf(policy));
     }
+
+    /// <summary>V on a continuous model, for the policy as it acts at the grid's points.</summary>
+    public static GridSolution Evaluate(
+        ContinuousModel model, Criterion criterion, IPolicy<Vec, Vec> policy, GridOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(policy);
+        return GridMethods.Evaluate(model, criterion, policy, options ?? new(), cancellation);
+    }
 }

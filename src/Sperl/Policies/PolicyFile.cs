@@ -75,12 +75,14 @@ internal static class PolicyFile
         }
     }
 
-    /// <summary>For loaders: the serializer does not look for nulls inside arrays.</summary>
     public static void Expect(bool condition, string otherwise)
     {
         if (!condition)
             throw new JsonException(otherwise);
     }
+
+    public static void ExpectHorizon(int periods, int horizon) =>
+        Expect(periods == horizon, $"It has {periods} periods, and the model has {horizon}.");
 
     private sealed record Envelope<T>(int Format, string Kind, T Policy);
 

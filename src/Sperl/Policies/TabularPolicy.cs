@@ -74,10 +74,9 @@ public static class TabularPolicy
         ArgumentNullException.ThrowIfNull(model);
         return PolicyFile.Load(path, Kind, (Stored<TState, TAction> stored) =>
         {
-            int horizon = stored.Decisions.Length;
-            PolicyFile.Expect(horizon == model.Horizon, $"It has {horizon} periods, and the model has {model.Horizon}.");
-            var table = new Dictionary<TState, TAction>[horizon];
-            for (int time = 0; time < horizon; time++)
+            PolicyFile.ExpectHorizon(stored.Decisions.Length, model.Horizon);
+            var table = new Dictionary<TState, TAction>[model.Horizon];
+            for (int time = 0; time < table.Length; time++)
             {
                 table[time] = stored.Decisions[time].ToDictionary(decision => decision.State, decision => decision.Action);
                 foreach (var (state, action) in table[time])

@@ -10,8 +10,14 @@ internal class ExpectationKernel(TransitionTable table)
 {
     protected TransitionTable Table { get; } = table;
 
-    public static ExpectationKernel For(TransitionTable table) =>
-        DenseKernel.Suits(table) ? new DenseKernel(table) : PackedKernel.Suits(table) ? new PackedKernel(table) : new ExpectationKernel(table);
+    public static ExpectationKernel For(TransitionTable table, int states)
+    {
+        if (DenseKernel.Suits(table))
+            return new DenseKernel(table);
+        if (!PackedKernel<uint>.Suits(table))
+            return new ExpectationKernel(table);
+        return states <= ushort.MaxValue ? new PackedKernel<ushort>(table) : new PackedKernel<uint>(table);
+    }
 
     /// <summary>E[values(next)] for each row from <paramref name="firstRow"/> on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

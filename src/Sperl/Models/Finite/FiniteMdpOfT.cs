@@ -31,7 +31,7 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
         }
         var sizes = Table.GrossReward.Concat(Payoffs).Select(Math.Abs).Where(size => size > 0).DefaultIfEmpty();
         (SmallestPayoff, LargestPayoff) = (sizes.Min(), sizes.Max());
-        Kernel = ExpectationKernel.For(Table);
+        Kernel = ExpectationKernel.For(Table, StateIds.Count);
     }
 
     /// <inheritdoc/>

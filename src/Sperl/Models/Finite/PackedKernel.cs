@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -8,11 +9,13 @@ namespace Sperl;
 /// For short, scattered rows: four rows share a vector, one to a lane, so that no sum crosses lanes (sliced ELLPACK). Only
 /// portable vector operations are used, without fused multiply-add, so every processor gives the same bits.
 /// </summary>
-internal sealed class PackedKernel : ExpectationKernel
+/// <typeparam name="TIndex">The narrowest type that holds every state's id. Memory traffic is the limit here.</typeparam>
+internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
-    private const int Lanes = 4;
+    private const int Lanes = 4, BytesAhead = 2048;
 
-    private readonly int[] sliceStart, next;
+    private readonly int[] sliceStart;
+    private readonly TIndex[] next;
     private readonly double[] chances;
     private readonly int states;
 
@@ -21,7 +24,7 @@ internal sealed class PackedKernel : ExpectationKernel
         sliceStart = new int[table.Action.Length / Lanes + 1];
         for (int slice = 0; slice + 1 < sliceStart.Length; slice++)
             sliceStart[slice + 1] = sliceStart[slice] + Lanes * Depth(table, slice);
-        (next, chances, states) = (new int[sliceStart[^1]], new double[sliceStart[^1]], table.Next.Max() + 1);
+        (next, chances, states) = (new TIndex[sliceStart[^1]], new double[sliceStart[^1]], table.Next.Max() + 1);
 
         for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
         {
@@ -33,7 +36,7 @@ internal sealed class PackedKernel : ExpectationKernel
             for (int k = 0, at = sliceStart[row / Lanes] + row % Lanes; at < sliceStart[row / Lanes + 1]; k++, at += Lanes)
             {
                 int outcome = first + (likeliest + k) % length;
-                (next[at], chances[at]) = (table.Next[outcome], k < length ? table.Probability[outcome] : 0);
+                (next[at], chances[at]) = (TIndex.CreateChecked(table.Next[outcome]), k < length ? table.Probability[outcome] : 0);
             }
         }
     }
@@ -51,12 +54,13 @@ internal sealed class PackedKernel : ExpectationKernel
         base.Expect(values, firstRow + tail, expected[tail..]);
 
         ref double value = ref MemoryMarshal.GetArrayDataReference(values), chance = ref MemoryMarshal.GetArrayDataReference(chances);
-        ref int state = ref MemoryMarshal.GetArrayDataReference(next);
+        ref TIndex state = ref MemoryMarshal.GetArrayDataReference(next);
         for (int i = head, slice = (firstRow + head) / Lanes; i < tail; i += Lanes, slice++)
         {
             var sum = Vector256<double>.Zero;
             for (nuint at = (nuint)sliceStart[slice], end = (nuint)sliceStart[slice + 1]; at < end; at += Lanes)
             {
+                LookAhead(ref chance, ref state, at);
                 sum += Vector256.LoadUnsafe(ref chance, at) * Vector256.Create(
                     Gather(ref value, ref state, at), Gather(ref value, ref state, at + 1),
                     Gather(ref value, ref state, at + 2), Gather(ref value, ref state, at + 3));
@@ -74,7 +78,7 @@ internal sealed class PackedKernel : ExpectationKernel
 
         ref var moments = ref MemoryMarshal.GetArrayDataReference(future);
         ref double chance = ref MemoryMarshal.GetArrayDataReference(chances);
-        ref int state = ref MemoryMarshal.GetArrayDataReference(next);
+        ref TIndex state = ref MemoryMarshal.GetArrayDataReference(next);
         for (int i = head, slice = (firstRow + head) / Lanes; i < tail; i += Lanes, slice++)
         {
             // One pass is safe from cancellation, because gaps are measured from the likeliest outcome.
@@ -83,6 +87,7 @@ internal sealed class PackedKernel : ExpectationKernel
             var (shift, spread) = (Vector256<double>.Zero, Vector256.LoadUnsafe(ref chance, at) * firstVariance);
             for (at += Lanes; at < end; at += Lanes)
             {
+                LookAhead(ref chance, ref state, at);
                 var (mean, variance) = GatherMoments(ref moments, ref state, at);
                 var (weight, gap) = (Vector256.LoadUnsafe(ref chance, at), mean - origin);
                 shift += weight * gap;
@@ -102,11 +107,20 @@ internal sealed class PackedKernel : ExpectationKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref T Gather<T>(ref T values, ref int states, nuint at) => ref Unsafe.Add(ref values, (uint)Unsafe.Add(ref states, at));
+    private static ref T Gather<T>(ref T values, ref TIndex states, nuint at) =>
+        ref Unsafe.Add(ref values, uint.CreateTruncating(Unsafe.Add(ref states, at)));
+
+    // Scattered reads fill the processor's window, so that it would not ask for these streams in time by itself.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void LookAhead(ref double chances, ref TIndex states, nuint at)
+    {
+        Spans.Prefetch(ref Unsafe.Add(ref chances, at), BytesAhead);
+        Spans.Prefetch(ref Unsafe.Add(ref states, at), BytesAhead / 2);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector256<double> Means, Vector256<double> Variances) GatherMoments(
-        ref (double Mean, double Variance) moments, ref int states, nuint at)
+        ref (double Mean, double Variance) moments, ref TIndex states, nuint at)
     {
         ref var a = ref Gather(ref moments, ref states, at);
         ref var b = ref Gather(ref moments, ref states, at + 1);

@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Sperl;
 
@@ -23,27 +26,21 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, ReadOnlySpan<d
 
     /// <summary>The incumbent, unless something beats it; then the first action that nothing beats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Best(int incumbent)
-    {
-        // No branch depends on the values: a mispredicted one costs more than the whole comparison.
-        double best = q[0], second = double.NegativeInfinity;
-        int top = 0;
-        for (int action = 1; action < q.Length; action++)
-        {
-            top += (q[action] > best ? 1 : 0) * (action - top);
-            second = double.MaxNative(second, double.MinNative(best, q[action]));
-            best = double.MaxNative(best, q[action]);
-        }
-        return best - second > 4 * rounding.Of(best, rounding.LargestGross) ? top : FirstUnbeaten(top, incumbent, null);
-    }
+    public int Best(int incumbent) => ClearWinner() is >= 0 and var winner ? winner : Best(incumbent, null);
 
-    /// <summary><see cref="Best(int)"/> among the incumbent and the actions that are allowed.</summary>
-    public int Best(int incumbent, bool[] allowed)
+    /// <summary><see cref="Best(int)"/> among the actions that are allowed, of which the incumbent is one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Best(int incumbent, bool[]? allowed)
     {
         int top = incumbent;
         for (int action = 0; action < q.Length; action++)
-            top = allowed[action] && q[action] > q[top] ? action : top;
-        return FirstUnbeaten(top, incumbent, allowed);
+            top = q[action] > q[top] && allowed?[action] != false ? action : top;
+        if (top == incumbent || !Beats(top, incumbent))
+            return incumbent;
+        int first = 0;
+        while (allowed?[first] == false || Beats(top, first))
+            first++;
+        return first;
     }
 
     public int FirstBetter(int incumbent, bool[] allowed)
@@ -56,13 +53,24 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, ReadOnlySpan<d
         return incumbent;
     }
 
-    private int FirstUnbeaten(int top, int incumbent, bool[]? allowed)
+    /// <summary>The one action far ahead of the rest, or −1. No branch depends on the values: a mispredicted one costs more.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int ClearWinner()
     {
-        if (!Beats(top, incumbent))
-            return incumbent;
-        int action = 0;
-        while (allowed?[action] == false || Beats(top, action))
-            action++;
-        return action;
+        if (q.Length is < 4 or > 64)
+            return -1;
+        ref double first = ref MemoryMarshal.GetReference(q);
+        int last = q.Length - 4;
+        Vector256<double> tail = Vector256.LoadUnsafe(ref first, (nuint)last), top = tail;
+        for (int action = 0; action < last; action += 4)
+            top = Vector256.MaxNative(top, Vector256.LoadUnsafe(ref first, (nuint)action));
+        var pair = Vector128.MaxNative(top.GetLower(), top.GetUpper());
+        double best = double.MaxNative(pair[0], pair[1]);
+
+        var cut = Vector256.Create(best - 4 * rounding.Of(best, rounding.LargestGross));
+        ulong close = (ulong)Vector256.GreaterThanOrEqual(tail, cut).ExtractMostSignificantBits() << last;
+        for (int action = 0; action < last; action += 4)
+            close |= (ulong)Vector256.GreaterThanOrEqual(Vector256.LoadUnsafe(ref first, (nuint)action), cut).ExtractMostSignificantBits() << action;
+        return BitOperations.IsPow2(close) ? BitOperations.TrailingZeroCount(close) : -1;
     }
 }

@@ -44,8 +44,15 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Follow(int time, Block block, ReadOnlySpan<int> rows, Scratch scratch)
     {
+        foreach (int row in rows)
+        {
+            Spans.Prefetch(ref Table.Next[Table.RowStart[row]], 0);
+            Spans.Prefetch(ref Table.Probability[Table.RowStart[row]], 0);
+        }
         for (int i = 0; i < rows.Length && time > 0; i++)
         {
+            if (i + 1 < rows.Length)
+                future.Prefetch(Table, rows[i + 1]);
             int state = Model.Periods[time].States[block.Position + i];
             future.Expect(Table, rows[i], present.Of(state));
             Collect(time, state, Table.Reward[rows[i]]);

@@ -8,32 +8,34 @@ internal static class FiniteCheck
     {
         var (model, continuation, rows) = (problem.Model, problem.FromHorizon(), problem.RowsOf(policy));
 
-        // An equilibrium needs none of these, so a period's is made when its first self deviates.
-        var regrets = new (int Row, double Gain)[]?[model.Horizon];
+        // An equilibrium needs none of these, so a period's are made when its first self deviates.
+        var regrets = new Regrets?[model.Horizon];
         problem.Sweep.Run(continuation, rows, (time, position, values, incumbent) =>
         {
             if (values.Best(incumbent) is var best && best != incumbent)
-            {
-                var period = LazyInitializer.EnsureInitialized(ref regrets[time], () => new (int, double)[rows[time].Length]);
-                period[position] = (rows[time][position] - incumbent + best, values[best] - values[incumbent]);
-            }
+                Note(time, position, rows[time][position] - incumbent + best, values[best] - values[incumbent]);
             return incumbent;
         });
 
+        double[][] gains = Array.ConvertAll(regrets, period => period?.Gains ?? []);
         double[] chances = Occupancy.At(model, 0, model.Start);
         double expected = 0;
-        for (int time = 0, last = Array.FindLastIndex(regrets, period => period is not null); time <= last; time++)
+        for (int time = 0, last = Array.FindLastIndex(gains, period => period.Length > 0); time <= last; time++)
         {
-            expected += regrets[time]?.Select((regret, position) => regret.Gain * chances[position]).Sum() ?? 0;
+            expected += gains[time].Zip(chances, (gain, chance) => gain * chance).Sum();
             chances = Occupancy.Advance(model, time, chances, position => rows[time][position]);
         }
+        return new(gains, expected, (time, position) => new(
+            time, model.StateAt(time, position), model.ActionOf(rows[time][position]),
+            model.ActionOf(regrets[time]!.Rows[position]), gains[time][position]));
 
-        var deviations = regrets.SelectMany((period, time) => (period ?? []).Index()
-            .Where(self => self.Item.Gain > 0)
-            .OrderByDescending(self => self.Item.Gain)
-            .Take(EquilibriumCheck<TState, TAction>.Listed)
-            .Select(self => new Deviation<TState, TAction>(
-                time, model.StateAt(time, self.Index), model.ActionOf(rows[time][self.Index]), model.ActionOf(self.Item.Row), self.Item.Gain)));
-        return new(deviations, regrets.Sum(period => period?.LongCount(regret => regret.Gain > 0) ?? 0), expected);
+        void Note(int time, int position, int row, double gain)
+        {
+            int states = rows[time].Length;
+            var period = LazyInitializer.EnsureInitialized(ref regrets[time], () => new(new int[states], new double[states]));
+            (period.Rows[position], period.Gains[position]) = (row, gain);
+        }
     }
+
+    private sealed record Regrets(int[] Rows, double[] Gains);
 }

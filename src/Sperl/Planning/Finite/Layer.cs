@@ -31,6 +31,18 @@ internal sealed class Layer
 
     public Span<double> Of(int state) => numbers.AsSpan(positions[state] * width, width);
 
+    /// <summary>Asks for the numbers that <see cref="Expect"/> will soon need for a row: they are scattered over memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(TransitionTable table, int row)
+    {
+        ref double first = ref MemoryMarshal.GetArrayDataReference(numbers);
+        foreach (int state in table.Next.AsSpan(table.RowStart[row]..table.RowStart[row + 1]))
+        {
+            for (nuint at = (nuint)(positions[state] * width), end = at + (nuint)width; at < end; at += 8)
+                Spans.Prefetch(ref first, at * sizeof(double));
+        }
+    }
+
     /// <summary>The expectation, over a row's next states, of their first numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Expect(TransitionTable table, int row, Span<double> expected)
@@ -42,8 +54,10 @@ internal sealed class Layer
         int lanes = Vector<double>.Count, column = 0;
 
         // With the outcomes innermost, the sums stay in registers and the cache misses overlap.
-        for (; column <= expected.Length - 4 * lanes; column += 4 * lanes)
+        for (; column < expected.Length && expected.Length >= 4 * lanes; column += 4 * lanes)
         {
+            // The last step overlaps the one before, which is cheaper than a remainder.
+            column = Math.Min(column, expected.Length - 4 * lanes);
             Vector<double> a = default, b = default, c = default, d = default;
             for (int k = 0; k < next.Length; k++)
             {
@@ -60,9 +74,12 @@ internal sealed class Layer
             d.CopyTo(expected[(column + 3 * lanes)..]);
         }
 
-        var rest = expected[column..];
-        rest.Clear();
-        for (int k = 0; k < next.Length && !rest.IsEmpty; k++)
-            Spans.AddScaled(rest, chances[k], Of(next[k]).Slice(column, rest.Length), rest);
+        for (; column < expected.Length; column++)
+        {
+            double sum = 0;
+            for (int k = 0; k < next.Length; k++)
+                sum += chances[k] * numbers[positions[next[k]] * width + column];
+            expected[column] = sum;
+        }
     }
 }

@@ -16,6 +16,7 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
     private const double WorkPerThread = 40_000;
 
     private readonly SolveOptions options = options ?? SolveOptions.Default;
+    private readonly Crew crew = new();
 
     /// <summary>Keeps every incumbent, which makes the sweep an evaluation.</summary>
     public static Rule Keep { get; } = (_, _, _, incumbent) => incumbent;
@@ -28,6 +29,12 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
     {
         MemoryBudget.Reserve(12.0 * model.Selves, $"The policy and values of {model.Selves:N0} selves", "Use fewer states or periods.");
         var choices = new Choices(new int[model.Horizon][], new double[model.Horizon][]);
+        for (int time = until; time < model.Horizon; time++)
+        {
+            // Up front, because a pause between periods lets the other threads fall asleep.
+            choices.Rows[time] = GC.AllocateUninitializedArray<int>(model.Periods[time].States.Length);
+            choices.Values[time] = GC.AllocateUninitializedArray<double>(model.Periods[time].States.Length);
+        }
         var scratch = new Scratch?[Math.Min(options.MaxThreads, Environment.ProcessorCount * 4)];
         int widest = model.Periods.Max(period => period.WidestBlock);
 
@@ -35,16 +42,15 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
         {
             cancellation.ThrowIfCancellationRequested();
             Block[] blocks = model.Periods[time].Blocks;
-            choices.Rows[time] = GC.AllocateUninitializedArray<int>(model.Periods[time].States.Length);
-            choices.Values[time] = GC.AllocateUninitializedArray<double>(model.Periods[time].States.Length);
             continuation.StepBack(time);
 
-            Workers.Share(blocks.Length, (int)Math.Min(scratch.Length, continuation.Work(time) / WorkPerThread), (worker, from, to) =>
+            crew.Share(blocks.Length, (int)Math.Min(scratch.Length, continuation.Work(time) / WorkPerThread), (worker, from, to) =>
             {
                 var own = scratch[worker] ??= new Scratch(widest);
                 for (int i = from; i < to; i++)
                 {
-                    Block block = blocks[i];
+                    // Starting where the last period ended finds those rows still in the cache.
+                    Block block = blocks[time % 2 == 0 ? i : blocks.Length - to + i - from];
                     continuation.Score(time, block, own);
                     Choose(time, block, own.Q, continuation.Gross(block, own), continuation.RoundingAt(time), incumbents?[time], rule, choices);
                     continuation.Follow(time, block, choices.Rows[time].AsSpan(block.Position, block.States), own);

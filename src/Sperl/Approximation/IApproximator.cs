@@ -1,0 +1,24 @@
+namespace Sperl;
+
+/// <summary>
+/// A function from vectors to vectors that can be fitted to samples. It is immutable: fitting returns a new one, so a learner
+/// starts every table that it needs from the one that it is given. Another package can put a neural network behind it.
+/// </summary>
+public interface IApproximator
+{
+    /// <summary>Returns this function moved toward the samples, in the sense of least squares.</summary>
+    /// <param name="inputs">One row for each sample, laid end to end.</param>
+    /// <param name="targets">Likewise. Rows have the same lengths in every later call.</param>
+    /// <param name="samples">The number of rows.</param>
+    /// <param name="rate">Smoothing: the weight of these samples, above 0. The earlier ones keep 1 − rate.</param>
+    IApproximator Fit(ReadOnlySpan<double> inputs, ReadOnlySpan<double> targets, int samples, double rate);
+
+    /// <summary>Evaluates a function that has been fitted. It may be called from several threads at once.</summary>
+    void Predict(ReadOnlySpan<double> input, Span<double> output);
+
+    /// <summary>All that <see cref="Predict"/> depends on, for saving.</summary>
+    double[] GetParameters();
+
+    /// <summary>The function that these parameters were taken from.</summary>
+    IApproximator WithParameters(ReadOnlySpan<double> parameters);
+}

@@ -1,0 +1,62 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Sperl;
+
+/// <summary>Gaussian quadrature for any distribution: Lanczos on a fine version of it, then Golub and Welsch's eigenproblem.</summary>
+internal static class GaussRule
+{
+    public static IEnumerable<(double Value, double Weight)> Of(IContinuousDistribution distribution, int nodes)
+    {
+        // Quantiles at even steps of a normal score reach far into the tails, and cope with a density that has a pole.
+        double[] scores = [.. Enumerable.Range(-150, 301).Select(step => step * 0.05)];
+        return Of(
+            Array.ConvertAll(scores, score => Quantile(distribution, Normal.CDF(0, 1, score))),
+            Array.ConvertAll(scores, score => Normal.PDF(0, 1, score)),
+            nodes);
+    }
+
+    public static IEnumerable<(double Value, double Weight)> Of(double[] values, double[] weights, int nodes)
+    {
+        var current = CreateVector.Dense(Array.ConvertAll(weights, Math.Sqrt)).Normalize(2);
+        var points = CreateVector.DenseOfArray(values);
+        double mean = current.DotProduct(points.PointwiseMultiply(current));
+        points -= mean;
+
+        var basis = new List<Vector<double>>();
+        var jacobi = CreateMatrix.Dense<double>(nodes + 1, nodes + 1);
+        double negligible = 1e-10 * points.PointwiseMultiply(current).L2Norm() + 1e-14 * Math.Abs(mean);
+        for (int k = 0; k < nodes; k++)
+        {
+            basis.Add(current);
+            var next = points.PointwiseMultiply(current);
+            jacobi[k, k] = next.DotProduct(current);
+            foreach (var earlier in basis.Concat(basis))
+                next -= next.DotProduct(earlier) * earlier;
+            jacobi[k, k + 1] = jacobi[k + 1, k] = next.L2Norm();
+
+            // There are no more distinct values than this.
+            if (next.L2Norm() <= negligible)
+                break;
+            current = next.Normalize(2);
+        }
+
+        var eigen = jacobi.SubMatrix(0, basis.Count, 0, basis.Count).Evd(Symmetricity.Symmetric);
+        return Enumerable.Range(0, basis.Count)
+            .Select(k => (Value: mean + eigen.EigenValues[k].Real, Weight: Math.Pow(eigen.EigenVectors[0, k], 2)))
+            .Where(node => node.Weight > 0);
+    }
+
+    private static double Quantile(IContinuousDistribution distribution, double chance)
+    {
+        // Cantelli's inequality brackets it.
+        double low = Math.Max(distribution.Minimum, distribution.Mean - distribution.StdDev / Math.Sqrt(chance));
+        double high = Math.Min(distribution.Maximum, distribution.Mean + distribution.StdDev / Math.Sqrt(1 - chance));
+        for (int step = 0; step < 90; step++)
+        {
+            double middle = (low + high) / 2;
+            (low, high) = distribution.CumulativeDistribution(middle) < chance ? (middle, high) : (low, middle);
+        }
+        return (low + high) / 2;
+    }
+}
