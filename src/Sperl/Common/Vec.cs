@@ -27,7 +27,7 @@ public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
         get => (uint)index >= (uint)Length ? NoSuchComponent(index, Length) : index == 0 ? first : index == 1 ? second : all![index];
     }
 
-    internal bool IsFinite => double.IsFinite(first) && double.IsFinite(second) && (all is null || all.All(double.IsFinite));
+    internal bool IsFinite => double.IsFinite(first) && double.IsFinite(second) && (all is null || Array.TrueForAll(all, double.IsFinite));
 
     /// <summary>Copies the components into a new vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
