@@ -1,0 +1,70 @@
+using System.CommandLine;
+
+namespace Sperl.Cli;
+
+/// <summary>Parses the command line, runs the command, and turns what goes wrong into one line and an exit status.</summary>
+internal static class App
+{
+    public const int Success = 0, BadInput = 1, Deviates = 2, Interrupted = 130;
+
+    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
+    {
+        var flags = new CommonFlags();
+        var root = new Command("sperl", "Finds what to do when tomorrow's self will not want today's plan. With no command, runs the experiment.");
+        foreach (var option in new RootCommand().Options.Concat([flags.Json, flags.Out]))
+            root.Options.Add(option);
+
+        void Attach(Command command, ICommand verb)
+        {
+            verb.Declare(command);
+            command.SetAction(parsed => Execute(verb, new(parsed, flags, terminal, cancellation)));
+        }
+        var experiment = new ExperimentCommand(flags);
+        Attach(root, experiment);
+        foreach (var verb in new ICommand[] { experiment, new PortfolioCommand(flags), new SolveCommand(flags), new CompareCommand(flags), new CheckCommand(flags), new LearnCommand(flags) })
+        {
+            root.Subcommands.Add(new Command(verb.Name, verb.Description));
+            Attach(root.Subcommands[^1], verb);
+        }
+
+        try
+        {
+            var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+                throw new InputException($"{parsed.Errors[0].Message} See --help.");
+            return parsed.Invoke(new() { Output = terminal.Output, EnableDefaultExceptionHandler = false });
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Fail("interrupted. Earlier results are untouched.");
+            return Interrupted;
+        }
+        catch (Exception failure) when (failure is InputException or SperlException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        {
+            terminal.Fail(failure is OutOfMemoryException
+                ? $"the work does not fit in the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e6:N0} MB of memory that there are."
+                : failure.Message);
+            return BadInput;
+        }
+    }
+
+    private static int Execute(ICommand verb, Invocation call)
+    {
+        // Opened first, so that an unwritable folder costs no work.
+        var folder = (call.Get(call.Flags.Out) ?? verb.DefaultFolder) is { } path ? new OutputFolder(path) : null;
+        var result = verb.Run(call with { WantsReport = folder is not null });
+        call.Cancellation.ThrowIfCancellationRequested();
+
+        // Printed first, so that a full disk does not lose the answer.
+        if (call.Get(call.Flags.Json))
+            call.Terminal.PrintJson(result.Json);
+        else
+            call.Terminal.Print(result.Summary);
+        if (folder is not null)
+        {
+            folder.Write(result, call.Cancellation);
+            call.Terminal.Note($"Report: {folder.ReportPath}");
+        }
+        return result.ExitStatus;
+    }
+}

@@ -1,0 +1,23 @@
+using Sperl.Portfolio;
+
+namespace Sperl.Cli;
+
+/// <summary>What the paper plots of a training run. As there, each iteration's policy is played once on a fresh path.</summary>
+internal sealed class TrainingTrace(PortfolioProblem problem, int seed, int iterations)
+{
+    private const int MostKept = 20_000;
+
+    private readonly Random seeds = new(seed);
+
+    public int[] Times { get; } = [0, problem.Investor.Periods / 2, problem.Investor.Periods - 1];
+
+    public List<(int Number, CriticWeights Weights, CriticWeights BatchWeights, double[] Actions, double Wealth)> Points { get; } = [];
+
+    public void Record(PortfolioIteration iteration)
+    {
+        if (iteration.Number % (1 + (iterations - 1) / MostKept) != 0)
+            return;
+        double wealth = iteration.Policy.Simulate(problem, 1, seeds.Next()).Single().TerminalPayoff;
+        Points.Add((iteration.Number, iteration.Weights, iteration.BatchWeights, Array.ConvertAll(Times, time => iteration.Policy.Act(time, problem.Investor.Wealth)[0]), wealth));
+    }
+}

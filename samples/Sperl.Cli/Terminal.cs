@@ -1,0 +1,57 @@
+using System.Text;
+using Spectre.Console;
+
+namespace Sperl.Cli;
+
+/// <summary>Results go to standard output. Warnings, errors and, on a real terminal, progress go to standard error.</summary>
+internal sealed class Terminal(Stream output, TextWriter error, bool showsProgress = false, int width = 200)
+{
+    private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
+
+    public TextWriter Output { get; } = new StreamWriter(output, Utf8) { AutoFlush = true };
+
+    public static Terminal OfProcess()
+    {
+        Console.OutputEncoding = Utf8;
+        return new(Console.OpenStandardOutput(), Console.Error, !Console.IsErrorRedirected, Console.IsOutputRedirected ? 200 : Math.Max(60, Console.WindowWidth));
+    }
+
+    /// <summary>Keeps a user's name on one line, and keeps it from steering the terminal or breaking XML.</summary>
+    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
+        Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or (>= 0x202A and <= 0x202E) or 0xFFFE or 0xFFFF ? " " : rune.ToString()));
+
+    public void Warn(string message) => Note($"warning: {message}");
+
+    public void Fail(string message) => Note($"error: {message}");
+
+    public void Note(string message) => error.WriteLine(Printable(message));
+
+    public void PrintJson(object json) => ResultJson.Write(output, json);
+
+    public void Print(IEnumerable<Section> sections)
+    {
+        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Output), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        console.Profile.Width = width;
+        foreach (var section in sections)
+        {
+            if (section is Paragraph paragraph)
+                Output.WriteLine(Printable(paragraph.Text));
+            if (section is not TextTable source)
+                continue;
+
+            // Text, not Markup, so that a name in brackets stays a name.
+            var table = new Spectre.Console.Table().Border(TableBorder.Rounded);
+            foreach (var (column, title) in source.Titles.Index())
+                table.AddColumn(new TableColumn(new Text(Printable(title))) { Alignment = source.IsNumeric(column) ? Justify.Right : Justify.Left });
+            foreach (string[] row in source.Rows)
+                table.AddRow(row.Select(cell => new Text(Printable(cell))));
+            console.Write(table);
+        }
+    }
+
+    /// <summary>Runs work that reports the share that is done, under a progress bar if someone is watching.</summary>
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) => !showsProgress
+        ? work(null)
+        : AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes })
+            .Progress().AutoClear(true).Start(bars => work(bars.AddTask(Markup.Escape(label), maxValue: 1)));
+}
