@@ -20,7 +20,7 @@ public sealed class PortfolioProblem : IContinuousSimulator
             throw new ModelException($"A leverage cap or a relative γ needs one asset, and the market has {AssetCount}.");
         if (investor.DependsOnWealth && investor.Wealth <= 0)
             throw new ModelException($"A leverage cap or a relative γ needs positive wealth, and it is {investor.Wealth}.");
-        ExcessMean = market.PeriodMean - (Growth - 1);
+        ExcessMean = market.PeriodMean - investor.Rate / market.PeriodsPerYear;
         Criterion = investor.RelativeGamma
             ? Criterion.MeanVariance(this, self => investor.Gamma / Math.Abs(self.State[0]))
             : Criterion.MeanVariance(investor.Gamma);

@@ -25,8 +25,8 @@ internal static class ChartSvg
         (across.Position, across.Title) = (AxisPosition.Bottom, chart.XTitle);
         if (!chart.LogarithmicX && chart.Curves.All(curve => curve.Points.All(point => double.IsInteger(point.X))))
             across.MinimumMajorStep = across.MinimumMinorStep = 1;
-        var up = new LinearAxis { Title = chart.YTitle, MajorGridlineStyle = LineStyle.Solid, MajorGridlineColor = OxyColor.FromRgb(235, 235, 235), AxisTitleDistance = 8 };
-        (up.MinimumPadding, up.MaximumPadding) = (0.05, 0.05);
+        var up = new LinearAxis { Title = chart.YTitle, MajorGridlineStyle = LineStyle.Solid, MajorGridlineColor = OxyColor.FromRgb(235, 235, 235), AxisTitleDistance = 12 };
+        (up.MinimumPadding, up.MaximumPadding, up.IntervalLength) = (0.05, 0.05, 35);
         if (chart.ClipsOutliers && chart.Curves.SelectMany(curve => curve.Points).Select(point => point.Y).ToArray() is { Length: > 0 } heights)
         {
             var (low, high) = (heights.Quantile(0.01), heights.Quantile(0.99));
@@ -40,9 +40,10 @@ internal static class ChartSvg
             plot.Series.Add(Line(curve, index));
 
         // Every export numbers its clip paths from 1, and in one page they would be mistaken for each other.
-        var svg = XElement.Parse(SvgExporter.ExportToString(plot, Width, Height, isDocument: false));
+        var svg = XElement.Parse(SvgExporter.ExportToString(plot, Width, Height, isDocument: false, new RoomyText()));
         foreach (var attribute in svg.Descendants().Attributes().Where(attribute => attribute.Name.LocalName is "id" or "clip-path"))
             attribute.Value = attribute.Value.Replace("clipPath", $"{chart.Name}-clip", StringComparison.Ordinal);
+        svg.Attributes().Where(attribute => attribute.IsNamespaceDeclaration).Remove();
         svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
         return svg.ToString(SaveOptions.DisableFormatting);
     }
@@ -64,5 +65,12 @@ internal static class ChartSvg
         int stride = 1 + curve.Points.Length / MostPoints;
         line.Points.AddRange(curve.Points.Where((_, i) => i % stride == 0 || i == curve.Points.Length - 1).Select(point => new DataPoint(point.X, point.Y)));
         return line;
+    }
+
+    /// <summary>Browsers set text wider than OxyPlot measures it, which would make the legend overlap.</summary>
+    private sealed class RoomyText() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            base.MeasureText(text, fontFamily, 1.25 * fontSize, fontWeight);
     }
 }

@@ -23,7 +23,7 @@ internal static class ExperimentFigures
             { ("mean", exact.TerminalWealth.Mean, Statistics.Mean), ("deviation", exact.TerminalWealth.StandardDeviation, Statistics.PopulationStandardDeviation) })
         {
             string quantity = name == "mean" ? "Mean" : "Standard deviation";
-            yield return Learning($"wealth-{name}", $"{quantity} of terminal wealth, in blocks of {Block} iterations", quantity, level,
+            yield return Learning($"wealth-{name}", $"{quantity} of terminal wealth over {Block} iterations", quantity, level,
                 trace => trace.Points.Select(point => point.Wealth).Chunk(Block).Select(measure));
         }
         foreach (var (name, symbol, weight) in new (string, string, Func<CriticWeights, double>)[]

@@ -15,7 +15,7 @@ internal static class HtmlReport
         .scroll { overflow-x: auto; margin: 1em 0; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
         th, td { padding: 2px 10px; border-bottom: 1px solid #e4e4e4; text-align: left; white-space: nowrap; }
-        .number { text-align: right; } .faint { opacity: 0.35; }
+        .number { text-align: right; } .faint { opacity: 0.45; }
         """;
 
     public static string Render(string title, IEnumerable<Section> sections)
