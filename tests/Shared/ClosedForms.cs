@@ -23,10 +23,10 @@ internal static class ClosedForms
     }
 
     /// <summary>y. The floor on wealth matters only on the few paths that exploration ruins.</summary>
-    public static ClosedForm RelativeRiskAversion(int horizon, bool lambdas = false, double up = 0.25, double down = -0.15)
+    public static ClosedForm RelativeRiskAversion(int horizon, bool lambdas = false)
     {
-        var market = Market(horizon, up, down);
-        double[] shares = RelativeShares(horizon, (up + down) / 2, (up * up + down * down) / 2, Growth, Gamma);
+        var market = Market(horizon, 0.25, -0.15);
+        double[] shares = RelativeShares(horizon, 0.05, 0.0425, Growth, Gamma);
         static double Aversion(Self<Vec> self) => Gamma / Math.Max(self.State[0], 0.1);
         return new(market, lambdas ? AsLambdas(market, Aversion) : Criterion.MeanVariance(market, Aversion), (time, wealth) => shares[time] * wealth);
     }

@@ -53,7 +53,7 @@ public sealed class CommandTests : Sandbox
 
         string page = File.ReadAllText(PathOf("report.html"));
         page.Split("<svg").Should().HaveCount(1 + 2 * 9);
-        page.Should().NotContainAny("http:", "https:", "NaN", "<script");
+        page.Replace("http://www.w3.org/2000/svg", "", StringComparison.Ordinal).Should().NotContainAny("http:", "https:", "NaN", "<script");
         Directory.GetFiles(Folder, "*.csv").Should().HaveCount(2 * 9);
     }
 

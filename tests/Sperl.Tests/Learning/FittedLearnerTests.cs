@@ -1,14 +1,10 @@
+using MathNet.Numerics.Statistics;
+
 namespace Sperl.Tests;
 
-/// <summary>Quick runs, in a market with a strong signal. The benchmarks make the full ones.</summary>
+/// <summary>Quick runs. The benchmarks make the full ones.</summary>
 public sealed class FittedLearnerTests
 {
-    private const int Episodes = 100_000;
-
-    // Five episodes share each luck, and with a Sharpe ratio of 1 the best estimate from n returns is off by √(1/n). The learner
-    // also fits each position's dependence on wealth, and inherits the later periods' errors, which costs a factor of about 3.
-    private static readonly double Tolerance = 3 * 3 * Math.Sqrt(5.0 / Episodes);
-
     [Theory]
     [InlineData("G", false)]
     [InlineData("G", true)]
@@ -18,16 +14,27 @@ public sealed class FittedLearnerTests
     [InlineData("y", true)]
     public void The_actor_critic_finds_the_closed_form_of_each_source_of_inconsistency(string source, bool lambdas)
     {
+        const int Horizon = 3, Seeds = 8;
         var problem = source switch
         {
-            "G" => ClosedForms.MeanVariance(4, lambdas, up: 1, down: 0),
-            "τ" => ClosedForms.Saving(4, lambdas),
-            _ => ClosedForms.RelativeRiskAversion(2, lambdas, up: 0.5, down: 0),
+            "G" => ClosedForms.MeanVariance(Horizon, lambdas),
+            "τ" => ClosedForms.Saving(Horizon, lambdas),
+            _ => ClosedForms.RelativeRiskAversion(Horizon, lambdas),
         };
 
-        var training = ActorCritic.Train(problem.Simulator, problem.Criterion, new() { Episodes = Episodes, BatchSize = 2000 });
+        var policies = Enumerable.Range(1, Seeds)
+            .Select(seed => ActorCritic.Train(problem.Simulator, problem.Criterion, new() { Episodes = source == "τ" ? 10_000 : 50_000, BatchSize = 1000, Seed = seed }).Policy)
+            .ToList();
 
-        problem.ErrorOf(training.Policy).Should().BeLessThan(source == "τ" ? 0.02 : Tolerance);
+        // The seeds give the sampling error, and the cubic critic may add 2 %.
+        for (int time = 0; time < Horizon; time++)
+        {
+            var ratios = policies.ConvertAll(policy => policy.Simulate(problem.Simulator, 100).Select(path => path.Steps[time])
+                .Average(step => step.Action[0] / problem.Action(time, step.State[0])));
+            double error = ratios.StandardDeviation() / Math.Sqrt(Seeds);
+            ratios.Mean().Should().BeApproximately(1, 4 * error + 0.02);
+            error.Should().BeLessThan(0.06);
+        }
     }
 
     [Fact]
@@ -92,7 +99,7 @@ public sealed class FittedLearnerTests
             : Harvest.Criterion;
         double exact = Harvest.ExactValue;
 
-        var training = FittedQLearning.Train(Harvest.Simulator, criterion, new() { Episodes = 40_000 });
+        var training = FittedQLearning.Train(Harvest.Simulator, criterion);
 
         Harvest.ValueOf(training.Policy).Should().BeApproximately(exact, 0.02 * exact);
         training.Curve[^1].StartValue.Should().BeApproximately(exact, 0.02 * exact);
