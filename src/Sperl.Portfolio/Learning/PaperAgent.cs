@@ -34,13 +34,14 @@ internal sealed class PaperAgent(Investor investor, double growth, Action<Portfo
         columns.AsSpan(3 * n).Fill(1);
         for (int episode = 0, i = 0; episode < batch.Count; episode++)
         {
+            double before = batch.State(episode, 0)[0];
             for (int time = 0; time < Investor.Periods; time++, i++)
             {
-                double u = actions[i] = batch.Action(episode, time)[0];
+                double u = actions[i] = batch.Action(episode, time)[0], after = batch.State(episode, time + 1)[0];
                 (squares[i], fourths[i]) = (u * u, u * u * u * u);
 
                 // The shift to x = 1: what this step would have made of a wealth of 1.
-                wealth[i] = batch.State(episode, time + 1)[0] - Growth * (batch.State(episode, time)[0] - 1);
+                (wealth[i], before) = (after - Growth * (before - 1), after);
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 
 namespace Sperl;
@@ -26,30 +27,34 @@ public static class LeastSquares
         RequireColumns(columns, targets, nameof(columns));
         RequireColumns(noiseColumns, targets, nameof(noiseColumns));
         RequireFinite(targets, nameof(targets));
-        double[] weights = Fitted(noiseColumns, SquaredResiduals(columns, targets));
+        double[] buffer = ArrayPool<double>.Shared.Rent(2 * targets.Length);
+        Span<double> squares = buffer.AsSpan(0, targets.Length), weights = buffer.AsSpan(targets.Length, targets.Length);
+        SquareResiduals(columns, targets, squares);
+        Project(noiseColumns, squares, weights);
         bool any = false;
-        foreach (ref double weight in weights.AsSpan())
+        foreach (ref double weight in weights)
         {
             weight = weight > 1e-150 ? 1 / weight : 0;
             any |= weight > 0;
         }
-        return new NormalEquations(columns, targets, targets.Length, any ? weights : []).Solve();
+        var equations = new NormalEquations(columns, targets, targets.Length, any ? weights : []);
+        ArrayPool<double>.Shared.Return(buffer);
+        return equations.Solve();
     }
 
-    internal static double[] Fitted(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets)
+    internal static void Project(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets, Span<double> fitted)
     {
-        double[] weights = new NormalEquations(columns, targets, targets.Length, []).Solve(), fitted = new double[targets.Length];
+        double[] weights = new NormalEquations(columns, targets, targets.Length, []).Solve();
+        fitted.Clear();
         for (int i = 0; i < weights.Length; i++)
-            Spans.AddScaled(fitted, weights[i], columns.Slice(i * fitted.Length, fitted.Length), fitted);
-        return fitted;
+            TensorPrimitives.MultiplyAdd(columns.Slice(i * fitted.Length, fitted.Length), weights[i], fitted, fitted);
     }
 
-    internal static double[] SquaredResiduals(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets)
+    internal static void SquareResiduals(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets, Span<double> squares)
     {
-        double[] residuals = Fitted(columns, targets);
-        TensorPrimitives.Subtract(targets, residuals, residuals);
-        TensorPrimitives.Multiply<double>(residuals, residuals, residuals);
-        return residuals;
+        Project(columns, targets, squares);
+        TensorPrimitives.Subtract(targets, squares, squares);
+        TensorPrimitives.Multiply<double>(squares, squares, squares);
     }
 
     internal static void RequireFinite(ReadOnlySpan<double> values, string name)

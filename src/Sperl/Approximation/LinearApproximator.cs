@@ -76,16 +76,17 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
     /// <summary>The inverse of each sample's noise, fitted on the same features and pooled over the outputs.</summary>
     private static double[] Precisions(double[] columns, double[] responses, int samples)
     {
-        double[] noise = new double[samples];
+        double[] noise = new double[samples], squares = new double[samples];
         for (int first = 0; first < responses.Length; first += samples)
         {
-            double[] squares = LeastSquares.SquaredResiduals(columns, responses.AsSpan(first, samples));
+            LeastSquares.SquareResiduals(columns, responses.AsSpan(first, samples), squares);
             if (squares.Average() is > 0 and var mean)
                 Spans.AddScaled(noise, samples / (mean * responses.Length), squares, noise);
         }
 
         // The floor keeps a few samples whose noise is underestimated from deciding the fit.
-        return Array.ConvertAll(LeastSquares.Fitted(columns, noise), variance => 1 / Math.Max(variance, 0.1));
+        LeastSquares.Project(columns, noise, noise);
+        return Array.ConvertAll(noise, variance => 1 / Math.Max(variance, 0.1));
     }
 
     private int CountFeatures(ReadOnlySpan<double> input) => features.Count(input) is var count && count is >= 1 and <= Features.Most

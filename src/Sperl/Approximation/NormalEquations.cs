@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 
 namespace Sperl;
@@ -19,20 +20,21 @@ internal sealed class NormalEquations
     {
         features = columns.Length / samples;
         (gram, moments) = (new double[features * features], new double[features * (responses.Length / samples)]);
-        double[] weighted = weights.IsEmpty ? [] : GC.AllocateUninitializedArray<double>(samples);
+        double[] weighted = ArrayPool<double>.Shared.Rent(weights.Length);
         for (int i = 0; i < features; i++)
         {
             var column = columns.Slice(i * samples, samples);
             if (!weights.IsEmpty)
             {
                 TensorPrimitives.Multiply(column, weights, weighted);
-                column = weighted;
+                column = weighted.AsSpan(0, samples);
             }
             for (int j = 0; j <= i; j++)
                 gram[i * features + j] = TensorPrimitives.Dot(column, columns.Slice(j * samples, samples));
             for (int output = 0; output * samples < responses.Length; output++)
                 moments[output * features + i] = TensorPrimitives.Dot(column, responses.Slice(output * samples, samples));
         }
+        ArrayPool<double>.Shared.Return(weighted);
     }
 
     /// <summary>Gives these samples the weight <paramref name="rate"/>, and the earlier ones the rest.</summary>

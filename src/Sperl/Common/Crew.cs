@@ -27,7 +27,7 @@ internal sealed class Crew
             return;
         }
 
-        var job = current = new Job(items, threads, work);
+        var job = current = new Job(items, threads, current?.Backward == false, work);
         while (Volatile.Read(ref helpers) < threads - 1)
         {
             Interlocked.Increment(ref helpers);
@@ -53,13 +53,21 @@ internal sealed class Crew
         Interlocked.Decrement(ref helpers);
     }
 
-    private sealed class Job(int items, int threads, Action<int, int, int> work)
+    /// <summary>
+    /// Each worker begins with a share of its own, and then helps with the others'. One job runs through a share forward and the
+    /// next backward, so that it starts with the data that the worker's cache still holds.
+    /// </summary>
+    private sealed class Job(int items, int threads, bool backward, Action<int, int, int> work)
     {
-        private readonly int grain = Math.Max(1, items / (threads * RangesPerThread));
+        private readonly int[] taken = new int[threads];
         private readonly Lock gate = new();
-        private int joined, taken, finished;
+        private int joined, finished;
         private volatile int failedAt = int.MaxValue;
         private Exception? failure;
+
+        public bool Backward => backward;
+
+        private int Ranges => threads * RangesPerThread;
 
         public void Join()
         {
@@ -69,17 +77,13 @@ internal sealed class Crew
 
         public void Work(int worker)
         {
-            for (int from; (from = Interlocked.Add(ref taken, grain) - grain) < items; Interlocked.Add(ref finished, grain))
+            for (int offset = 0; offset < threads; offset++)
             {
-                try
+                int share = (worker + offset) % threads;
+                for (int turn; (turn = Interlocked.Increment(ref taken[share])) <= RangesPerThread; Interlocked.Increment(ref finished))
                 {
-                    if (from < failedAt)
-                        work(worker, from, Math.Min(items, from + grain));
-                }
-                catch (Exception caught)
-                {
-                    lock (gate)
-                        (failedAt, failure) = from < failedAt ? (from, caught) : (failedAt, failure);
+                    long range = share * RangesPerThread + (backward ? RangesPerThread - turn : turn - 1);
+                    Attempt(worker, (int)(range * items / Ranges), (int)((range + 1) * items / Ranges));
                 }
             }
         }
@@ -87,10 +91,24 @@ internal sealed class Crew
         /// <summary>Waits for the helpers, and throws the earliest failure as it is.</summary>
         public void Finish()
         {
-            for (SpinWait spinner = default; Volatile.Read(ref finished) < items;)
+            for (SpinWait spinner = default; Volatile.Read(ref finished) < Ranges;)
                 spinner.SpinOnce(sleep1Threshold: 2000);
             if (failure is not null)
                 ExceptionDispatchInfo.Throw(failure);
+        }
+
+        private void Attempt(int worker, int from, int to)
+        {
+            try
+            {
+                if (from < to && from < failedAt)
+                    work(worker, from, to);
+            }
+            catch (Exception caught)
+            {
+                lock (gate)
+                    (failedAt, failure) = from < failedAt ? (from, caught) : (failedAt, failure);
+            }
         }
     }
 }

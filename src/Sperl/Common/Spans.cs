@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 
 namespace Sperl;
@@ -20,6 +21,10 @@ internal static class Spans
         for (; i < values.Length; i++)
             result[i] = offset[i] + scale * values[i];
     }
+
+    /// <summary>The first index at the start of a cache line. Large arrays seldom move, and only speed depends on it.</summary>
+    public static unsafe int FirstAligned(double[] numbers) =>
+        (int)(-(nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(numbers)) & 63) / sizeof(double);
 
     /// <summary>Asks for the memory some bytes past an item. It is a hint, harmless at any address, and nothing off x86.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,7 +7,7 @@ namespace Sperl;
 /// <summary>For long rows whose next states are consecutive: a dot product that never reads the indices.</summary>
 internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(table)
 {
-    private const int ShortestAverageRow = 16, BytesAhead = 4096;
+    private const int ShortestAverageRow = 16;
 
     private readonly int[] firstNext = Array.ConvertAll(table.RowStart[..^1], start => table.Next[start]);
 
@@ -29,24 +29,49 @@ internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(tab
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Expect(double[] values, int firstRow, Span<double> expected)
     {
-        int lanes = Vector<double>.Count;
-        for (int i = 0, row = firstRow; i < expected.Length; i++, row++)
+        // One stream cannot keep the memory busy, so rows from the four quarters of the run are read side by side.
+        int quarter = (expected.Length + 3) / 4, last = expected.Length - 1, lanes = Vector<double>.Count;
+        for (int a = 0; a < quarter; a++)
         {
-            Span<double> chances = Table.Probability.AsSpan(Table.RowStart[row]..Table.RowStart[row + 1]);
-            Span<double> reached = values.AsSpan(firstNext[row], chances.Length);
-            ref double chance = ref MemoryMarshal.GetReference(chances), value = ref MemoryMarshal.GetReference(reached);
-            Vector<double> even = default, odd = default;
+            int b = Math.Min(a + quarter, last), c = Math.Min(b + quarter, last), d = Math.Min(c + quarter, last);
+            Dot one = new(this, values, firstRow + a), two = new(this, values, firstRow + b);
+            Dot three = new(this, values, firstRow + c), four = new(this, values, firstRow + d);
+            Vector<double> first = default, second = default, third = default, fourth = default;
             int k = 0;
-            for (; k <= chances.Length - 2 * lanes; k += 2 * lanes)
-            {
-                Spans.Prefetch(ref Unsafe.Add(ref chance, k), BytesAhead);
-                even += Vector.LoadUnsafe(ref chance, (nuint)k) * Vector.LoadUnsafe(ref value, (nuint)k);
-                odd += Vector.LoadUnsafe(ref chance, (nuint)(k + lanes)) * Vector.LoadUnsafe(ref value, (nuint)(k + lanes));
-            }
-            double sum = Vector.Sum(even + odd);
-            for (; k < chances.Length; k++)
-                sum += chances[k] * reached[k];
-            expected[i] = sum;
+            for (int shared = Math.Min(Math.Min(one.Length, two.Length), Math.Min(three.Length, four.Length)); k <= shared - lanes; k += lanes)
+                (first, second, third, fourth) = (first + one.At(k), second + two.At(k), third + three.At(k), fourth + four.At(k));
+            (expected[a], expected[b]) = (one.Finish(first, k), two.Finish(second, k));
+            (expected[c], expected[d]) = (three.Finish(third, k), four.Finish(fourth, k));
+        }
+    }
+
+    /// <summary>One row's chances, and the values that they weigh.</summary>
+    private readonly ref struct Dot
+    {
+        private readonly Span<double> chances, values;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Dot(DenseKernel kernel, double[] all, int row)
+        {
+            chances = kernel.Table.Probability.AsSpan(kernel.Table.RowStart[row], kernel.Table.RowStart[row + 1] - kernel.Table.RowStart[row]);
+            values = all.AsSpan(kernel.firstNext[row], chances.Length);
+        }
+
+        public int Length => chances.Length;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<double> At(int k) =>
+            Vector.LoadUnsafe(ref MemoryMarshal.GetReference(chances), (nuint)k) * Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)k);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Finish(Vector<double> sums, int k)
+        {
+            for (; k <= Length - Vector<double>.Count; k += Vector<double>.Count)
+                sums += At(k);
+            double sum = Vector.Sum(sums);
+            for (; k < Length; k++)
+                sum += chances[k] * values[k];
+            return sum;
         }
     }
 }

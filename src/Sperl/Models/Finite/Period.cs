@@ -3,8 +3,8 @@ namespace Sperl;
 /// <summary>The states that exist at one time, in ascending order, and the menu that each offers.</summary>
 internal sealed class Period
 {
-    // Small enough that a block's action values stay in the first-level cache.
-    private const int StatesPerBlock = 32;
+    // Small enough that a block's action values stay in the first-level cache, and that threads finish together.
+    private const int StatesPerBlock = 32, OutcomesPerBlock = 30_000;
 
     public Period(int[] states, int[] menus, TransitionTable table)
     {
@@ -13,8 +13,11 @@ internal sealed class Period
         for (int from = 0, to; from < menus.Length; from = to)
         {
             to = from + 1;
-            while (to < menus.Length && to - from < StatesPerBlock && menus[to] == menus[to - 1] + 1)
+            while (to < menus.Length && menus[to] == menus[to - 1] + 1 && to - from < StatesPerBlock
+                && table.RowStart[table.MenuStart[menus[to]]] - table.RowStart[table.MenuStart[menus[from]]] < OutcomesPerBlock)
+            {
                 to++;
+            }
             int firstRow = table.MenuStart[menus[from]], endRow = table.MenuStart[menus[to - 1] + 1];
             blocks.Add(new Block(from, to - from, menus[from], firstRow, endRow - firstRow));
             WidestBlock = Math.Max(WidestBlock, endRow - firstRow);

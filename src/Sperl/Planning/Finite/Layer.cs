@@ -7,29 +7,30 @@ namespace Sperl;
 /// <summary>A row of numbers for each state of one period. One buffer serves every period of a sweep.</summary>
 internal sealed class Layer
 {
+    private const int Line = 8;
+
     private readonly double[] numbers;
-    private readonly int[] positions;
-    private Period? period;
+    private readonly int[] starts;
     private int width;
 
-    private Layer(double[] numbers, int states) => (this.numbers, positions) = (numbers, new int[states]);
+    private Layer(double[] numbers, int states) => (this.numbers, starts) = (numbers, new int[states]);
 
     /// <summary>Two layers, for the present and the future, that are large enough for every period.</summary>
     public static (Layer, Layer) Pair(Period[] periods, int states, Func<int, long> width, string work, string remedy)
     {
-        double size = periods.Select((period, time) => (double)period.States.Length * width(time)).Max();
+        double size = periods.Select((period, time) => (double)period.States.Length * Stride(width(time))).Max() + Line;
         MemoryBudget.Reserve(2 * sizeof(double) * size, work, remedy);
         return (new(MemoryBudget.Doubles(size, work, remedy), states), new(MemoryBudget.Doubles(size, work, remedy), states));
     }
 
     public void Reshape(Period to, int newWidth)
     {
-        for (int position = 0; to != period && position < to.States.Length; position++)
-            positions[to.States[position]] = position;
-        (period, width) = (to, newWidth);
+        int stride = (int)Stride(width = newWidth), start = Spans.FirstAligned(numbers);
+        for (int position = 0; position < to.States.Length; position++)
+            starts[to.States[position]] = start + position * stride;
     }
 
-    public Span<double> Of(int state) => numbers.AsSpan(positions[state] * width, width);
+    public Span<double> Of(int state) => numbers.AsSpan(starts[state], width);
 
     /// <summary>Asks for the numbers that <see cref="Expect"/> will soon need for a row: they are scattered over memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -38,7 +39,7 @@ internal sealed class Layer
         ref double first = ref MemoryMarshal.GetArrayDataReference(numbers);
         foreach (int state in table.Next.AsSpan(table.RowStart[row]..table.RowStart[row + 1]))
         {
-            for (nuint at = (nuint)(positions[state] * width), end = at + (nuint)width; at < end; at += 8)
+            for (nuint at = (nuint)starts[state], end = at + (nuint)width; at < end; at += Line)
                 Spans.Prefetch(ref first, at * sizeof(double));
         }
     }
@@ -61,7 +62,7 @@ internal sealed class Layer
             Vector<double> a = default, b = default, c = default, d = default;
             for (int k = 0; k < next.Length; k++)
             {
-                ref double source = ref MemoryMarshal.GetReference(numbers.AsSpan(positions[next[k]] * width + column, 4 * lanes));
+                ref double source = ref MemoryMarshal.GetReference(numbers.AsSpan(starts[next[k]] + column, 4 * lanes));
                 var chance = new Vector<double>(chances[k]);
                 a += chance * Vector.LoadUnsafe(ref source);
                 b += chance * Vector.LoadUnsafe(ref source, (nuint)lanes);
@@ -78,8 +79,11 @@ internal sealed class Layer
         {
             double sum = 0;
             for (int k = 0; k < next.Length; k++)
-                sum += chances[k] * numbers[positions[next[k]] * width + column];
+                sum += chances[k] * numbers[starts[next[k]] + column];
             expected[column] = sum;
         }
     }
+
+    /// <summary>Long rows start on a cache line, so that no load straddles two.</summary>
+    private static long Stride(long width) => width < 2 * Line ? width : (width + Line - 1) / Line * Line;
 }

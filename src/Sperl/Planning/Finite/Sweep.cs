@@ -49,8 +49,7 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
                 var own = scratch[worker] ??= new Scratch(widest);
                 for (int i = from; i < to; i++)
                 {
-                    // Starting where the last period ended finds those rows still in the cache.
-                    Block block = blocks[time % 2 == 0 ? i : blocks.Length - to + i - from];
+                    Block block = blocks[i];
                     continuation.Score(time, block, own);
                     Choose(time, block, own.Q, continuation.Gross(block, own), continuation.RoundingAt(time), incumbents?[time], rule, choices);
                     continuation.Follow(time, block, choices.Rows[time].AsSpan(block.Position, block.States), own);
