@@ -7,7 +7,7 @@ namespace Sperl;
 /// it is each action's own, so that a huge penalty on one action does not blur the others.
 /// </summary>
 /// <param name="Weight">What a unit of raw reward is worth, at most, to the self that compares.</param>
-/// <param name="Floor">The model's smallest payoff. It covers later rewards that cancel, as in 0.1 + 0.2 − 0.3.</param>
+/// <param name="Floor">The model's smallest payoff, if signs are mixed. It covers later rewards that cancel, as in 0.1 + 0.2 − 0.3.</param>
 /// <param name="LargestGross">No action's gross size is above this.</param>
 internal readonly record struct Rounding(double Weight, double Floor, double LargestGross)
 {

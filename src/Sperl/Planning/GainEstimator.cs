@@ -58,10 +58,13 @@ internal sealed class GainEstimator<TState, TAction>(
         for (int i = 0; i < action.Length; i++)
         {
             double width = double.IsFinite(high[i] - low[i]) ? high[i] - low[i] : 4 * Math.Max(1, Math.Abs(action[i]));
+
+            // Not the bounds themselves, where a utility such as log c is often −∞.
+            double margin = 1e-9 * width;
             for (int step = 0; step < 16; step++)
             {
                 double[] moved = [.. action];
-                moved[i] = Math.Clamp(action[i] + (step % 2 == 0 ? width : -width) / (2 << (step / 2)), low[i], high[i]);
+                moved[i] = Math.Clamp(action[i] + (step % 2 == 0 ? width : -width) / (2 << (step / 2)), low[i] + margin, high[i] - margin);
                 yield return Vec.Of(moved);
             }
         }

@@ -77,6 +77,24 @@ public sealed class BackwardPolicyIterationTests
     }
 
     [Fact]
+    public void A_fair_bet_with_large_stakes_ties_with_doing_nothing()
+    {
+        var model = FiniteMdp.FromRows<string, string>(1, "s",
+            [new("s", "stay", "s"), new("s", "bet", "won", 0.07), new("s", "bet", "lost", 0.93), new("other", "earn", "s", Reward: 1)],
+            state => state switch { "won" => 9300, "lost" => -700, _ => 0 });
+
+        BackwardPolicyIteration.Solve(model, Sum).Policy.Act(0, "s").Should().Be("stay");
+    }
+
+    [Fact]
+    public void A_reward_discounted_to_almost_nothing_still_beats_nothing()
+    {
+        var corridor = FiniteMdp.Explore(65, 0, _ => new[] { 0, 1 }, (x, move) => [new(x + move, Reward: x + move == 60 ? 1 : 0)], absorbing: x => x == 60);
+
+        BackwardPolicyIteration.Solve(corridor, Criterion.Discounted(Discount.Exponential(0.5))).StartValue.Should().Be(Math.Pow(0.5, 59));
+    }
+
+    [Fact]
     public void A_huge_penalty_on_one_action_does_not_hide_a_small_gain_on_another() =>
         BackwardPolicyIteration.Solve(OneChoice(1, -1e18, 1 + 1e-9, 0), Sum).Policy.Act(0, 0).Should().Be(2);
 

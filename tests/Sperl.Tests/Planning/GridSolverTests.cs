@@ -128,6 +128,24 @@ public sealed class GridSolverTests
     }
 
     [Fact]
+    public void A_peak_is_found_close_to_the_edge_of_very_wide_bounds()
+    {
+        var model = new ContinuousModel(1, 0.0, Grid.Of(0, 1), Shock.None, (_, _) => (0, 1e9), (_, x, u, _) => (x, u - u * u / 2));
+
+        BackwardPolicyIteration.Solve(model, Sum).Policy.Act(0, 0.0)[0].Should().BeApproximately(1, 1e-6);
+    }
+
+    [Fact]
+    public void A_cake_eaten_to_below_the_grid_gives_a_warning_and_log_utility_can_still_be_checked()
+    {
+        static ContinuousModel Cake(int horizon) => new(horizon, 1.0, Grid.Logarithmic(0.1, 2, 100), Shock.None,
+            (_, x) => (0, x[0]), (_, x, c, _) => (x[0] - c, Math.Log(c)), x => Math.Log(x[0]));
+
+        BackwardPolicyIteration.Solve(Cake(12), PresentBias).Warnings.Should().ContainSingle();
+        Equilibrium.Estimate(Cake(1), Sum, Policy.From(Cake(1), (_, _) => 0.5), new() { Selves = 2, Rollouts = 2 }).ExpectedDeviationGain.Should().Be(0);
+    }
+
+    [Fact]
     public void Bounds_in_the_wrong_order_and_a_start_off_the_grid_are_refused()
     {
         Market(Grid.Of(0, 2), (_, _) => (1, 0)).Invoking(model => BackwardPolicyIteration.Solve(model, Sum)).Should().Throw<ModelException>().WithMessage("*bounds*");

@@ -11,6 +11,7 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
     private readonly IDiscreteSimulator<Vec, TAction> simulator;
     private readonly FittedQOptions options;
     private readonly Numbering<TAction> ids = new();
+    private readonly Preferences<Vec, TAction> preferences;
     private readonly FittedCritic<TAction> critic;
 
     // The policy holds Q itself, not the critic's outlooks, so that it can be saved without its criterion.
@@ -18,6 +19,7 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
     private readonly Dictionary<TAction, IApproximator>[] q;
     private readonly GreedyPolicy<TAction> current;
     private double exploration;
+    private bool isAbsorbed;
 
     public GreedyAgent(IDiscreteSimulator<Vec, TAction> simulator, Criterion criterion, FittedQOptions options)
     {
@@ -25,7 +27,8 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
         scores = [.. Enumerable.Range(0, Horizon).Select(_ => new Regression(options.Critic))];
         q = Array.ConvertAll(scores, _ => new Dictionary<TAction, IApproximator>());
         current = new(simulator, q);
-        critic = new(simulator, criterion.Bind<Vec, TAction>(Horizon), options.Critic, Greedy, id => ids[(int)id[0]], finiteActions: true);
+        preferences = criterion.Bind<Vec, TAction>(Horizon);
+        critic = new(simulator, preferences, options.Critic, Greedy, id => ids[(int)id[0]], finiteActions: true);
         Schedule(0);
     }
 
@@ -45,7 +48,8 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
     public Vec Explore(int time, Vec state, ReadOnlySpan<double> noise)
     {
         var actions = simulator.Actions(time, state);
-        if (actions.Count == 0)
+        isAbsorbed = actions.Count == 0 || (isAbsorbed && time > 0);
+        if (isAbsorbed)
             return -1;
         return ids.Add(Math.Abs(noise[0]) < exploration
             ? actions[Math.Min(actions.Count - 1, (int)((noise[0] / exploration + 1) / 2 * actions.Count))]
@@ -69,7 +73,9 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
 
         if (time == 0)
         {
-            StartValue = acting.Average(episode => current.Best(0, Vec.Of(batch.State(episode, 0))).Value) ?? 0;
+            StartValue = Enumerable.Range(0, batch.Count).Average(episode => batch.Action(episode, 0)[0] < 0
+                ? preferences.ScoreOfWaiting(new(0, Vec.Of(batch.State(episode, 0))), Horizon, batch.TerminalPayoff(episode))
+                : current.Best(0, Vec.Of(batch.State(episode, 0))).Value) ?? 0;
             Schedule((long)batch.Iteration * options.BatchSize);
         }
     }

@@ -38,7 +38,7 @@ internal sealed class Node<TState, TAction>
 
     public Span<double> Outlook(int action) => outlooks.AsSpan(action * width, width);
 
-    /// <summary>Takes the first of equally good actions, as the exact solver does, however the estimates came about.</summary>
+    /// <summary>Takes the first of the actions whose estimates agree to rounding, however those came about.</summary>
     public void Choose()
     {
         var edges = Edges;

@@ -30,7 +30,9 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
                 throw new ModelException($"The terminal payoff of state '{StateIds[state]}' is {Payoffs[state]}.");
         }
         var sizes = Table.GrossReward.Concat(Payoffs).Select(Math.Abs).Where(size => size > 0).DefaultIfEmpty();
-        (SmallestPayoff, LargestPayoff) = (sizes.Min(), sizes.Max());
+        var payoffs = (Table.OutcomeReward ?? Table.Reward).Concat(Payoffs);
+        bool mixed = payoffs.Any(payoff => payoff > 0) && payoffs.Any(payoff => payoff < 0);
+        (CancellingPayoff, LargestPayoff) = (mixed ? sizes.Min() : 0, sizes.Max());
         Kernel = ExpectationKernel.For(Table, StateIds.Count);
     }
 
@@ -57,8 +59,8 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
     /// <summary>The number of (time, state) pairs before the horizon.</summary>
     internal long Selves { get; }
 
-    /// <summary>The least size of a reward or payoff that is not 0.</summary>
-    internal double SmallestPayoff { get; }
+    /// <summary>The least size of a reward or payoff that is not 0; or 0, if all have one sign and none can cancel.</summary>
+    internal double CancellingPayoff { get; }
 
     internal double LargestPayoff { get; }
 

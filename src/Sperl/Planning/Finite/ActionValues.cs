@@ -9,9 +9,9 @@ namespace Sperl;
 /// One self's Q for each of its actions, and the tie rule. Ties matter here: two actions worth the same to one self differ for
 /// earlier ones, so rounding error must not decide between them.
 /// </summary>
-internal readonly ref struct ActionValues(ReadOnlySpan<double> q, ReadOnlySpan<double> gross, Rounding rounding)
+internal readonly ref struct ActionValues(ReadOnlySpan<double> q, int firstRow, Func<int, double> gross, Rounding rounding)
 {
-    private readonly ReadOnlySpan<double> q = q, gross = gross;
+    private readonly ReadOnlySpan<double> q = q;
 
     public int Count => q.Length;
 
@@ -19,10 +19,13 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, ReadOnlySpan<d
 
     public double[] ToArray() => q.ToArray();
 
-    /// <summary>Whether one action is better than another by more than the rounding error of both.</summary>
+    /// <summary>Whether one action is better than another by more than the rounding error of both. Only a near tie needs it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Beats(int one, int other) =>
-        q[one] - rounding.Of(q[one], gross[one]) > q[other] + rounding.Of(q[other], gross[other]);
+        q[one] - q[other] is > 0 and var lead
+        && (lead > 4 * rounding.Of(q[one], rounding.LargestGross)
+            || lead > rounding.Of(q[one], gross(firstRow + one)) + rounding.Of(q[other], gross(firstRow + other))
+            || double.IsInfinity(lead));
 
     /// <summary>The incumbent, unless something beats it; then the first action that nothing beats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

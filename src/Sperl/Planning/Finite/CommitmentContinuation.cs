@@ -56,9 +56,11 @@ internal sealed class CommitmentContinuation<TState, TAction> : Continuation<TSt
             present[Model.Periods[time].States[block.Position + i]] = scratch.Q[rows[i] - block.FirstRow];
     }
 
-    public override ReadOnlySpan<double> Gross(Block block, Scratch scratch) =>
-        weights is null ? scratch.First.AsSpan(0, block.Rows) : base.Gross(block, scratch);
+    public override double Gross(int row, Scratch scratch) =>
+        weights is null ? scratch.First[row - scratch.FirstRow] : base.Gross(row, scratch);
 
     public override Rounding RoundingAt(int time) =>
         weights is null ? new(1, 0, double.PositiveInfinity) : base.RoundingAt(time) with { Weight = largestWeight };
+
+    protected override double FutureOf(int state) => future[state] / largestWeight;
 }

@@ -31,18 +31,30 @@ internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction>
     /// <summary>Carries the future back to the block's states, along the rows that they chose.</summary>
     public abstract void Follow(int time, Block block, ReadOnlySpan<int> rows, Scratch scratch);
 
-    /// <summary>The gross size of each value just scored, for the tie rule.</summary>
-    public virtual ReadOnlySpan<double> Gross(Block block, Scratch scratch) => Table.GrossReward.AsSpan(block.FirstRow, block.Rows);
+    /// <summary>The gross size of the terms in a row's value just scored, for the tie rule.</summary>
+    public virtual double Gross(int row, Scratch scratch)
+    {
+        double gross = Math.Abs(Table.GrossReward[row]);
+        for (int k = Table.RowStart[row]; k < Table.RowStart[row + 1]; k++)
+            gross += Table.Probability[k] * Math.Abs(FutureOf(Table.Next[k]));
+        return gross;
+    }
 
-    public virtual Rounding RoundingAt(int time) => new(1, Model.SmallestPayoff, Model.LargestPayoff);
+    public virtual Rounding RoundingAt(int time) => new(1, Model.CancellingPayoff, Model.LargestPayoff * (Model.Horizon + 1));
 
     /// <summary>Roughly the multiplications in a period, to tell whether threads pay.</summary>
     public virtual double Work(int time) => Model.Periods[time].Outcomes;
+
+    /// <summary>What a next state adds to a value, in units of raw reward.</summary>
+    protected virtual double FutureOf(int state) => 0;
 }
 
 /// <summary>One thread's working space, with one number for each row of a block.</summary>
 internal sealed class Scratch(int rows)
 {
+    /// <summary>The block's first row, whose numbers stand first.</summary>
+    public int FirstRow { get; set; }
+
     public double[] Q { get; } = new double[rows];
 
     public double[] First { get; } = new double[rows];

@@ -63,6 +63,8 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
 
     public override double Work(int time) => base.Work(time) + (double)time * Model.Periods[time].States.Length;
 
+    protected override double FutureOf(int state) => futureColumn[state] / largestWeight;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect(int time, int state, double reward)
     {

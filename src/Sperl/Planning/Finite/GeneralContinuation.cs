@@ -74,7 +74,7 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
                     if (preferences.IsPersonal)
                         AddPersonal(self, selfAt[time][block.Position + i], row, ref q, ref gross);
                     else if (preferences is not CustomPreferences<TState, TAction>)
-                        gross = Math.Abs(Table.GrossReward[row]) + Model.SmallestPayoff;
+                        gross = Math.Abs(Table.GrossReward[row]) + Model.CancellingPayoff;
                 }
                 (scratch.Q[row - block.FirstRow], scratch.First[row - block.FirstRow]) = (q, gross);
             }
@@ -105,7 +105,7 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
         }
     }
 
-    public override ReadOnlySpan<double> Gross(Block block, Scratch scratch) => scratch.First.AsSpan(0, block.Rows);
+    public override double Gross(int row, Scratch scratch) => scratch.First[row - scratch.FirstRow];
 
     // Lambdas may rescale the raw rewards, so the model says nothing of their size.
     public override Rounding RoundingAt(int time) => new(1, 0, double.PositiveInfinity);

@@ -40,4 +40,6 @@ internal sealed class GeometricContinuation<TState, TAction>(
             present[states[i]] = value;
         }
     }
+
+    protected override double FutureOf(int state) => preferences.Beta * preferences.Delta * future[state];
 }

@@ -37,4 +37,6 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
         for (int i = 0; i < rows.Length; i++)
             present[states[i]] = (scratch.First[rows[i] - block.FirstRow], scratch.Second[rows[i] - block.FirstRow]);
     }
+
+    protected override double FutureOf(int state) => future[state].Mean;
 }

@@ -47,11 +47,13 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
             crew.Share(blocks.Length, (int)Math.Min(scratch.Length, continuation.Work(time) / WorkPerThread), (worker, from, to) =>
             {
                 var own = scratch[worker] ??= new Scratch(widest);
-                for (int i = from; i < to; i++)
+                Func<int, double> gross = row => continuation.Gross(row, own);
+                var rounding = continuation.RoundingAt(time);
+                foreach (Block block in blocks.AsSpan(from..to))
                 {
-                    Block block = blocks[i];
+                    own.FirstRow = block.FirstRow;
                     continuation.Score(time, block, own);
-                    Choose(time, block, own.Q, continuation.Gross(block, own), continuation.RoundingAt(time), incumbents?[time], rule, choices);
+                    Choose(time, block, own.Q, gross, rounding, incumbents?[time], rule, choices);
                     continuation.Follow(time, block, choices.Rows[time].AsSpan(block.Position, block.States), own);
                 }
             });
@@ -62,7 +64,7 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Choose(
-        int time, Block block, ReadOnlySpan<double> q, ReadOnlySpan<double> gross, Rounding rounding, int[]? incumbents, Rule? rule, Choices choices)
+        int time, Block block, ReadOnlySpan<double> q, Func<int, double> gross, Rounding rounding, int[]? incumbents, Rule? rule, Choices choices)
     {
         var (rows, values) = (choices.Rows[time], choices.Values[time]);
         ReadOnlySpan<int> starts = model.Table.MenuStart.AsSpan(block.FirstMenu, block.States + 1);
@@ -70,7 +72,7 @@ internal sealed class Sweep<TState, TAction>(FiniteMdp<TState, TAction> model, S
         {
             int first = starts[i], offset = first - block.FirstRow, count = starts[i + 1] - first;
             int incumbent = incumbents is null ? 0 : incumbents[position] - first;
-            var actions = new ActionValues(q.Slice(offset, count), gross.Slice(offset, count), rounding);
+            var actions = new ActionValues(q.Slice(offset, count), first, gross, rounding);
             int chosen = rule is null ? actions.Best(incumbent) : rule(time, position, actions, incumbent);
             (rows[position], values[position]) = (first + chosen, actions[chosen]);
             if (!double.IsFinite(actions[chosen]))

@@ -46,9 +46,14 @@ internal static class Argmax
         if (double.IsNegativeInfinity(peak.Value))
             return peak;
 
-        // At a bound, most often the bound itself is the answer, and one look just inside shows it.
-        if ((left == peak || right == peak) && peak.Beats(Try(q, peak.Action + 1e-7 * (left.Action + right.Action - 2 * peak.Action))))
-            return peak;
+        // At a bound, most often the bound itself is the answer. Looks ever closer to it show whether a peak lies just inside.
+        for (double share = 1e-3; left == peak || right == peak; share *= 1e-3)
+        {
+            if (share < NarrowestBracket)
+                return peak;
+            if (Try(q, peak.Action + share * (left.Action + right.Action - 2 * peak.Action)) is var inside && inside.Beats(peak))
+                peak = inside;
+        }
 
         while (right.Action - left.Action > narrowest
             && peak.Value - Math.Min(left.Value, right.Value) > ClearOfNoise * Math.Abs(peak.Value))

@@ -35,8 +35,7 @@ internal static class GridMethods
             return incumbent;
         }, cancellation);
 
-        double expected = policy.Simulate(model, Paths)
-            .Average(path => path.Steps.Sum(step => grid.Interpolate(gains[step.Time], step.State, cubic: false)));
+        double expected = Walks(model, policy).Average(walk => walk.Select((state, time) => grid.Interpolate(gains[time], state, cubic: false)).Sum());
         return new(gains, expected,
             (time, point) => new(time, grid[point], prescribed[time][point], preferred[time][point], gains[time][point]));
     }
@@ -45,8 +44,26 @@ internal static class GridMethods
     {
         var (actions, values) = new GridSweep(model, model.Grid, criterion, options).Run(rule, cancellation);
         var policy = new GridPolicy(model, model.Grid, actions);
-        double offGrid = policy.Simulate(model, Paths).Average(path => path.Steps.Any(step => !IsOn(model.Grid, step.State)) ? 1.0 : 0);
+        double offGrid = Walks(model, policy).Average(walk => walk.Count < model.Horizon ? 1.0 : 0);
         return new(model, policy, values, cubic: !options.LinearInterpolation, offGrid);
+    }
+
+    /// <summary>The states of simulated paths, each up to where it leaves the grid: beyond that the policy means little.</summary>
+    private static IEnumerable<List<Vec>> Walks(ContinuousModel model, IPolicy<Vec, Vec> policy)
+    {
+        var random = new SeededRandom(1);
+        for (int path = 0; path < Paths; path++)
+        {
+            List<Vec> states = [model.Start];
+            for (int time = 0; time + 1 < model.Horizon; time++)
+            {
+                var (next, reward) = model.Move(time, states[time], policy.Act(time, states[time])[0], model.Shock.Draw(random));
+                if (!double.IsFinite(reward) || !IsOn(model.Grid, next))
+                    break;
+                states.Add(next);
+            }
+            yield return states;
+        }
     }
 
     // A state at a constraint that is also the grid's edge may miss it by rounding.

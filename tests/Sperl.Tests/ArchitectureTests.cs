@@ -1,0 +1,41 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Sperl.Tests;
+
+public sealed class ArchitectureTests
+{
+    private static readonly string[] Layers = ["Common", "Models", "Criteria", "Approximation", "Policies", "Planning", "Learning"];
+
+    [Fact]
+    public void Each_layer_of_the_library_uses_only_those_below_it()
+    {
+        string root = Repository.PathOf("src/Sperl");
+        int LayerOf(SyntaxTree tree) => Array.IndexOf(Layers, Path.GetRelativePath(root, tree.FilePath).Split(Path.DirectorySeparatorChar)[0]);
+        var trees = Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories).Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path)).ToList();
+        var library = Snippet.Compile("Layers", trees, without: "Sperl");
+
+        var uses = (
+            from tree in trees
+            let model = library.GetSemanticModel(tree)
+            from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
+            let type = model.GetSymbolInfo(name).Symbol as INamedTypeSymbol
+            where type?.Locations[0].SourceTree is not null
+            select (File: Path.GetFileName(tree.FilePath), type.Name, Rise: LayerOf(type.Locations[0].SourceTree!) - LayerOf(tree))).ToList();
+
+        trees.Select(LayerOf).Should().NotContain(-1);
+        uses.Should().Contain(use => use.Rise < 0).And.NotContain(use => use.Rise > 0);
+    }
+
+    [Fact]
+    public void The_libraries_never_touch_the_console_and_open_their_insides_only_to_the_tests()
+    {
+        foreach (var library in new[] { typeof(Criterion).Assembly, typeof(Portfolio.Market).Assembly })
+        {
+            library.GetReferencedAssemblies().Select(reference => reference.Name).Should().NotContain(["System.Console", "Sperl.Cli"]);
+            library.GetCustomAttributes(inherit: false).OfType<System.Runtime.CompilerServices.InternalsVisibleToAttribute>()
+                .Select(friend => friend.AssemblyName).Should().Equal("Sperl.Tests");
+        }
+    }
+}
