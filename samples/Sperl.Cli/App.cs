@@ -5,12 +5,18 @@ namespace Sperl.Cli;
 /// <summary>Parses the command line, runs the command, and turns what goes wrong into one line and an exit status.</summary>
 internal static class App
 {
-    public const int Success = 0, BadInput = 1, Deviates = 2, Interrupted = 130;
+    public const int Success = 0,
+        BadInput = 1,
+        Deviates = 2,
+        Interrupted = 130;
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
     {
         var flags = new CommonFlags();
-        var root = new Command("sperl", "Finds what to do when tomorrow's self will not want today's plan. With no command, runs the experiment.");
+        var root = new Command(
+            "sperl",
+            "Finds what to do when tomorrow's self will not want today's plan. With no command, runs the experiment."
+        );
         foreach (var option in new RootCommand().Options.Concat([flags.Json, flags.Out]))
             root.Options.Add(option);
 
@@ -21,7 +27,17 @@ internal static class App
         }
         var experiment = new ExperimentCommand(flags);
         Attach(root, experiment);
-        foreach (var verb in new ICommand[] { experiment, new PortfolioCommand(flags), new SolveCommand(flags), new CompareCommand(flags), new CheckCommand(flags), new LearnCommand(flags) })
+        foreach (
+            var verb in new ICommand[]
+            {
+                experiment,
+                new PortfolioCommand(flags),
+                new SolveCommand(flags),
+                new CompareCommand(flags),
+                new CheckCommand(flags),
+                new LearnCommand(flags),
+            }
+        )
         {
             root.Subcommands.Add(new Command(verb.Name, verb.Description));
             Attach(root.Subcommands[^1], verb);
@@ -39,11 +55,21 @@ internal static class App
             terminal.Fail("interrupted. Earlier results are untouched.");
             return Interrupted;
         }
-        catch (Exception failure) when (failure is InputException or SperlException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception failure)
+            when (failure
+                    is InputException
+                        or SperlException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or OutOfMemoryException
+            )
         {
-            terminal.Fail(failure is OutOfMemoryException
-                ? $"the work does not fit in the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e6:N0} MB of memory that there are."
-                : failure.Message);
+            terminal.Fail(
+                failure is OutOfMemoryException
+                    ? $"the work does not fit in the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e6:N0} "
+                        + "MB of memory that there are."
+                    : failure.Message
+            );
             return BadInput;
         }
     }

@@ -13,12 +13,24 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
     public static Terminal OfProcess()
     {
         Console.OutputEncoding = Utf8;
-        return new(Console.OpenStandardOutput(), Console.Error, !Console.IsErrorRedirected, Console.IsOutputRedirected ? 200 : Math.Max(60, Console.WindowWidth));
+        return new(
+            Console.OpenStandardOutput(),
+            Console.Error,
+            !Console.IsErrorRedirected,
+            Console.IsOutputRedirected ? 200 : Math.Max(60, Console.WindowWidth)
+        );
     }
 
     /// <summary>Keeps a user's name on one line, and keeps it from steering the terminal or breaking XML.</summary>
-    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or (>= 0x202A and <= 0x202E) or 0xFFFE or 0xFFFF ? " " : rune.ToString()));
+    public static string Printable(string text) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 or (>= 0x202A and <= 0x202E) or 0xFFFE or 0xFFFF
+                        ? " "
+                        : rune.ToString()
+                )
+        );
 
     public void Warn(string message) => Note($"warning: {message}");
 
@@ -30,7 +42,14 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
 
     public void Print(IEnumerable<Section> sections)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Output), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(Output),
+                Ansi = AnsiSupport.No,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = width;
         foreach (var section in sections)
         {
@@ -42,7 +61,15 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
             // Text, not Markup, so that a name in brackets stays a name.
             var table = new Spectre.Console.Table().Border(TableBorder.Rounded);
             foreach (var (column, title) in source.Titles.Index())
-                table.AddColumn(new TableColumn(new Text(Printable(title))) { Alignment = source.IsNumeric(column) ? Justify.Right : Justify.Left });
+            {
+                table.AddColumn(
+                    new TableColumn(new Text(Printable(title)))
+                    {
+                        Alignment = source.IsNumeric(column) ? Justify.Right : Justify.Left,
+                    }
+                );
+            }
+
             foreach (string[] row in source.Rows)
                 table.AddRow(row.Select(cell => new Text(Printable(cell))));
             console.Write(table);
@@ -50,8 +77,12 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
     }
 
     /// <summary>Runs work that reports the share that is done, under a progress bar if someone is watching.</summary>
-    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) => !showsProgress
-        ? work(null)
-        : AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes })
-            .Progress().AutoClear(true).Start(bars => work(bars.AddTask(Markup.Escape(label), maxValue: 1)));
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) =>
+        !showsProgress
+            ? work(null)
+            : AnsiConsole
+                .Create(new() { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes })
+                .Progress()
+                .AutoClear(true)
+                .Start(bars => work(bars.AddTask(Markup.Escape(label), maxValue: 1)));
 }

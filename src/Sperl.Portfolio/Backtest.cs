@@ -3,10 +3,18 @@ namespace Sperl.Portfolio;
 /// <summary>How a backtest estimates its markets.</summary>
 public sealed record BacktestOptions
 {
-    /// <summary>How many returns come before the first window. By default three years, or half the history if that is less.</summary>
-    public int? WarmUp { get; init => field = Rule.Holds(value, value is null or >= 2, "be at least 2", nameof(WarmUp)); }
+    /// <summary>
+    /// How many returns come before the first window. By default three years, or half the history if that is less.
+    /// </summary>
+    public int? WarmUp
+    {
+        get;
+        init => field = Rule.Holds(value, value is null or >= 2, "be at least 2", nameof(WarmUp));
+    }
 
-    /// <summary>As for <see cref="Market.Resampled(PriceHistory, double, double?)"/>. Null estimates it afresh for each window.</summary>
+    /// <summary>
+    /// As for <see cref="Market.Resampled(PriceHistory, double, double?)"/>. Null estimates it afresh for each window.
+    /// </summary>
     public double? Shrinkage { get; init; } = 0;
 
     /// <summary>Told the share of the windows that is done.</summary>
@@ -20,14 +28,28 @@ public sealed record BacktestOptions
 /// <param name="Equilibrium">Terminal wealth under the sophisticated policy.</param>
 /// <param name="BuyAndHold">Terminal wealth from splitting the initial wealth evenly among the assets, and never trading.</param>
 /// <param name="OnePeriod">Terminal wealth from choosing each period as if it were the last, under the same limits.</param>
-public sealed record BacktestWindow(DateOnly Start, DateOnly End, Vec Amounts, double Equilibrium, double BuyAndHold, double OnePeriod);
+public sealed record BacktestWindow(
+    DateOnly Start,
+    DateOnly End,
+    Vec Amounts,
+    double Equilibrium,
+    double BuyAndHold,
+    double OnePeriod
+);
 
 /// <summary>Walks forward through a history, one horizon after another, without trading costs.</summary>
 public static class Backtest
 {
-    /// <summary>Solves each window exactly in the market of all earlier returns, and plays it on the returns that followed.</summary>
+    /// <summary>
+    /// Solves each window exactly in the market of all earlier returns, and plays it on the returns that followed.
+    /// </summary>
     public static IReadOnlyList<BacktestWindow> Run(
-        PriceHistory history, double periodsPerYear, Investor investor, BacktestOptions? options = null, CancellationToken cancellation = default)
+        PriceHistory history,
+        double periodsPerYear,
+        Investor investor,
+        BacktestOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(history);
         ArgumentNullException.ThrowIfNull(investor);
@@ -37,8 +59,10 @@ public static class Backtest
         int count = (returns.Length - warmUp) / periods;
         if (count < 1)
         {
-            throw new SperlException($"A backtest needs {warmUp} returns to learn from and {periods} to play, and the history has " +
-                $"{returns.Length}. Use fewer periods or a longer history.");
+            throw new SperlException(
+                $"A backtest needs {warmUp} returns to learn from and {periods} to play, and the history has "
+                    + $"{returns.Length}. Use fewer periods or a longer history."
+            );
         }
 
         var windows = new List<BacktestWindow>();
@@ -48,10 +72,25 @@ public static class Backtest
             var problem = new PortfolioProblem(Estimate(history, start, periodsPerYear, options.Shrinkage), investor);
             var policy = ExactPortfolio.Solve(problem, cancellation: cancellation).Policy;
             double[][] ahead = returns[start..(start + periods)];
-            double Play(Func<int, int> self) => ahead.Index().Aggregate(investor.Wealth,
-                (wealth, period) => problem.NextWealth(wealth, policy.Act(self(period.Index), wealth), period.Item));
-            double held = Enumerable.Range(0, problem.AssetCount).Average(asset => ahead.Aggregate(investor.Wealth, (value, row) => value * (1 + row[asset])));
-            windows.Add(new(history.Dates[start], history.Dates[start + periods], policy.Act(0, investor.Wealth), Play(time => time), held, Play(_ => periods - 1)));
+            double Play(Func<int, int> self) =>
+                ahead
+                    .Index()
+                    .Aggregate(investor.Wealth, (wealth, period) =>
+                        problem.NextWealth(wealth, policy.Act(self(period.Index), wealth), period.Item)
+                    );
+            double held = Enumerable
+                .Range(0, problem.AssetCount)
+                .Average(asset => ahead.Aggregate(investor.Wealth, (value, row) => value * (1 + row[asset])));
+            windows.Add(
+                new(
+                    history.Dates[start],
+                    history.Dates[start + periods],
+                    policy.Act(0, investor.Wealth),
+                    Play(time => time),
+                    held,
+                    Play(_ => periods - 1)
+                )
+            );
             options.Progress?.Report((double)windows.Count / count);
         }
         return windows;

@@ -17,7 +17,12 @@ public sealed class PortfolioPolicy : IPolicy<Vec, Vec>
                 sound &= double.IsFinite(period[i]);
         }
         if (!sound)
-            throw new ArgumentException("A portfolio policy needs the same number of finite amounts for each period.", nameof(amounts));
+        {
+            throw new ArgumentException(
+                "A portfolio policy needs the same number of finite amounts for each period.",
+                nameof(amounts)
+            );
+        }
     }
 
     /// <summary>By period, then by asset.</summary>

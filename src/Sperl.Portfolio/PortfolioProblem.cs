@@ -13,9 +13,19 @@ public sealed class PortfolioProblem : IContinuousSimulator
     {
         ArgumentNullException.ThrowIfNull(market);
         ArgumentNullException.ThrowIfNull(investor);
-        (Market, Investor, Growth, AssetCount) = (market, investor, 1 + investor.Rate / market.PeriodsPerYear, market.Assets.Count);
+        (Market, Investor, Growth, AssetCount) = (
+            market,
+            investor,
+            1 + investor.Rate / market.PeriodsPerYear,
+            market.Assets.Count
+        );
         if (Growth <= 0 || Math.Abs(investor.Periods * Math.Log(Growth)) > 100)
-            throw new ModelException($"The riskless rate {investor.Rate} wipes out or overflows wealth over {investor.Periods} periods.");
+        {
+            throw new ModelException(
+                $"The riskless rate {investor.Rate} wipes out or overflows wealth over {investor.Periods} periods."
+            );
+        }
+
         if (investor.DependsOnWealth && AssetCount > 1)
             throw new ModelException($"A leverage cap or a relative γ needs one asset, and the market has {AssetCount}.");
         if (investor.DependsOnWealth && investor.Wealth <= 0)
@@ -51,9 +61,16 @@ public sealed class PortfolioProblem : IContinuousSimulator
         ArgumentNullException.ThrowIfNull(policy);
         if (policy.Amounts.Count != Investor.Periods || policy.Amounts[0].Length != AssetCount)
             throw new ModelException($"The policy is not one for {Investor.Periods} periods and {AssetCount} assets.");
-        double mean = Investor.Wealth, variance = 0;
+        double mean = Investor.Wealth,
+            variance = 0;
         foreach (var amounts in policy.Amounts.Select(amounts => CreateVector.DenseOfEnumerable(amounts)))
-            (mean, variance) = (Growth * mean + ExcessMean * amounts, Growth * Growth * variance + amounts * Market.PeriodCovariance * amounts);
+        {
+            (mean, variance) = (
+                Growth * mean + ExcessMean * amounts,
+                Growth * Growth * variance + amounts * Market.PeriodCovariance * amounts
+            );
+        }
+
         return TerminalWealth.Of(mean, variance);
     }
 
@@ -76,9 +93,10 @@ public sealed class PortfolioProblem : IContinuousSimulator
         return ([.. Enumerable.Repeat(low, AssetCount)], [.. Enumerable.Repeat(high, AssetCount)]);
     }
 
-    internal (double Low, double High) Limits(double wealth) => Investor.MaxLeverage is { } cap
-        ? (0, cap * Math.Max(0, wealth))
-        : (Investor.LongOnly ? 0 : double.NegativeInfinity, double.PositiveInfinity);
+    internal (double Low, double High) Limits(double wealth) =>
+        Investor.MaxLeverage is { } cap
+            ? (0, cap * Math.Max(0, wealth))
+            : (Investor.LongOnly ? 0 : double.NegativeInfinity, double.PositiveInfinity);
 
     internal double NextWealth(double wealth, Vec amounts, ReadOnlySpan<double> returns)
     {

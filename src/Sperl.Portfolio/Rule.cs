@@ -6,7 +6,9 @@ namespace Sperl.Portfolio;
 internal static class Rule
 {
     public static T Holds<T>(T value, bool condition, string rule, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        condition ? value : throw new ArgumentOutOfRangeException(name, FormattableString.Invariant($"{name} must {rule}, but is {value}."));
+        condition
+            ? value
+            : throw new ArgumentOutOfRangeException(name, FormattableString.Invariant($"{name} must {rule}, but is {value}."));
 
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         Holds(value, value > 0 && double.IsFinite(value), "be positive and finite", name);

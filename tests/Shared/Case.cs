@@ -15,7 +15,8 @@ internal sealed class Case
 
     public static string[] Deterministic { get; } = ["procrastination", "indulgence", "temptation-grid", "tie"];
 
-    public static string[] Stochastic { get; } = ["betting", "betting-large-payoffs", "betting-wealth-dependent", "inventory", "random-rewards"];
+    public static string[] Stochastic { get; } =
+    ["betting", "betting-large-payoffs", "betting-wealth-dependent", "inventory", "random-rewards"];
 
     public string Path { get; }
 
@@ -31,10 +32,15 @@ internal sealed class Case
     {
         get
         {
-            var values = Expected["sophisticated"]!["value"]!.AsArray().SelectMany(period => period!.AsObject()).Select(pair => (double)pair.Value!).ToList();
+            var values = Expected["sophisticated"]!["value"]!
+                .AsArray()
+                .SelectMany(period => period!.AsObject())
+                .Select(pair => (double)pair.Value!)
+                .ToList();
             return values.Max() - values.Min();
         }
     }
 
-    public double ExpectedGainOf(IPolicy<string, string> policy) => Equilibrium.Check(Model, Criterion, policy).ExpectedDeviationGain;
+    public double ExpectedGainOf(IPolicy<string, string> policy) =>
+        Equilibrium.Check(Model, Criterion, policy).ExpectedDeviationGain;
 }

@@ -3,7 +3,12 @@ namespace Sperl.Tests;
 /// <summary>Textbook ε-greedy Q-learning over (time, state), which knows only one discount factor.</summary>
 internal static class OrdinaryQLearning
 {
-    public static IPolicy<TState, TAction> Train<TState, TAction>(IDiscreteSimulator<TState, TAction> simulator, double discount, int episodes, int seed)
+    public static IPolicy<TState, TAction> Train<TState, TAction>(
+        IDiscreteSimulator<TState, TAction> simulator,
+        double discount,
+        int episodes,
+        int seed
+    )
         where TState : notnull
     {
         var random = new Random(seed);

@@ -9,11 +9,20 @@ internal static class RandomRows
         double[] weights = new double[successors];
         for (int row = 0; row < states * actions; row++)
         {
-            double reward = random.NextDouble(), sum = 0;
+            double reward = random.NextDouble(),
+                sum = 0;
             for (int k = 0; k < successors; k++)
                 sum += weights[k] = random.NextDouble();
             for (int k = 0; k < successors; k++)
-                yield return new(row / actions, row % actions, successors == states ? k : random.Next(states), weights[k] / sum, reward);
+            {
+                yield return new(
+                    row / actions,
+                    row % actions,
+                    successors == states ? k : random.Next(states),
+                    weights[k] / sum,
+                    reward
+                );
+            }
         }
     }
 }

@@ -9,9 +9,16 @@ internal static class LiteralAlgorithm
 {
     public static double StartValue(FiniteMdp<int, int> model, Func<Self<int>, Step<int, int>, double> reward)
     {
-        int horizon = model.Horizon, states = model.States(0).Count, actions = model.Actions(0, 0).Count;
-        var outcomes = Enumerable.Range(0, states * actions).Select(row => model.Outcomes(0, row / actions, row % actions).ToArray()).ToArray();
-        double[] r = new double[states * actions * horizon * horizon * states], later = new double[r.Length], q = new double[states * actions];
+        int horizon = model.Horizon,
+            states = model.States(0).Count,
+            actions = model.Actions(0, 0).Count;
+        var outcomes = Enumerable
+            .Range(0, states * actions)
+            .Select(row => model.Outcomes(0, row / actions, row % actions).ToArray())
+            .ToArray();
+        double[] r = new double[states * actions * horizon * horizon * states],
+            later = new double[r.Length],
+            q = new double[states * actions];
         int[] policy = new int[states];
         int At(int row, int tau, int m, int y) => ((row * horizon + tau) * horizon + m) * states + y;
 

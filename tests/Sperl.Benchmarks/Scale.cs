@@ -13,22 +13,40 @@ internal static class Scale
     public static void Run()
     {
         Header("Criterion", "States × actions × successors", "Periods", "Solve", "Peak memory");
-        foreach (var (criterion, states, horizon) in new[]
-        {
-            ("β-δ", 20_000, 200), ("β-δ", 200_000, 200), ("β-δ", 20_000, 2000), ("β-δ", 100_000, 100),
-            ("mean-variance", 200_000, 200), ("hyperbolic", 20_000, 200), ("hyperbolic", 200_000, 200), ("hyperbolic", 2000, 2000),
-        })
+        foreach (
+            var (criterion, states, horizon) in new[]
+            {
+                ("β-δ", 20_000, 200),
+                ("β-δ", 200_000, 200),
+                ("β-δ", 20_000, 2000),
+                ("β-δ", 100_000, 100),
+                ("mean-variance", 200_000, 200),
+                ("hyperbolic", 20_000, 200),
+                ("hyperbolic", 200_000, 200),
+                ("hyperbolic", 2000, 2000),
+            }
+        )
         {
             var result = JsonOf(Environment.ProcessPath!, "solve", criterion, $"{states}", "10", "10", $"{horizon}");
-            Row(criterion, $"{states:N0} × 10 × 10", $"{horizon:N0}", $"{(double)result["seconds"]!:F2} s", $"{(double)result["bytes"]! / 1e6:N0} MB");
+            Row(
+                criterion,
+                $"{states:N0} × 10 × 10",
+                $"{horizon:N0}",
+                $"{(double)result["seconds"]!:F2} s",
+                $"{(double)result["bytes"]! / 1e6:N0} MB"
+            );
         }
 
         var model = FiniteMdp.FromRows(200, 0, RandomRows.Of(20_000, 10, 10));
         double warm = ColdAgainstWarm(model);
 
         // A period reads a chance and a 16-bit index for each outcome and a reward for each action, and writes 12 bytes a state.
-        double traffic = 200 * (2e6 * 10 + 2e5 * 8 + 2e4 * 12) / warm, bandwidth = Bandwidth();
-        Console.WriteLine($"The first row moves {traffic / 1e9:F0} GB/s, {100 * traffic / bandwidth:F0} % of the {bandwidth / 1e9:F0} GB/s at which all cores read memory.");
+        double traffic = 200 * (2e6 * 10 + 2e5 * 8 + 2e4 * 12) / warm,
+            bandwidth = Bandwidth();
+        Console.WriteLine(
+            $"The first row moves {traffic / 1e9:F0} GB/s, {100 * traffic / bandwidth:F0} % "
+                + $"of the {bandwidth / 1e9:F0} GB/s at which all cores read memory."
+        );
     }
 
     public static void SolveOnce(string criterion, int[] shape)
@@ -43,21 +61,41 @@ internal static class Scale
         var folder = Directory.CreateTempSubdirectory("sperl-benchmark-");
         try
         {
-            File.WriteAllLines(Path.Combine(folder.FullName, "rows.csv"), RandomRows.Of(20_000, 10, 10)
-                .Select(row => $"s{row.State},a{row.Action},s{row.Next},{row.Probability},{row.Reward}").Prepend("state,action,next,probability,reward"));
+            File.WriteAllLines(
+                Path.Combine(folder.FullName, "rows.csv"),
+                RandomRows
+                    .Of(20_000, 10, 10)
+                    .Select(row => $"s{row.State},a{row.Action},s{row.Next},{row.Probability},{row.Reward}")
+                    .Prepend("state,action,next,probability,reward")
+            );
             string Model(int horizon)
             {
                 string path = Path.Combine(folder.FullName, $"{horizon}.json");
-                File.WriteAllText(path, $$"""
+                File.WriteAllText(
+                    path,
+                    $$"""
                     {"horizon": {{horizon}}, "start": "s0", "transitions": "rows.csv", "criterion": {"type": "quasi-hyperbolic", "beta": 0.7, "delta": 0.95} }
-                    """);
+                    """
+                );
                 return path;
             }
-            double Solve(int horizon) => (double)JsonOf("dotnet", typeof(Cli.App).Assembly.Location, "solve", Model(horizon), "--summary", "--json")["solveSeconds"]!;
+            double Solve(int horizon) =>
+                (double)
+                    JsonOf("dotnet", typeof(Cli.App).Assembly.Location, "solve", Model(horizon), "--summary", "--json")[
+                        "solveSeconds"
+                    ]!;
 
-            var (warm, cold) = InTurn(() => Seconds(() => BackwardPolicyIteration.Solve(model, Speed.Criteria["β-δ"]), 5), () => Solve(200), rounds: 7);
-            Console.WriteLine($"\nThe first row takes {cold:F3} s in a cold `sperl solve` and {warm:F3} s warm: {cold / warm:F2} times as long.");
-            Console.WriteLine($"A whole `sperl solve` of its 2 million CSV rows over one period takes {Seconds(() => Solve(1), 5):F2} s.");
+            var (warm, cold) = InTurn(
+                () => Seconds(() => BackwardPolicyIteration.Solve(model, Speed.Criteria["β-δ"]), 5),
+                () => Solve(200),
+                rounds: 7
+            );
+            Console.WriteLine(
+                $"\nThe first row takes {cold:F3} s in a cold `sperl solve` and {warm:F3} s warm: {cold / warm:F2} times as long."
+            );
+            Console.WriteLine(
+                $"A whole `sperl solve` of its 2 million CSV rows over one period takes {Seconds(() => Solve(1), 5):F2} s."
+            );
             return warm;
         }
         finally
@@ -69,7 +107,18 @@ internal static class Scale
     private static double Bandwidth()
     {
         const int Length = 50_000_000;
-        double[][] arrays = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => Enumerable.Repeat(1.0, Length).ToArray())];
-        return Enumerable.Range(0, 30).Select(_ => 8.0 * Length * arrays.Length / Seconds(() => Parallel.ForEach(arrays, array => TensorPrimitives.Sum<double>(array)))).Maximum();
+        double[][] arrays =
+        [
+            .. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => Enumerable.Repeat(1.0, Length).ToArray()),
+        ];
+        return Enumerable
+            .Range(0, 30)
+            .Select(_ =>
+                8.0
+                * Length
+                * arrays.Length
+                / Seconds(() => Parallel.ForEach(arrays, array => TensorPrimitives.Sum<double>(array)))
+            )
+            .Maximum();
     }
 }

@@ -7,12 +7,13 @@ namespace Sperl.Benchmarks;
 /// <summary>Sperl against what a fluent user would write by hand, as ratios within one run.</summary>
 internal static class Speed
 {
-    public static Dictionary<string, Criterion> Criteria { get; } = new()
-    {
-        ["β-δ"] = Criterion.Discounted(Discount.QuasiHyperbolic(0.7, 0.95)),
-        ["mean-variance"] = Criterion.MeanVariance(1),
-        ["hyperbolic"] = Criterion.Discounted(Discount.Hyperbolic(0.5)),
-    };
+    public static Dictionary<string, Criterion> Criteria { get; } =
+        new()
+        {
+            ["β-δ"] = Criterion.Discounted(Discount.QuasiHyperbolic(0.7, 0.95)),
+            ["mean-variance"] = Criterion.MeanVariance(1),
+            ["hyperbolic"] = Criterion.Discounted(Discount.Hyperbolic(0.5)),
+        };
 
     public static void Run()
     {
@@ -21,39 +22,90 @@ internal static class Speed
         Induction("β-δ; 20,000 states × 10 actions × 10 successors, T = 200", sparse, "β-δ", "exponential", "20000 10 10 200");
         Induction("mean-variance, same model", sparse, "mean-variance", "mean_variance", "20000 10 10 200");
         Induction("hyperbolic, same model", sparse, "hyperbolic", "hyperbolic", "20000 10 10 200", repeats: 1);
-        Induction("β-δ; dense, 500 × 20 × 500, T = 200", FiniteMdp.FromRows(200, 0, RandomRows.Of(500, 20, 500)), "β-δ", "exponential", "500 20 500 200");
+        Induction(
+            "β-δ; dense, 500 × 20 × 500, T = 200",
+            FiniteMdp.FromRows(200, 0, RandomRows.Of(500, 20, 500)),
+            "β-δ",
+            "exponential",
+            "500 20 500 200"
+        );
 
         var market = new PortfolioProblem(Market.Normal(0.2, 0.3, 100), new());
         foreach (var method in Enum.GetValues<PortfolioMethod>())
         {
-            Report($"portfolio training, {method.ToString().ToLowerInvariant()}", "`portfolio.py`",
-                InTurn(() => Seconds(() => PortfolioLearning.Train(market, new() { Method = method }), 3), () => Python("portfolio.py", "0", "seconds")));
+            Report(
+                $"portfolio training, {method.ToString().ToLowerInvariant()}",
+                "`portfolio.py`",
+                InTurn(
+                    () => Seconds(() => PortfolioLearning.Train(market, new() { Method = method }), 3),
+                    () => Python("portfolio.py", "0", "seconds")
+                )
+            );
         }
 
         // No state absorbs, so both learners take the same number of steps.
         var small = FiniteMdp.FromRows(20, 0, RandomRows.Of(100, 4, 4));
-        Report("tabular Q-learning under β-δ, 4 million steps", "ordinary Q-learning",
-            InTurn(() => Seconds(() => QLearning.Train(small, Criteria["β-δ"])), () => Seconds(() => OrdinaryQLearning.Train(small, 0.95, 200_000, 1))));
+        Report(
+            "tabular Q-learning under β-δ, 4 million steps",
+            "ordinary Q-learning",
+            InTurn(
+                () => Seconds(() => QLearning.Train(small, Criteria["β-δ"])),
+                () => Seconds(() => OrdinaryQLearning.Train(small, 0.95, 200_000, 1))
+            )
+        );
 
-        static double Reward(Self<int> self, Step<int, int> step) => step.Reward / (1 + 0.01 * self.State * (step.Time - self.Time));
+        static double Reward(Self<int> self, Step<int, int> step) =>
+            step.Reward / (1 + 0.01 * self.State * (step.Time - self.Time));
         var personal = FiniteMdp.FromRows(20, 0, RandomRows.Of(200, 5, 5));
-        double ours = 0, literal = 1;
-        Report("lambda R that depends on y; 200 × 5 × 5, T = 20", "Algorithm 1, literally", InTurn(
-            () => Seconds(() => ours = BackwardPolicyIteration.Solve(personal, Criterion.Custom(personal, Reward)).StartValue, 9),
-            () => Seconds(() => literal = LiteralAlgorithm.StartValue(personal, Reward)), rounds: 3));
+        double ours = 0,
+            literal = 1;
+        Report(
+            "lambda R that depends on y; 200 × 5 × 5, T = 20",
+            "Algorithm 1, literally",
+            InTurn(
+                () =>
+                    Seconds(
+                        () => ours = BackwardPolicyIteration.Solve(personal, Criterion.Custom(personal, Reward)).StartValue,
+                        9
+                    ),
+                () => Seconds(() => literal = LiteralAlgorithm.StartValue(personal, Reward)),
+                rounds: 3
+            )
+        );
         if (Math.Abs(ours - literal) > 1e-9)
             throw new InvalidOperationException($"The literal algorithm gives {literal}, and Sperl gives {ours}.");
 
-        Console.WriteLine($"\n100 states × 4 actions × 20 periods, warm: {1e6 * Seconds(() => BackwardPolicyIteration.Solve(small, Criteria["β-δ"]), 10_001):F0} µs");
+        Console.WriteLine(
+            "\n100 states × 4 actions × 20 periods, warm: "
+                + $"{1e6 * Seconds(() => BackwardPolicyIteration.Solve(small, Criteria["β-δ"]), 10_001):F0} µs"
+        );
     }
 
-    private static void Induction(string work, FiniteMdp<int, int> model, string criterion, string solver, string shape, int repeats = 5) => Report(work, $"`{solver}`", InTurn(
-        () => Seconds(() => BackwardPolicyIteration.Solve(model, Criteria[criterion]), repeats),
-        () => Python("backward_induction.py", $"{shape} {solver} {repeats}", solver), rounds: 3));
+    private static void Induction(
+        string work,
+        FiniteMdp<int, int> model,
+        string criterion,
+        string solver,
+        string shape,
+        int repeats = 5
+    ) =>
+        Report(
+            work,
+            $"`{solver}`",
+            InTurn(
+                () => Seconds(() => BackwardPolicyIteration.Solve(model, Criteria[criterion]), repeats),
+                () => Python("backward_induction.py", $"{shape} {solver} {repeats}", solver),
+                rounds: 3
+            )
+        );
 
-    private static double Python(string script, string arguments, string field) => (double)JsonOf(
-        Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3"),
-        [Repository.PathOf($"tests/Sperl.Benchmarks/baselines/{script}"), .. arguments.Split(' ')])[field]!;
+    private static double Python(string script, string arguments, string field) =>
+        (double)
+            JsonOf(
+                Environment.GetEnvironmentVariable("PYTHON")
+                    ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3"),
+                [Repository.PathOf($"tests/Sperl.Benchmarks/baselines/{script}"), .. arguments.Split(' ')]
+            )[field]!;
 
     private static void Report(string work, string baseline, (double Ours, double Theirs) seconds) =>
         Row(work, $"{seconds.Ours:F3} s", baseline, $"{seconds.Theirs:F3} s", $"{seconds.Theirs / seconds.Ours:0.0#}×");

@@ -6,14 +6,27 @@ namespace Sperl.Tests;
 
 public sealed class ArchitectureTests
 {
-    private static readonly string[] Layers = ["Common", "Models", "Criteria", "Approximation", "Policies", "Planning", "Learning"];
+    private static readonly string[] Layers =
+    [
+        "Common",
+        "Models",
+        "Criteria",
+        "Approximation",
+        "Policies",
+        "Planning",
+        "Learning",
+    ];
 
     [Fact]
     public void Each_layer_of_the_library_uses_only_those_below_it()
     {
         string root = Repository.PathOf("src/Sperl");
-        int LayerOf(SyntaxTree tree) => Array.IndexOf(Layers, Path.GetRelativePath(root, tree.FilePath).Split(Path.DirectorySeparatorChar)[0]);
-        var trees = Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories).Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path)).ToList();
+        int LayerOf(SyntaxTree tree) =>
+            Array.IndexOf(Layers, Path.GetRelativePath(root, tree.FilePath).Split(Path.DirectorySeparatorChar)[0]);
+        var trees = Directory
+            .GetFiles(root, "*.cs", SearchOption.AllDirectories)
+            .Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path))
+            .ToList();
         var library = Snippet.Compile("Layers", trees, without: "Sperl");
 
         var uses = (
@@ -22,7 +35,12 @@ public sealed class ArchitectureTests
             from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
             let type = model.GetSymbolInfo(name).Symbol as INamedTypeSymbol
             where type?.Locations[0].SourceTree is not null
-            select (File: Path.GetFileName(tree.FilePath), type.Name, Rise: LayerOf(type.Locations[0].SourceTree!) - LayerOf(tree))).ToList();
+            select (
+                File: Path.GetFileName(tree.FilePath),
+                type.Name,
+                Rise: LayerOf(type.Locations[0].SourceTree!) - LayerOf(tree)
+            )
+        ).ToList();
 
         trees.Select(LayerOf).Should().NotContain(-1);
         uses.Should().Contain(use => use.Rise < 0).And.NotContain(use => use.Rise > 0);
@@ -33,9 +51,17 @@ public sealed class ArchitectureTests
     {
         foreach (var library in new[] { typeof(Criterion).Assembly, typeof(Portfolio.Market).Assembly })
         {
-            library.GetReferencedAssemblies().Select(reference => reference.Name).Should().NotContain(["System.Console", "Sperl.Cli"]);
-            library.GetCustomAttributes(inherit: false).OfType<System.Runtime.CompilerServices.InternalsVisibleToAttribute>()
-                .Select(friend => friend.AssemblyName).Should().Equal("Sperl.Tests");
+            library
+                .GetReferencedAssemblies()
+                .Select(reference => reference.Name)
+                .Should()
+                .NotContain(["System.Console", "Sperl.Cli"]);
+            library
+                .GetCustomAttributes(inherit: false)
+                .OfType<System.Runtime.CompilerServices.InternalsVisibleToAttribute>()
+                .Select(friend => friend.AssemblyName)
+                .Should()
+                .Equal("Sperl.Tests");
         }
     }
 }

@@ -5,24 +5,32 @@ namespace Sperl.Tests;
 /// <summary>Keeps the README and docs/ true: their programs, their commands and their links.</summary>
 public sealed partial class ManualTests : Sandbox
 {
-    public static TheoryData<string> Pages => ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
+    public static TheoryData<string> Pages =>
+        ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void Every_program_prints_what_the_page_shows_and_every_command_and_link_works(string page)
     {
-        string path = Repository.PathOf(page), text = File.ReadAllText(path);
+        string path = Repository.PathOf(page),
+            text = File.ReadAllText(path);
 
         foreach (Match program in Programs().Matches(text))
             Snippet.Run(program.Groups["code"].Value).Should().Be(program.Groups["output"].Value);
         foreach (Match command in Commands().Matches(text))
         {
             var run = Run([.. command.Groups["arguments"].Value.Split(' ').Select(Locate)]);
-            run.Status.Should().Be(command.Value.Contains("status 2", StringComparison.Ordinal) ? 2 : 0, $"{command} gave {run.Error}");
+            run.Status.Should()
+                .Be(command.Value.Contains("status 2", StringComparison.Ordinal) ? 2 : 0, $"{command} gave {run.Error}");
             if (command.Groups["file"].Success)
                 Write(command.Groups["file"].Value, run.Output);
         }
-        Links().Matches(text).Select(link => Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value)).Where(target => !Path.Exists(target)).Should().BeEmpty();
+        Links()
+            .Matches(text)
+            .Select(link => Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value))
+            .Where(target => !Path.Exists(target))
+            .Should()
+            .BeEmpty();
     }
 
     [GeneratedRegex(@"```csharp\n(?<code>.*?)```\n(\n```text\n(?<output>.*?)```)?", RegexOptions.Singleline)]
@@ -34,6 +42,8 @@ public sealed partial class ManualTests : Sandbox
     [GeneratedRegex(@"\]\((?!https?:)([^)#]+)")]
     private static partial Regex Links();
 
-    private string Locate(string argument) => argument.StartsWith("samples/", StringComparison.Ordinal) ? Repository.PathOf(argument)
-        : argument == "results" || argument.EndsWith(".json", StringComparison.Ordinal) ? PathOf(argument) : argument;
+    private string Locate(string argument) =>
+        argument.StartsWith("samples/", StringComparison.Ordinal) ? Repository.PathOf(argument)
+        : argument == "results" || argument.EndsWith(".json", StringComparison.Ordinal) ? PathOf(argument)
+        : argument;
 }

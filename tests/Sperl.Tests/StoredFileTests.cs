@@ -13,14 +13,21 @@ public sealed class StoredFileTests : Sandbox
         var check = Run("check", Stored("model.json"), Stored("result.json"), "--json");
 
         check.Status.Should().Be(0);
-        saved.AsObject().Select(field => field.Key).Should().BeSubsetOf(Run("solve", Stored("model.json"), "--json").Json.AsObject().Select(field => field.Key));
+        saved
+            .AsObject()
+            .Select(field => field.Key)
+            .Should()
+            .BeSubsetOf(Run("solve", Stored("model.json"), "--json").Json.AsObject().Select(field => field.Key));
         ((double)check.Json["startValue"]!).Should().BeApproximately((double)saved["startValue"]!, 1e-12);
     }
 
     [Fact]
     public void A_tabular_policy_still_opens() =>
-        Enumerable.Range(0, 4).Select(time => TabularPolicy.Load(Stored("tabular.json"), new Case("procrastination").Model).Act(time, "pending"))
-            .Should().Equal("wait", "do", "wait", "do");
+        Enumerable
+            .Range(0, 4)
+            .Select(time => TabularPolicy.Load(Stored("tabular.json"), new Case("procrastination").Model).Act(time, "pending"))
+            .Should()
+            .Equal("wait", "do", "wait", "do");
 
     // The other three were made on one period that pays −(u − x²)², so their action is x².
     [Fact]
@@ -34,7 +41,10 @@ public sealed class StoredFileTests : Sandbox
     [Fact]
     public void A_greedy_policy_still_opens()
     {
-        var policy = GreedyPolicy.Load(Stored("greedy.json"), Simulator.Discrete(1, (Vec)0, (_, _) => new[] { 0, 0.25, 1 }, (_, x, _, _) => (x, 0)));
+        var policy = GreedyPolicy.Load(
+            Stored("greedy.json"),
+            Simulator.Discrete(1, (Vec)0, (_, _) => new[] { 0, 0.25, 1 }, (_, x, _, _) => (x, 0))
+        );
 
         new[] { 0.1, 0.5, 0.95 }.Select(x => policy.Act(0, x)).Should().Equal(0, 0.25, 1);
     }
@@ -51,5 +61,6 @@ public sealed class StoredFileTests : Sandbox
 
     private static string Stored(string name) => Repository.PathOf($"tests/Sperl.Tests/Fixtures/format-1/{name}");
 
-    private static ContinuousModel Parabola() => new(1, 0.5, Grid.Uniform(0, 1, 5), Shock.None, (_, _) => (-1, 2), (_, x, u, _) => (x, -Math.Pow(u - x[0] * x[0], 2)));
+    private static ContinuousModel Parabola() =>
+        new(1, 0.5, Grid.Uniform(0, 1, 5), Shock.None, (_, _) => (-1, 2), (_, x, u, _) => (x, -Math.Pow(u - x[0] * x[0], 2)));
 }

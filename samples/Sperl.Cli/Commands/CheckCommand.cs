@@ -4,7 +4,10 @@ namespace Sperl.Cli;
 
 internal sealed class CheckCommand(CommonFlags flags) : ModelCommand(flags)
 {
-    private readonly Argument<string> policy = new("POLICY") { Description = "What solve or learn printed with --json, or any object with its policy field" };
+    private readonly Argument<string> policy = new("POLICY")
+    {
+        Description = "What solve or learn printed with --json, or any object with its policy field",
+    };
 
     public override string Name => "check";
 
@@ -24,6 +27,7 @@ internal sealed class CheckCommand(CommonFlags flags) : ModelCommand(flags)
             [new Paragraph(source.Description), .. verdict.Summary()],
             "Is it an equilibrium?",
             () => PolicyFigures.Of(verdict, source),
-            verdict.Check.IsEquilibrium ? App.Success : App.Deviates);
+            verdict.Check.IsEquilibrium ? App.Success : App.Deviates
+        );
     }
 }

@@ -23,7 +23,13 @@ internal interface ICommand
 /// <param name="Title">The report's.</param>
 /// <param name="Details">The rest of the report, made only if it is wanted.</param>
 /// <param name="ExitStatus">The process's.</param>
-internal sealed record Result(object Json, IReadOnlyList<Section> Summary, string Title, Func<IEnumerable<Section>> Details, int ExitStatus = App.Success);
+internal sealed record Result(
+    object Json,
+    IReadOnlyList<Section> Summary,
+    string Title,
+    Func<IEnumerable<Section>> Details,
+    int ExitStatus = App.Success
+);
 
 /// <summary>One run of a command.</summary>
 internal sealed record Invocation(ParseResult Parsed, CommonFlags Flags, Terminal Terminal, CancellationToken Cancellation)

@@ -23,16 +23,30 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
 
     protected override Result Run(Invocation call, ModelFile source)
     {
-        var (model, curve, clock) = (source.Model, new List<(double Episodes, EquilibriumCheck<string, string> Check)>(), new Stopwatch());
+        var (model, curve, clock) = (
+            source.Model,
+            new List<(double Episodes, EquilibriumCheck<string, string> Check)>(),
+            new Stopwatch()
+        );
         double exact = BackwardPolicyIteration.Solve(model, source.Criterion, Options(call), call.Cancellation).StartValue;
-        int budget = call.Get(episodes) ?? 0, points = call.WantsReport ? CurvePoints : 1;
+        int budget = call.Get(episodes) ?? 0,
+            points = call.WantsReport ? CurvePoints : 1;
 
         // Pausing to score the policy changes nothing in what is learned.
         var training = call.Terminal.WithProgress("Learning", progress =>
         {
             Training<TabularPolicy<string, string>>? latest = null;
-            var options = new QLearningOptions { Seed = call.Get(seed) ?? 0, Progress = new Relay<LearningPoint>(point => progress?.Report((double)point.Episodes / budget)) };
-            foreach (int stop in Enumerable.Range(1, points).Select(point => (int)Math.Round(Math.Pow(budget, (double)point / points))).Distinct())
+            var options = new QLearningOptions
+            {
+                Seed = call.Get(seed) ?? 0,
+                Progress = new Relay<LearningPoint>(point => progress?.Report((double)point.Episodes / budget)),
+            };
+            foreach (
+                int stop in Enumerable
+                    .Range(1, points)
+                    .Select(point => (int)Math.Round(Math.Pow(budget, (double)point / points)))
+                    .Distinct()
+            )
             {
                 clock.Start();
                 latest = latest?.Continue(stop - (int)latest.Episodes, call.Cancellation)
@@ -45,20 +59,55 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
         call.Warn(training.Warnings.Select(warning => warning.Split(". ")[0] + ". Raise --episodes."));
 
         var verdict = Evaluate(call, source, training.Policy) with { Seconds = clock.Elapsed.TotalSeconds };
-        long unvisited = Enumerable.Range(0, model.Horizon).Sum(time => (long)verdict.Solution.Policy.At(time).Count - training.Policy.At(time).Count);
+        long unvisited = Enumerable
+            .Range(0, model.Horizon)
+            .Sum(time => (long)verdict.Solution.Policy.At(time).Count - training.Policy.At(time).Count);
         return new(
-            ResultJson.Of(new() { ["episodes"] = budget, ["seed"] = call.Get(seed), ["unvisitedStates"] = unvisited, ["exactStartValue"] = exact }, verdict.Fields()),
+            ResultJson.Of(
+                new()
+                {
+                    ["episodes"] = budget,
+                    ["seed"] = call.Get(seed),
+                    ["unvisitedStates"] = unvisited,
+                    ["exactStartValue"] = exact,
+                },
+                verdict.Fields()
+            ),
             [
                 new Paragraph(source.Description),
-                new Paragraph($"Learned from {budget:N0} episodes. {Show.Count(unvisited, "pair", "pairs")} of time and state went unvisited, and take their first action."),
+                new Paragraph(
+                    $"Learned from {budget:N0} episodes. {Show.Count(unvisited, "pair", "pairs")} "
+                        + "of time and state went unvisited, and take their first action."
+                ),
                 .. verdict.Path(),
                 new Paragraph($"Value of the exact equilibrium: {Show.Number(exact)}"),
                 .. verdict.Summary(),
             ],
             "Learning the equilibrium",
-            () => PolicyFigures.Of(verdict, source).Prepend(new Chart("deviation-gain", "Exact deviation gain while learning", "Episodes", "Gain", [
-                new("expected from the start", [.. curve.Select(point => (point.Episodes, point.Check.ExpectedDeviationGain))]),
-                new("largest, unvisited states included", [.. curve.Select(point => (point.Episodes, point.Check.LargestDeviationGain))])])
-            { LogarithmicX = true }));
+            () =>
+                PolicyFigures
+                    .Of(verdict, source)
+                    .Prepend(
+                        new Chart(
+                            "deviation-gain",
+                            "Exact deviation gain while learning",
+                            "Episodes",
+                            "Gain",
+                            [
+                                new(
+                                    "expected from the start",
+                                    [.. curve.Select(point => (point.Episodes, point.Check.ExpectedDeviationGain))]
+                                ),
+                                new(
+                                    "largest, unvisited states included",
+                                    [.. curve.Select(point => (point.Episodes, point.Check.LargestDeviationGain))]
+                                ),
+                            ]
+                        )
+                        {
+                            LogarithmicX = true,
+                        }
+                    )
+        );
     }
 }

@@ -21,7 +21,9 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
     public Result Run(Invocation call)
     {
         Task? warming = null;
-        var source = ModelFile.Read(call.Parsed.GetRequiredValue(flags.Model), call.Reading, criterion => warming = Task.Run(() => WarmUp(criterion)));
+        var source = ModelFile.Read(call.Parsed.GetRequiredValue(flags.Model), call.Reading, criterion =>
+            warming = Task.Run(() => WarmUp(criterion))
+        );
         warming?.Wait();
         return Run(call, source);
     }
@@ -31,17 +33,25 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
     protected static SolveOptions<string, string> Options(Invocation call, IProgress<double>? progress = null) =>
         new() { MaxThreads = call.Get(call.Flags.Threads) ?? Environment.ProcessorCount, Progress = progress };
 
-    protected static Verdict Solve(Invocation call, ModelFile source, Agent agent) => Judge(call, source, $"Solving for the {Flag.Word(agent)} agent", options => agent switch
-    {
-        Agent.Naive => NaiveAgent.Solve(source.Model, source.Criterion, options, call.Cancellation),
-        Agent.Precommitted => PrecommittedAgent.Solve(source.Model, source.Criterion, options, call.Cancellation),
-        _ => BackwardPolicyIteration.Solve(source.Model, source.Criterion, options, call.Cancellation),
-    });
+    protected static Verdict Solve(Invocation call, ModelFile source, Agent agent) =>
+        Judge(call, source, $"Solving for the {Flag.Word(agent)} agent", options => agent switch
+            {
+                Agent.Naive => NaiveAgent.Solve(source.Model, source.Criterion, options, call.Cancellation),
+                Agent.Precommitted => PrecommittedAgent.Solve(source.Model, source.Criterion, options, call.Cancellation),
+                _ => BackwardPolicyIteration.Solve(source.Model, source.Criterion, options, call.Cancellation),
+            });
 
     protected static Verdict Evaluate(Invocation call, ModelFile source, IPolicy<string, string> policy) =>
-        Judge(call, source, "Evaluating", options => PolicyEvaluation.Evaluate(source.Model, source.Criterion, policy, options, call.Cancellation));
+        Judge(call, source, "Evaluating", options =>
+            PolicyEvaluation.Evaluate(source.Model, source.Criterion, policy, options, call.Cancellation)
+        );
 
-    private static Verdict Judge(Invocation call, ModelFile source, string label, Func<SolveOptions<string, string>, Solution<string, string>> solve)
+    private static Verdict Judge(
+        Invocation call,
+        ModelFile source,
+        string label,
+        Func<SolveOptions<string, string>, Solution<string, string>> solve
+    )
     {
         var (solution, seconds) = call.Terminal.WithProgress(label, progress =>
         {
@@ -49,15 +59,20 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
             return (solve(Options(call, progress)), clock.Elapsed.TotalSeconds);
         });
         var check = call.Terminal.WithProgress("Checking", progress =>
-            Equilibrium.Check(source.Model, source.Criterion, solution.Policy, Options(call, progress), call.Cancellation));
+            Equilibrium.Check(source.Model, source.Criterion, solution.Policy, Options(call, progress), call.Cancellation)
+        );
         return new(source.Model, solution, check, seconds, call.Get(call.Flags.Summary));
     }
 
-    /// <summary>Has the solver compiled on a spare core while the transitions are read, so that a one-shot solve runs at full speed.</summary>
+    /// <summary>
+    /// Has the solver compiled on a spare core while the transitions are read, so that a one-shot solve runs at full speed.
+    /// </summary>
     private static void WarmUp(Criterion criterion)
     {
         string[] names = [.. Enumerable.Range(0, 40).Select(number => $"{number}")];
-        var rows = names.SelectMany(state => names[..5].SelectMany(action => names[..2].Select(next => new Transition<string, string>(state, action, next, 0.5))));
+        var rows = names.SelectMany(state =>
+            names[..5].SelectMany(action => names[..2].Select(next => new Transition<string, string>(state, action, next, 0.5)))
+        );
         BackwardPolicyIteration.Solve(FiniteMdp.FromRows(1, "0", rows), criterion);
     }
 }

@@ -23,16 +23,43 @@ internal sealed class PortfolioCommand(CommonFlags common) : ICommand
         var (problem, file) = flags.ReadProblem(call);
         var windows = flags.BacktestOf(call) is { } options
             ? call.Terminal.WithProgress("Walking forward", progress =>
-                Backtest.Run(file!.History, problem.Market.PeriodsPerYear, problem.Investor, options with { Progress = progress }, call.Cancellation))
+                Backtest.Run(
+                    file!.History,
+                    problem.Market.PeriodsPerYear,
+                    problem.Investor,
+                    options with
+                    {
+                        Progress = progress,
+                    },
+                    call.Cancellation
+                )
+            )
             : null;
         var run = PortfolioRun.Of(call, problem, method, "Learning");
         Vec? errors = file is null ? null : (Vec?)EstimationRisk.StandardErrors(problem, call.Get(common.Seed) ?? 0);
 
-        var data = file is null ? null : new { file.Columns, FirstDate = file.History.Dates[0], LastDate = file.History.Dates[^1], file.DroppedRows };
+        var data = file is null
+            ? null
+            : new
+            {
+                file.Columns,
+                FirstDate = file.History.Dates[0],
+                LastDate = file.History.Dates[^1],
+                file.DroppedRows,
+            };
         return new(
-            ResultJson.Of(new() { ["prices"] = data, ["standardErrors"] = errors, ["backtest"] = windows }, run.Fields()),
+            ResultJson.Of(
+                new()
+                {
+                    ["prices"] = data,
+                    ["standardErrors"] = errors,
+                    ["backtest"] = windows,
+                },
+                run.Fields()
+            ),
             [.. PortfolioFigures.Summary(run, file, errors), .. PortfolioFigures.Summary(windows)],
             "The equilibrium portfolio",
-            () => PortfolioFigures.Details(run, windows));
+            () => PortfolioFigures.Details(run, windows)
+        );
     }
 }

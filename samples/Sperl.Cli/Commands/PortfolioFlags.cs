@@ -3,13 +3,14 @@ using Sperl.Portfolio;
 
 namespace Sperl.Cli;
 
-/// <summary>The flags of <c>portfolio</c>, and the problem that they describe. A flag that would have no effect is refused.</summary>
+/// <summary>
+/// The flags of <c>portfolio</c>, and the problem that they describe. A flag that would have no effect is refused.
+/// </summary>
 internal sealed class PortfolioFlags
 {
     private const int MostPeriods = 1_000_000;
 
-    private readonly Option<double?>
-        mu = Flag.Number("--mu", "Annual mean return of one normal asset", 0.2),
+    private readonly Option<double?> mu = Flag.Number("--mu", "Annual mean return of one normal asset", 0.2),
         sigma = Flag.Positive("--sigma", "Its annual volatility", 0.3),
         years = Flag.Positive("--years", "The horizon", 1),
         periodsPerYear = Flag.Positive("--periods-per-year", "By default from the file's dates"),
@@ -18,41 +19,111 @@ internal sealed class PortfolioFlags
         wealth = Flag.Number("--wealth", "Initial wealth", 1),
         maxLeverage = Flag.Positive("--max-leverage", "One asset: hold from 0 to this multiple of wealth. Implies exact");
 
-    private readonly Option<int?>
-        periods = Flag.Whole("--periods", "Decisions in the horizon: 100, or with --prices a year of rows", null, 1, MostPeriods),
-        warmUp = Flag.Whole("--warm-up", "Returns before the backtest's first window: three years, or half the file", null, 2, int.MaxValue);
+    private readonly Option<int?> periods = Flag.Whole(
+            "--periods",
+            "Decisions in the horizon: 100, or with --prices a year of rows",
+            null,
+            1,
+            MostPeriods
+        ),
+        warmUp = Flag.Whole(
+            "--warm-up",
+            "Returns before the backtest's first window: three years, or half the file",
+            null,
+            2,
+            int.MaxValue
+        );
 
-    private readonly Option<string>
-        prices = new("--prices") { Description = "Draw each period's returns from this file's rows", HelpName = "FILE" },
+    private readonly Option<string> prices =
+            new("--prices") { Description = "Draw each period's returns from this file's rows", HelpName = "FILE" },
         assets = new("--assets") { Description = "Which of the file's assets; all by default", HelpName = "A,B" },
         shrinkage = new("--shrinkage") { Description = "Scale correlations toward 0 by this share", HelpName = "0..1|auto" };
 
-    private readonly Option<bool>
-        longOnly = Flag.Switch("--long-only", "No short positions"),
+    private readonly Option<bool> longOnly = Flag.Switch("--long-only", "No short positions"),
         relativeGamma = Flag.Switch("--relative-gamma", "One asset: risk aversion is gamma / wealth. Implies exact"),
         backtest = Flag.Switch("--backtest", "Walk forward through the price file");
 
-    private readonly Option<Method?> method = Flag.Choice<Method>("--method", "Learn, or solve from the known market", Method.Efficient);
-    private readonly Option<DateOrder?> dateOrder = Flag.Choice<DateOrder>("--date-order", "Day or month first, if the dates leave it open");
+    private readonly Option<Method?> method = Flag.Choice<Method>(
+        "--method",
+        "Learn, or solve from the known market",
+        Method.Efficient
+    );
+    private readonly Option<DateOrder?> dateOrder = Flag.Choice<DateOrder>(
+        "--date-order",
+        "Day or month first, if the dates leave it open"
+    );
 
     public IEnumerable<Option> All =>
-        [mu, sigma, years, periods, prices, assets, periodsPerYear, dateOrder, shrinkage, rate, gamma, wealth, method, longOnly, maxLeverage, relativeGamma, backtest, warmUp];
+        [
+            mu,
+            sigma,
+            years,
+            periods,
+            prices,
+            assets,
+            periodsPerYear,
+            dateOrder,
+            shrinkage,
+            rate,
+            gamma,
+            wealth,
+            method,
+            longOnly,
+            maxLeverage,
+            relativeGamma,
+            backtest,
+            warmUp,
+        ];
 
     public (PortfolioProblem Problem, PriceFile? File) ReadProblem(Invocation call)
     {
         string? path = call.Get(prices);
-        if ((path is null ? [assets, shrinkage, dateOrder, backtest, call.Flags.Decimal] : new Option[] { mu, sigma }).FirstOrDefault(call.Has) is { } misfit)
-            throw new InputException(path is null ? $"{misfit.Name} needs --prices." : $"{misfit.Name} cannot go with --prices, which gives the market.");
+        if (
+            (
+                path is null ? [assets, shrinkage, dateOrder, backtest, call.Flags.Decimal] : new Option[] { mu, sigma }
+            ).FirstOrDefault(call.Has) is
+            { } misfit
+        )
+        {
+            throw new InputException(
+                path is null
+                    ? $"{misfit.Name} needs --prices."
+                    : $"{misfit.Name} cannot go with --prices, which gives the market."
+            );
+        }
+
         if (call.Has(warmUp) && !call.Has(backtest))
             throw new InputException("--warm-up needs --backtest.");
 
         string[]? names = call.Get(assets)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        var file = path is null ? null : PriceFile.Read(path, call.Reading, names is [] ? throw new InputException("--assets names no asset.") : names, call.Get(dateOrder));
-        double horizon = call.Get(years) ?? 1, perYear = call.Get(periodsPerYear) ?? (file is null ? (call.Get(periods) ?? 100) / horizon : file.PeriodsPerYear())
-            ?? throw new InputException($"{path}: the dates are usually {PriceChecks.UsualGap(file!.History.Dates)} days apart, which is no common frequency. Give --periods-per-year.");
+        var file = path is null
+            ? null
+            : PriceFile.Read(
+                path,
+                call.Reading,
+                names is [] ? throw new InputException("--assets names no asset.") : names,
+                call.Get(dateOrder)
+            );
+        double horizon = call.Get(years) ?? 1,
+            perYear =
+                call.Get(periodsPerYear)
+                ?? (file is null ? (call.Get(periods) ?? 100) / horizon : file.PeriodsPerYear())
+                ?? throw new InputException(
+                    $"{path}: the dates are usually {PriceChecks.UsualGap(file!.History.Dates)} days apart, "
+                        + "which is no common frequency. Give --periods-per-year."
+                );
         double count = call.Get(periods) ?? Math.Round(horizon * perYear);
-        if (count is not (>= 1 and <= MostPeriods) || !double.IsFinite(perYear) || (call.Has(years) && Math.Abs(count - horizon * perYear) > 0.5))
-            throw new InputException($"--years {horizon} at {perYear} periods a year does not make {(call.Has(periods) ? $"--periods {count}" : $"from 1 to {MostPeriods} periods")}.");
+        if (
+            count is not (>= 1 and <= MostPeriods)
+            || !double.IsFinite(perYear)
+            || (call.Has(years) && Math.Abs(count - horizon * perYear) > 0.5)
+        )
+        {
+            throw new InputException(
+                $"--years {horizon} at {perYear} periods a year does not make "
+                    + $"{(call.Has(periods) ? $"--periods {count}" : $"from 1 to {MostPeriods} periods")}."
+            );
+        }
 
         var investor = new Investor
         {
@@ -77,16 +148,18 @@ internal sealed class PortfolioFlags
             : Method.Exact;
     }
 
-    public BacktestOptions? BacktestOf(Invocation call) => call.Get(backtest) ? new() { WarmUp = call.Get(warmUp), Shrinkage = ShrinkageOf(call) } : null;
+    public BacktestOptions? BacktestOf(Invocation call) =>
+        call.Get(backtest) ? new() { WarmUp = call.Get(warmUp), Shrinkage = ShrinkageOf(call) } : null;
 
-    private double? ShrinkageOf(Invocation call) => call.Get(shrinkage) switch
-    {
-        null => 0,
-        "auto" => null,
-        var text => Flag.Parse(text) is >= 0 and <= 1 and var share
-            ? share
-            : throw new InputException($"--shrinkage must be from 0 to 1, or auto, but is {InputException.Quote(text)}."),
-    };
+    private double? ShrinkageOf(Invocation call) =>
+        call.Get(shrinkage) switch
+        {
+            null => 0,
+            "auto" => null,
+            var text => Flag.Parse(text) is >= 0 and <= 1 and var share
+                ? share
+                : throw new InputException($"--shrinkage must be from 0 to 1, or auto, but is {InputException.Quote(text)}."),
+        };
 
     private Market MarketOf(Invocation call, PriceFile? file, double perYear)
     {
@@ -94,7 +167,9 @@ internal sealed class PortfolioFlags
             throw new InputException($"--sigma {volatility} at {perYear} periods a year is beyond what can be computed with.");
         try
         {
-            return file is null ? Market.Normal(call.Get(mu) ?? 0, call.Get(sigma) ?? 0, perYear) : Market.Resampled(file.History, perYear, ShrinkageOf(call));
+            return file is null
+                ? Market.Normal(call.Get(mu) ?? 0, call.Get(sigma) ?? 0, perYear)
+                : Market.Resampled(file.History, perYear, ShrinkageOf(call));
         }
         catch (ModelException fault)
         {

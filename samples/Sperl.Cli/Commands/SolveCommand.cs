@@ -4,7 +4,11 @@ namespace Sperl.Cli;
 
 internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
 {
-    private readonly Option<Agent?> agent = Flag.Choice<Agent>("--agent", "How each self treats the later ones", Agent.Sophisticated);
+    private readonly Option<Agent?> agent = Flag.Choice<Agent>(
+        "--agent",
+        "How each self treats the later ones",
+        Agent.Sophisticated
+    );
 
     public override string Name => "solve";
 
@@ -24,6 +28,7 @@ internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
             ResultJson.Of(new() { ["agent"] = Flag.Word(chosen) }, verdict.Fields()),
             [new Paragraph(source.Description), .. verdict.Path(), .. verdict.Summary()],
             $"The {Flag.Word(chosen)} agent",
-            () => PolicyFigures.Of(verdict, source));
+            () => PolicyFigures.Of(verdict, source)
+        );
     }
 }

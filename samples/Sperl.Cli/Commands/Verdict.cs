@@ -6,7 +6,13 @@ namespace Sperl.Cli;
 /// <param name="Check">Who would deviate.</param>
 /// <param name="Seconds">The time of the solver or learner alone.</param>
 /// <param name="Brief">Whether to leave the policy and values out.</param>
-internal sealed record Verdict(FiniteMdp<string, string> Model, Solution<string, string> Solution, EquilibriumCheck<string, string> Check, double Seconds, bool Brief)
+internal sealed record Verdict(
+    FiniteMdp<string, string> Model,
+    Solution<string, string> Solution,
+    EquilibriumCheck<string, string> Check,
+    double Seconds,
+    bool Brief
+)
 {
     private const int Shown = 10;
 
@@ -25,7 +31,13 @@ internal sealed record Verdict(FiniteMdp<string, string> Model, Solution<string,
             ["solveSeconds"] = Seconds,
         };
         if (!Brief)
-            (fields["policy"], fields["value"]) = (policy, policy.Select((period, time) => period.Keys.ToDictionary(state => state, state => Solution.Value(time, state))));
+        {
+            (fields["policy"], fields["value"]) = (
+                policy,
+                policy.Select((period, time) => period.Keys.ToDictionary(state => state, state => Solution.Value(time, state)))
+            );
+        }
+
         return fields;
     }
 
@@ -37,12 +49,26 @@ internal sealed record Verdict(FiniteMdp<string, string> Model, Solution<string,
             yield return new Paragraph("This is an equilibrium: no self gains by deviating.");
             yield break;
         }
-        yield return new Paragraph($"This is not an equilibrium: {Show.Count(Check.DeviationCount, "self", "selves")} would deviate. The largest gain is " +
-            Show.Number(Check.LargestDeviationGain) + (Check.ExpectedDeviationGain > 0
-                ? $", and {Show.Number(Check.ExpectedDeviationGain)} is expected on the way from the start."
-                : ", but the policy never leads from the start to any of them."));
-        yield return new TextTable(["Time", "State", "Policy says", "Would rather", "Gain"], [.. Check.Deviations.Take(Shown)
-            .Select(self => new[] { $"{self.Time}", self.State, self.Prescribed, self.Preferred, Show.Number(self.Gain) })]);
+        yield return new Paragraph(
+            $"This is not an equilibrium: {Show.Count(Check.DeviationCount, "self", "selves")} would deviate. "
+                + "The largest gain is "
+                + Show.Number(Check.LargestDeviationGain)
+                + (
+                    Check.ExpectedDeviationGain > 0
+                        ? $", and {Show.Number(Check.ExpectedDeviationGain)} is expected on the way from the start."
+                        : ", but the policy never leads from the start to any of them."
+                )
+        );
+        yield return new TextTable(
+            ["Time", "State", "Policy says", "Would rather", "Gain"],
+            [
+                .. Check
+                    .Deviations.Take(Shown)
+                    .Select(self =>
+                        new[] { $"{self.Time}", self.State, self.Prescribed, self.Preferred, Show.Number(self.Gain) }
+                    ),
+            ]
+        );
     }
 
     /// <summary>The first steps of the path on which the likeliest thing always happens.</summary>
@@ -53,12 +79,29 @@ internal sealed record Verdict(FiniteMdp<string, string> Model, Solution<string,
         {
             string action = Solution.Policy.Act(time, state);
             yield return (state, action);
-            state = Model.Outcomes(time, state, action).GroupBy(outcome => outcome.Next).MaxBy(next => next.Sum(outcome => outcome.Probability))!.Key;
+            state = Model
+                .Outcomes(time, state, action)
+                .GroupBy(outcome => outcome.Next)
+                .MaxBy(next => next.Sum(outcome => outcome.Probability))!
+                .Key;
         }
     }
 
-    public IEnumerable<Section> Path() => Brief ? [] : [
-        new Paragraph("From the start, along the likeliest outcomes:"),
-        new TextTable(["Time", "State", "Action", "Value to that self"],
-            [.. LikeliestPath().Select((step, time) => new[] { $"{time}", step.State, step.Action, Show.Number(Solution.Value(time, step.State)) })])];
+    public IEnumerable<Section> Path() =>
+        Brief
+            ? []
+            :
+            [
+                new Paragraph("From the start, along the likeliest outcomes:"),
+                new TextTable(
+                    ["Time", "State", "Action", "Value to that self"],
+                    [
+                        .. LikeliestPath()
+                            .Select(
+                                (step, time) =>
+                                    new[] { $"{time}", step.State, step.Action, Show.Number(Solution.Value(time, step.State)) }
+                            ),
+                    ]
+                ),
+            ];
 }

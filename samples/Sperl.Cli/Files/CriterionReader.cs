@@ -17,10 +17,20 @@ internal sealed class CriterionReader
 
     public CriterionReader(JsonFile file, JsonElement source, int horizon)
     {
-        var typed = file.Required(source, file.Members(source, "criterion", ["type", .. Parameters.Values.SelectMany(keys => keys).Distinct()]), "type");
+        var typed = file.Required(
+            source,
+            file.Members(source, "criterion", ["type", .. Parameters.Values.SelectMany(keys => keys).Distinct()]),
+            "type"
+        );
         string type = file.Name(typed, "type");
         if (!Parameters.TryGetValue(type, out string[]? keys))
-            throw file.Refuse(typed, $"unknown criterion type {InputException.Quote(type)}. {InputException.Suggest(type, Parameters.Keys)}");
+        {
+            throw file.Refuse(
+                typed,
+                $"unknown criterion type {InputException.Quote(type)}. {InputException.Suggest(type, Parameters.Keys)}"
+            );
+        }
+
         var members = file.Members(source, $"the {type} criterion", ["type", .. keys]);
         JsonElement Member(string key) => file.Required(source, members, key);
         double Share(string key) => file.Number(Member(key), key, 0, 1);
@@ -36,8 +46,12 @@ internal sealed class CriterionReader
             "discount-table" => Criterion.Discounted(Discount.Table(Weights(file, Member("weights"), horizon))),
             _ => Criterion.MeanVariance(GammaByState is null ? Size("gamma") : 1),
         };
-        Description = string.Join(", ", keys.Where(key => Member(key).ValueKind is not (JsonValueKind.Object or JsonValueKind.Array))
-            .Select(key => $"{key} {Member(key)}").Prepend(type));
+        Description = string.Join(
+            ", ",
+            keys.Where(key => Member(key).ValueKind is not (JsonValueKind.Object or JsonValueKind.Array))
+                .Select(key => $"{key} {Member(key)}")
+                .Prepend(type)
+        );
     }
 
     /// <summary>The criterion or, if γ is given by state, one of the same kind until the model is known.</summary>

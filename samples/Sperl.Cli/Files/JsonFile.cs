@@ -10,7 +10,8 @@ internal sealed class JsonFile : IDisposable
     /// <summary>The newest format of model files and results. Every earlier one must stay readable.</summary>
     public const int Format = 1;
 
-    private const int LargestMegabytes = 1000, DeepestNesting = 32;
+    private const int LargestMegabytes = 1000,
+        DeepestNesting = 32;
 
     private readonly byte[] text;
     private readonly JsonDocument document;
@@ -22,7 +23,15 @@ internal sealed class JsonFile : IDisposable
             text = Encoding.UTF8.GetBytes(reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));
         try
         {
-            document = JsonDocument.Parse(text, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = DeepestNesting });
+            document = JsonDocument.Parse(
+                text,
+                new()
+                {
+                    CommentHandling = JsonCommentHandling.Skip,
+                    AllowTrailingCommas = true,
+                    MaxDepth = DeepestNesting,
+                }
+            );
         }
         catch (JsonException failure)
         {
@@ -31,8 +40,18 @@ internal sealed class JsonFile : IDisposable
         }
 
         // Before anything else, because a later format may have keys that this version would call unknown.
-        if (Root.ValueKind == JsonValueKind.Object && Members(Root, "the file").TryGetValue("format", out var format) && Number(format, "format") != Format)
-            throw Refuse(format, $"the format is {format}, and this version reads format {Format}.{(Number(format, "format") > Format ? " Update Sperl." : "")}");
+        if (
+            Root.ValueKind == JsonValueKind.Object
+            && Members(Root, "the file").TryGetValue("format", out var format)
+            && Number(format, "format") != Format
+        )
+        {
+            throw Refuse(
+                format,
+                $"the format is {format}, and this version reads format "
+                    + $"{Format}.{(Number(format, "format") > Format ? " Update Sperl." : "")}"
+            );
+        }
     }
 
     public string Path { get; }
@@ -47,7 +66,9 @@ internal sealed class JsonFile : IDisposable
         return new($"{Path}, line {text.AsSpan(0, offset).Count((byte)'\n') + 1}: {problem}");
     }
 
-    /// <summary>An object's members. A repeated key is refused, and so is one that is not among those given, if any are.</summary>
+    /// <summary>
+    /// An object's members. A repeated key is refused, and so is one that is not among those given, if any are.
+    /// </summary>
     public Dictionary<string, JsonElement> Members(JsonElement element, string what, params string[] keys)
     {
         var members = new Dictionary<string, JsonElement>();
@@ -55,7 +76,13 @@ internal sealed class JsonFile : IDisposable
         {
             string key = Decode(member.Value, () => member.Name);
             if (keys.Length > 0 && !keys.Contains(key))
-                throw Refuse(member.Value, $"unknown key {InputException.Quote(key)} in {what}. {InputException.Suggest(key, keys)}");
+            {
+                throw Refuse(
+                    member.Value,
+                    $"unknown key {InputException.Quote(key)} in {what}. {InputException.Suggest(key, keys)}"
+                );
+            }
+
             if (!members.TryAdd(key, member.Value))
                 throw Refuse(member.Value, $"the key {InputException.Quote(key)} is repeated in {what}.");
         }
@@ -65,14 +92,16 @@ internal sealed class JsonFile : IDisposable
     public JsonElement Required(JsonElement owner, Dictionary<string, JsonElement> members, string key) =>
         members.TryGetValue(key, out var value) ? value : throw Refuse(owner, $"the key '{key}' is missing.");
 
-    public JsonElement.ArrayEnumerator Items(JsonElement element, string what) => Expect(element, JsonValueKind.Array, what, "a list in [ ]").EnumerateArray();
+    public JsonElement.ArrayEnumerator Items(JsonElement element, string what) =>
+        Expect(element, JsonValueKind.Array, what, "a list in [ ]").EnumerateArray();
 
     /// <summary>Text, or a number as it was typed.</summary>
     public string Name(JsonElement element, string what)
     {
-        string name = element.ValueKind == JsonValueKind.Number
-            ? element.GetRawText()
-            : Decode(Expect(element, JsonValueKind.String, what, "a name or a number"), () => element.GetString()!).Trim();
+        string name =
+            element.ValueKind == JsonValueKind.Number
+                ? element.GetRawText()
+                : Decode(Expect(element, JsonValueKind.String, what, "a name or a number"), () => element.GetString()!).Trim();
         return name != "" ? name : throw Refuse(element, $"{what} is empty.");
     }
 
@@ -95,10 +124,15 @@ internal sealed class JsonFile : IDisposable
     public double Number(JsonElement element, string what, double low, double high = double.PositiveInfinity) =>
         Number(element, what) is var value && value >= low && value <= high
             ? value
-            : throw Refuse(element, $"{what} must be {(double.IsFinite(high) ? $"from {low} to {high}" : $"at least {low}")}, but is {value}.");
+            : throw Refuse(
+                element,
+                $"{what} must be {(double.IsFinite(high) ? $"from {low} to {high}" : $"at least {low}")}, but is {value}."
+            );
 
     private JsonElement Expect(JsonElement element, JsonValueKind kind, string what, string shape) =>
-        element.ValueKind == kind ? element : throw Refuse(element, $"{what} must be {shape}, but is {InputException.Quote(element.GetRawText())}.");
+        element.ValueKind == kind
+            ? element
+            : throw Refuse(element, $"{what} must be {shape}, but is {InputException.Quote(element.GetRawText())}.");
 
     private string Decode(JsonElement where, Func<string> read)
     {

@@ -1,6 +1,8 @@
 namespace Sperl.Cli;
 
-/// <summary>A model's state or action names. 1 and 1.0 are one name, as first spelled, because spreadsheets turn one into the other.</summary>
+/// <summary>
+/// A model's state or action names. 1 and 1.0 are one name, as first spelled, because spreadsheets turn one into the other.
+/// </summary>
 internal sealed class Names
 {
     private readonly Dictionary<string, string> spellings = [];
@@ -16,5 +18,7 @@ internal sealed class Names
     public string? Find(string name) => spellings.GetValueOrDefault(KeyOf(name.Trim()));
 
     private static string KeyOf(string name) =>
-        name.EndsWith('0') && name.AsSpan().TrimEnd('0') is [.. var whole, '.'] && long.TryParse(whole, out _) ? whole.ToString() : name;
+        name.EndsWith('0') && name.AsSpan().TrimEnd('0') is [.. var whole, '.'] && long.TryParse(whole, out _)
+            ? whole.ToString()
+            : name;
 }

@@ -17,8 +17,21 @@ internal sealed partial class NumberReader(string path, DecimalMark? given, IEnu
 
     private DecimalMark? settled = given;
 
-    public static bool IsMissing(string cell) => cell.Length <= 8
-        && cell.ToUpperInvariant() is "" or "." or "-" or "--" or "NULL" or "NA" or "N/A" or "#N/A" or "#N/A N/A" or "NAN" or "NONE" or "<NA>";
+    public static bool IsMissing(string cell) =>
+        cell.Length <= 8
+        && cell.ToUpperInvariant()
+            is ""
+                or "."
+                or "-"
+                or "--"
+                or "NULL"
+                or "NA"
+                or "N/A"
+                or "#N/A"
+                or "#N/A N/A"
+                or "NAN"
+                or "NONE"
+                or "<NA>";
 
     public static bool IsNumber(string cell) => Readings(cell.TrimEnd('%')) != (null, null);
 
@@ -32,14 +45,19 @@ internal sealed partial class NumberReader(string path, DecimalMark? given, IEnu
         if (!cell.Contains('/') || cell.Split('/', StringSplitOptions.TrimEntries) is not [var above, var below])
             return Read(cell, row, what);
         double share = Read(above, row, what, cell) / Read(below, row, what, cell);
-        return double.IsFinite(share) ? share : throw new InputException(path, row, $"{what} {InputException.Quote(cell)} divides by zero.");
+        return double.IsFinite(share)
+            ? share
+            : throw new InputException(path, row, $"{what} {InputException.Quote(cell)} divides by zero.");
     }
 
-    public double Read(string cell, int row, string what, string? shown = null) => Readings(cell) switch
-    {
-        ({ } point, { } comma) => point == comma || (settled ??= Settle(cell, row)) == DecimalMark.Point ? point : comma,
-        var (point, comma) => point ?? comma ?? throw new InputException(path, row, $"{what} {InputException.Quote(shown ?? cell)} is not a number."),
-    };
+    public double Read(string cell, int row, string what, string? shown = null) =>
+        Readings(cell) switch
+        {
+            ({ } point, { } comma) => point == comma || (settled ??= Settle(cell, row)) == DecimalMark.Point ? point : comma,
+            var (point, comma) => point
+                ?? comma
+                ?? throw new InputException(path, row, $"{what} {InputException.Quote(shown ?? cell)} is not a number."),
+        };
 
     /// <summary>The value if the point is decimal, and the value if the comma is.</summary>
     private static (double? Point, double? Comma) Readings(string cell)
@@ -51,21 +69,48 @@ internal sealed partial class NumberReader(string path, DecimalMark? given, IEnu
         if (cell.Length > 100 || Dressed().Match(cell.Replace('−', '-')) is not { Success: true } match)
             return (null, null);
 
-        string digits = match.Groups["digits"].Value, sign = match.Groups["minus"].Success ? "-" : "", power = match.Groups["power"].Value;
-        double? With(char mark, string swapped) => PointNumber().IsMatch(swapped)
-            ? Parse(sign + string.Concat(digits.Where(letter => char.IsAsciiDigit(letter) || letter == mark)).Replace(',', '.') + power)
-            : null;
-        return (With('.', digits), With(',', string.Concat(digits.Select(letter => letter switch { '.' => ',', ',' => '.', _ => letter }))));
+        string digits = match.Groups["digits"].Value,
+            sign = match.Groups["minus"].Success ? "-" : "",
+            power = match.Groups["power"].Value;
+        double? With(char mark, string swapped) =>
+            PointNumber().IsMatch(swapped)
+                ? Parse(
+                    sign
+                        + string.Concat(digits.Where(letter => char.IsAsciiDigit(letter) || letter == mark)).Replace(',', '.')
+                        + power
+                )
+                : null;
+        return (
+            With('.', digits),
+            With(
+                ',',
+                string.Concat(
+                    digits.Select(letter =>
+                        letter switch
+                        {
+                            '.' => ',',
+                            ',' => '.',
+                            _ => letter,
+                        }
+                    )
+                )
+            )
+        );
     }
 
     private static double? Parse(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : null;
 
     // A sign or accountant's brackets, and a currency on either side.
-    [GeneratedRegex("""
-        ^(?<minus>\((?=.*\)$))?(?:(?<minus>-)|\+)?(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3})?\s?(?:(?<minus>-)|(?<minus>\((?=.*\)$)))?
-        (?<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?[.,]?)(?<power>[eE][-+]?[0-9]+)?\s?(?:\p{Sc}|[A-Z]{3})?(?(minus)\)?)$
-        """, RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex(
+        """
+            ^(?<minus>\((?=.*\)$))?(?:(?<minus>-)|\+)?(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3})?\s?(?:(?<minus>-)|(?<minus>\((?=.*\)$)))?
+            (?<digits>[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?[.,]?)(?<power>[eE][-+]?[0-9]+)?\s?(?:\p{Sc}|[A-Z]{3})?(?(minus)\)?)$
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Dressed();
 
     // Groups of three, or India's of two.
@@ -74,10 +119,26 @@ internal sealed partial class NumberReader(string path, DecimalMark? given, IEnu
 
     private DecimalMark Settle(string cell, int row)
     {
-        var clues = allCells.Select(Readings).Where(reading => reading.Point is null != reading.Comma is null).Take(EnoughClues)
-            .Select(reading => reading.Point is null ? DecimalMark.Comma : DecimalMark.Point).Distinct().ToList();
+        var clues = allCells
+            .Select(Readings)
+            .Where(reading => reading.Point is null != reading.Comma is null)
+            .Take(EnoughClues)
+            .Select(reading => reading.Point is null ? DecimalMark.Comma : DecimalMark.Point)
+            .Distinct()
+            .ToList();
         var (point, comma) = Readings(cell);
-        return (clues switch { [] => fallback, [var only] => only, _ => null }) ?? throw new InputException(path, row,
-            $"{InputException.Quote(cell)} may be {point} or {comma}. Say which with --decimal point or --decimal comma.");
+        return (
+            clues switch
+            {
+                [] => fallback,
+                [var only] => only,
+                _ => null,
+            }
+        )
+            ?? throw new InputException(
+                path,
+                row,
+                $"{InputException.Quote(cell)} may be {point} or {comma}. Say which with --decimal point or --decimal comma."
+            );
     }
 }

@@ -8,7 +8,13 @@ internal static class PolicyReader
         using var file = new JsonFile(path, context);
         var model = source.Model;
         if (!file.Members(file.Root, "the policy file").TryGetValue("policy", out var periods))
-            throw file.Refuse(file.Root, "the key 'policy' is missing. Give what solve or learn prints with --json and without --summary.");
+        {
+            throw file.Refuse(
+                file.Root,
+                "the key 'policy' is missing. Give what solve or learn prints with --json and without --summary."
+            );
+        }
+
         if (file.Items(periods, "policy").Count() is var count && count != model.Horizon)
             throw file.Refuse(periods, $"the policy has {count} periods, and the model has {model.Horizon}.");
 
@@ -20,13 +26,25 @@ internal static class PolicyReader
             table.Add([]);
             foreach (var (name, entry) in file.Members(period, $"the policy at time {time}"))
             {
-                string state = source.States.Find(name) ?? name, typed = file.Name(entry, "an action"), action = source.Actions.Find(typed) ?? typed;
+                string state = source.States.Find(name) ?? name,
+                    typed = file.Name(entry, "an action"),
+                    action = source.Actions.Find(typed) ?? typed;
                 if (!offers.TryGetValue(state, out var actions))
-                    throw file.Refuse(entry, $"the model has no state {InputException.Quote(name)} at time {time}. {InputException.Suggest(name, offers.Keys)}");
+                {
+                    throw file.Refuse(
+                        entry,
+                        $"the model has no state {InputException.Quote(name)} at time {time}. "
+                            + $"{InputException.Suggest(name, offers.Keys)}"
+                    );
+                }
+
                 if (!actions.Contains(action))
                 {
-                    throw file.Refuse(entry, $"at time {time}, state '{state}' has no action {InputException.Quote(typed)}. " +
-                        (actions.Count == 0 ? "It is absorbing." : InputException.Suggest(typed, actions)));
+                    throw file.Refuse(
+                        entry,
+                        $"at time {time}, state '{state}' has no action {InputException.Quote(typed)}. "
+                            + (actions.Count == 0 ? "It is absorbing." : InputException.Suggest(typed, actions))
+                    );
                 }
                 if (!table[time].TryAdd(state, action))
                     throw file.Refuse(entry, $"the state '{state}' is repeated at time {time}.");

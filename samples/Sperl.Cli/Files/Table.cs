@@ -14,7 +14,8 @@ internal readonly record struct Row(int Number, string[] Cells)
 /// <summary>The one reader of delimited text. The separator is the one under which the caller recognises its table.</summary>
 internal sealed class Table
 {
-    private const int RowsToRecognise = 200, LongestRow = 10_000_000;
+    private const int RowsToRecognise = 200,
+        LongestRow = 10_000_000;
 
     private readonly TextFile file;
     private readonly CancellationToken cancellation;
@@ -63,7 +64,8 @@ internal sealed class Table
     public static string Key(string title) => string.Concat(title.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>Whether a title is that of the row numbers which pandas and R write.</summary>
-    public static bool IsIndex(string title, int column) => (column == 0 && Key(title) is "" or "index") || title.StartsWith("Unnamed: ", StringComparison.Ordinal);
+    public static bool IsIndex(string title, int column) =>
+        (column == 0 && Key(title) is "" or "index") || title.StartsWith("Unnamed: ", StringComparison.Ordinal);
 
     /// <summary>Reads the file afresh. A header that comes again, as when files are joined, is left out.</summary>
     public IEnumerable<Row> Body()
@@ -72,9 +74,14 @@ internal sealed class Table
         string[] header = Heading is [.., var last] ? last.Cells : [];
         foreach (var row in Rows().Skip(firstBodyRow).Where(row => !row.Cells.AsSpan().SequenceEqual(header)))
         {
-            yield return row.Cells.Length <= width || row.Width <= width ? row : throw new InputException(Path, row.Number,
-                $"{InputException.Quote(row[row.Width - 1])} is in column {row.Width}, but the header has {width}. " +
-                "Quote any cell that holds the separator.");
+            yield return row.Cells.Length <= width || row.Width <= width
+                ? row
+                : throw new InputException(
+                    Path,
+                    row.Number,
+                    $"{InputException.Quote(row[row.Width - 1])} is in column {row.Width}, but the header has {width}. "
+                        + "Quote any cell that holds the separator."
+                );
         }
     }
 
@@ -82,7 +89,9 @@ internal sealed class Table
     {
         using var reader = file.Read();
         char[] head = new char[8];
-        return new string(head, 0, reader.ReadBlock(head)).TrimStart('"').ToLowerInvariant() is ['s', 'e', 'p', '=', var mark, ..] && "\t;|,".Contains(mark)
+        return
+            new string(head, 0, reader.ReadBlock(head)).TrimStart('"').ToLowerInvariant() is ['s', 'e', 'p', '=', var mark, ..]
+            && "\t;|,".Contains(mark)
             ? mark
             : null;
     }
@@ -90,15 +99,18 @@ internal sealed class Table
     private IEnumerable<Row> Rows()
     {
         using var text = file.Read();
-        using var reader = CsvReader.Create(text, new CsvReaderOptions
-        {
-            Separator = Separator,
-            HasHeader = false,
-            TrimWhitespace = true,
-            TrackLineNumbers = true,
-            MaxRecordSize = LongestRow,
-            OnMalformedRecord = RefuseOpenQuote,
-        });
+        using var reader = CsvReader.Create(
+            text,
+            new CsvReaderOptions
+            {
+                Separator = Separator,
+                HasHeader = false,
+                TrimWhitespace = true,
+                TrackLineNumbers = true,
+                MaxRecordSize = LongestRow,
+                OnMalformedRecord = RefuseOpenQuote,
+            }
+        );
         for (int line = 0; Advance(reader, line);)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -116,7 +128,13 @@ internal sealed class Table
     private void RefuseOpenQuote(CsvMalformedRecord record)
     {
         if (record.Reason == CsvMalformedReason.UnterminatedQuote || record.RawRecord.AsSpan().ContainsAny('\r', '\n'))
-            throw new InputException(Path, (int)record.LineNumber, $"a quotation mark is never closed in {InputException.Quote(record.RawRecord)}.");
+        {
+            throw new InputException(
+                Path,
+                (int)record.LineNumber,
+                $"a quotation mark is never closed in {InputException.Quote(record.RawRecord)}."
+            );
+        }
     }
 
     private bool Advance(CsvReader reader, int line)
@@ -127,7 +145,11 @@ internal sealed class Table
         }
         catch (CsvFormatException)
         {
-            throw new InputException(Path, line + 1, $"the row is longer than the limit of {LongestRow:N0} bytes. Is a quotation mark never closed?");
+            throw new InputException(
+                Path,
+                line + 1,
+                $"the row is longer than the limit of {LongestRow:N0} bytes. Is a quotation mark never closed?"
+            );
         }
     }
 }

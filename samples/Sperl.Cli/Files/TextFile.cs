@@ -16,9 +16,14 @@ internal sealed class TextFile
     {
         Path = path;
         if (!File.Exists(path))
-            throw new InputException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"The file '{path}' does not exist.");
+        {
+            throw new InputException(
+                Directory.Exists(path) ? $"{path} is a folder, not a file." : $"The file '{path}' does not exist."
+            );
+        }
 
-        long limit = largestMegabytes * 1_000_000L, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long limit = largestMegabytes * 1_000_000L,
+            available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         using (var stream = Open())
         {
             // A pipe or device has no length, and can be read only once.
@@ -27,9 +32,19 @@ internal sealed class TextFile
             if (length == 0)
                 throw new InputException($"{path} is empty.");
             if (length > limit)
-                throw new InputException($"{path} has {length / 1e6:N0} MB, and the limit for such a file is {largestMegabytes:N0} MB.");
+            {
+                throw new InputException(
+                    $"{path} has {length / 1e6:N0} MB, and the limit for such a file is {largestMegabytes:N0} MB."
+                );
+            }
+
             if (length * memoryPerByte > available)
-                throw new InputException($"{path} needs about {length * memoryPerByte / 1e6:N0} MB of memory to read, and there are {available / 1e6:N0} MB.");
+            {
+                throw new InputException(
+                    $"{path} needs about {length * memoryPerByte / 1e6:N0} MB of memory to read, "
+                        + $"and there are {available / 1e6:N0} MB."
+                );
+            }
         }
         encoding = Marked() ?? (IsUtf8() ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
         if (encoding.CodePage == 1252)
@@ -40,7 +55,8 @@ internal sealed class TextFile
 
     public StreamReader Read() => new(Open(), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
 
-    private Stream Open() => piped is null ? new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : new MemoryStream(piped);
+    private Stream Open() =>
+        piped is null ? new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : new MemoryStream(piped);
 
     private byte[] Drain(Stream stream, long limit)
     {
@@ -63,7 +79,9 @@ internal sealed class TextFile
         return head switch
         {
             [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new InputException(
-                $"{Path} is a workbook or an archive, not text. In your spreadsheet choose File, Save As, CSV UTF-8, and give that file."),
+                $"{Path} is a workbook or an archive, not text. In your spreadsheet choose File, "
+                    + "Save As, CSV UTF-8, and give that file."
+            ),
             [0x1F, 0x8B, ..] => throw new InputException($"{Path} is compressed. Unpack it first."),
             [0xFF, 0xFE, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Sperl.Cli;
 
-/// <summary>A model's transitions, from the list in its file or from the table that it names. They are streamed, not held.</summary>
+/// <summary>
+/// A model's transitions, from the list in its file or from the table that it names. They are streamed, not held.
+/// </summary>
 internal sealed class TransitionRows(JsonFile file, JsonElement source, int horizon, ReadContext context)
 {
     private const int LargestMegabytes = 20_000;
@@ -18,7 +20,8 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
     public IEnumerable<Transition<string, string>> Read() => source.ValueKind == JsonValueKind.String ? FromTable() : FromList();
 
     /// <summary>A fault of the model as a whole, traced back to one of its rows.</summary>
-    public InputException Refuse(int row, string problem) => tablePath is null ? file.Refuse(source[row], problem) : new(tablePath, lines[row], problem);
+    public InputException Refuse(int row, string problem) =>
+        tablePath is null ? file.Refuse(source[row], problem) : new(tablePath, lines[row], problem);
 
     private IEnumerable<Transition<string, string>> FromList()
     {
@@ -27,11 +30,21 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
             context.Cancellation.ThrowIfCancellationRequested();
             var members = file.Members(row, "a transition", Columns);
             string Name(string key) => file.Name(file.Required(row, members, key), key);
-            double? Number(string key) => members.TryGetValue(key, out var value) && !(key == "time" && value.ValueKind == JsonValueKind.Null) ? file.Number(value, key) : null;
+            double? Number(string key) =>
+                members.TryGetValue(key, out var value) && !(key == "time" && value.ValueKind == JsonValueKind.Null)
+                    ? file.Number(value, key)
+                    : null;
             double? time = Number("time");
             yield return TimeFault(time) is { } fault
                 ? throw file.Refuse(row, fault)
-                : new(States.Add(Name("state")), Actions.Add(Name("action")), States.Add(Name("next")), Number("probability") ?? 1, Number("reward") ?? 0, (int?)time);
+                : new(
+                    States.Add(Name("state")),
+                    Actions.Add(Name("action")),
+                    States.Add(Name("next")),
+                    Number("probability") ?? 1,
+                    Number("reward") ?? 0,
+                    (int?)time
+                );
         }
     }
 
@@ -39,21 +52,37 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
     {
         // A path typed on Windows works everywhere.
         string name = file.Name(source, "transitions").Replace('\\', '/');
-        string path = tablePath = name.Contains('\0') ? throw file.Refuse(source, "the path has a null character.") : Path.Combine(Path.GetDirectoryName(file.Path) ?? "", name);
+        string path = tablePath = name.Contains('\0')
+            ? throw file.Refuse(source, "the path has a null character.")
+            : Path.Combine(Path.GetDirectoryName(file.Path) ?? "", name);
         var table = new Table(
             new TextFile(path, LargestMegabytes, memoryPerByte: 1, context),
-            rows => rows.Index().Where(row => row.Item.Cells.Select(Table.Key).Intersect(Columns).Count() >= 2).Select(row => (int?)row.Index + 1).FirstOrDefault(),
-            "header with the columns state, action and next", context.Cancellation);
+            rows =>
+                rows.Index()
+                    .Where(row => row.Item.Cells.Select(Table.Key).Intersect(Columns).Count() >= 2)
+                    .Select(row => (int?)row.Index + 1)
+                    .FirstOrDefault(),
+            "header with the columns state, action and next",
+            context.Cancellation
+        );
         int[] at = Locate(table.Heading[^1], path);
-        var numbers = new NumberReader(path, context.DecimalMark, table.Body().SelectMany(row => new[] { row[at[3]], row[at[4]] }),
-            table.Separator == ',' ? DecimalMark.Point : null);
+        var numbers = new NumberReader(
+            path,
+            context.DecimalMark,
+            table.Body().SelectMany(row => new[] { row[at[3]], row[at[4]] }),
+            table.Separator == ',' ? DecimalMark.Point : null
+        );
 
         foreach (var row in table.Body())
         {
             if (row.Width == 1 && row[0].StartsWith('#'))
                 continue;
-            string Name(int column) => row[at[column]] is { Length: > 0 } cell ? cell : throw new InputException(path, row.Number, $"{Columns[column]} is empty.");
-            double? Number(int column) => row[at[column]] is { Length: > 0 } cell ? numbers.ReadShare(cell, row.Number, Columns[column]) : null;
+            string Name(int column) =>
+                row[at[column]] is { Length: > 0 } cell
+                    ? cell
+                    : throw new InputException(path, row.Number, $"{Columns[column]} is empty.");
+            double? Number(int column) =>
+                row[at[column]] is { Length: > 0 } cell ? numbers.ReadShare(cell, row.Number, Columns[column]) : null;
             double? time = NumberReader.IsMissing(row[at[5]]) ? null : Number(5);
             lines.Add(row.Number);
             yield return TimeFault(time) is { } fault
@@ -66,17 +95,32 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
     private static int[] Locate(Row header, string path)
     {
         int[] at = [.. Columns.Select(_ => -1)];
-        foreach (var (position, title) in header.Cells.Index().Where(cell => cell.Index < header.Width && !Table.IsIndex(cell.Item, cell.Index)))
+        foreach (
+            var (position, title) in header
+                .Cells.Index()
+                .Where(cell => cell.Index < header.Width && !Table.IsIndex(cell.Item, cell.Index))
+        )
         {
             int column = Array.IndexOf(Columns, Table.Key(title));
             if (column < 0)
-                throw new InputException(path, header.Number, $"unknown column {InputException.Quote(title)}. {InputException.Suggest(title, Columns)}");
-            at[column] = at[column] < 0 ? position : throw new InputException(path, header.Number, $"the column '{title}' is repeated.");
+            {
+                throw new InputException(
+                    path,
+                    header.Number,
+                    $"unknown column {InputException.Quote(title)}. {InputException.Suggest(title, Columns)}"
+                );
+            }
+
+            at[column] =
+                at[column] < 0 ? position : throw new InputException(path, header.Number, $"the column '{title}' is repeated.");
         }
-        return Array.IndexOf(at, -1) is >= 0 and < 3 and var missing ? throw new InputException(path, header.Number, $"the column '{Columns[missing]}' is missing.") : at;
+        return Array.IndexOf(at, -1) is >= 0 and < 3 and var missing
+            ? throw new InputException(path, header.Number, $"the column '{Columns[missing]}' is missing.")
+            : at;
     }
 
-    private string? TimeFault(double? time) => time is { } value && !(double.IsInteger(value) && value >= 0 && value < horizon)
-        ? $"the time {value} is outside the horizon, whose decisions are at the whole times 0 to {horizon - 1}."
-        : null;
+    private string? TimeFault(double? time) =>
+        time is { } value && !(double.IsInteger(value) && value >= 0 && value < horizon)
+            ? $"the time {value} is outside the horizon, whose decisions are at the whole times 0 to {horizon - 1}."
+            : null;
 }

@@ -20,24 +20,29 @@ internal static class HtmlReport
 
     public static string Render(string title, IEnumerable<Section> sections)
     {
-        var page = new StringBuilder($"""
+        var page = new StringBuilder(
+            $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <title>Sperl: {Escape(title)}</title><style>{Style}</style></head><body><h1>{Escape(title)}</h1>
 
-            """);
+            """
+        );
         foreach (var section in sections)
         {
-            page.AppendLine(section switch
-            {
-                Heading heading => $"<h2>{Escape(heading.Text)}</h2>",
-                Paragraph paragraph => $"<p>{Escape(paragraph.Text)}</p>",
-                TextTable table => Render(table),
-                Chart chart => $"<figure><figcaption>{Escape(chart.Title)} {Link(chart, "data")}</figcaption>{ChartSvg.Render(chart)}</figure>",
-                DataFile data => $"<p>In full: {Link(data, $"{data.Name}.csv")}</p>",
-                _ => throw new ArgumentException($"A report cannot show a {section.GetType().Name}.", nameof(sections)),
-            });
+            page.AppendLine(
+                section switch
+                {
+                    Heading heading => $"<h2>{Escape(heading.Text)}</h2>",
+                    Paragraph paragraph => $"<p>{Escape(paragraph.Text)}</p>",
+                    TextTable table => Render(table),
+                    Chart chart => $"<figure><figcaption>{Escape(chart.Title)} "
+                        + $"{Link(chart, "data")}</figcaption>{ChartSvg.Render(chart)}</figure>",
+                    DataFile data => $"<p>In full: {Link(data, $"{data.Name}.csv")}</p>",
+                    _ => throw new ArgumentException($"A report cannot show a {section.GetType().Name}.", nameof(sections)),
+                }
+            );
         }
         return page.AppendLine("</body></html>").ToString();
     }
@@ -47,12 +52,18 @@ internal static class HtmlReport
         bool[] numeric = [.. table.Titles.Select((_, column) => table.Shade is null && table.IsNumeric(column))];
         string Cell(string tag, string text, int row, int column)
         {
-            string classes = $"{(numeric[column] ? "number" : "")} {(row >= 0 && table.IsFaint?.Invoke(row, column) == true ? "faint" : "")}".Trim();
-            string shade = row >= 0 && column > 0 && table.Shade?.Invoke(text) is { } colour ? $" style=\"background:{ChartSvg.Colour(colour)}55\"" : "";
+            string classes =
+                $"{(numeric[column] ? "number" : "")} {(row >= 0 && table.IsFaint?.Invoke(row, column) == true ? "faint" : "")}".Trim();
+            string shade =
+                row >= 0 && column > 0 && table.Shade?.Invoke(text) is { } colour
+                    ? $" style=\"background:{ChartSvg.Colour(colour)}55\""
+                    : "";
             return $"<{tag}{(classes == "" ? "" : $" class=\"{classes}\"")}{shade}>{Escape(text)}</{tag}>";
         }
-        string Line(string tag, string[] cells, int row) => $"<tr>{string.Concat(cells.Select((text, column) => Cell(tag, text, row, column)))}</tr>\n";
-        return $"<div class=\"scroll\"><table>{Line("th", table.Titles, -1)}{string.Concat(table.Rows.Select((cells, row) => Line("td", cells, row)))}</table></div>";
+        string Line(string tag, string[] cells, int row) =>
+            $"<tr>{string.Concat(cells.Select((text, column) => Cell(tag, text, row, column)))}</tr>\n";
+        return "<div "
+            + $"class=\"scroll\"><table>{Line("th", table.Titles, -1)}{string.Concat(table.Rows.Select((cells, row) => Line("td", cells, row)))}</table></div>";
     }
 
     private static string Link(DataFile data, string text) => $"<a href=\"{Escape(data.Name)}.csv\">{Escape(text)}</a>";

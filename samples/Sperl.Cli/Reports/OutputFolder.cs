@@ -50,7 +50,9 @@ internal sealed class OutputFolder
         }
         catch (IOException failure)
         {
-            throw new InputException($"could not write to the folder '{path}'. Earlier results there are whole. {failure.Message}");
+            throw new InputException(
+                $"could not write to the folder '{path}'. Earlier results there are whole. {failure.Message}"
+            );
         }
         finally
         {
@@ -72,7 +74,8 @@ internal sealed class OutputFolder
     }
 
     /// <summary>An apostrophe keeps a spreadsheet from running a name as a formula. A plain number needs none.</summary>
-    private static string Inert(string text) => text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && Flag.Parse(text) is null ? $"'{text}" : text;
+    private static string Inert(string text) =>
+        text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && Flag.Parse(text) is null ? $"'{text}" : text;
 
     private string Draft(string name) => Path.Combine(path, $".{name}.{Guid.NewGuid():N}.tmp");
 }

@@ -15,7 +15,8 @@ internal sealed record TextTable(string[] Titles, string[][] Rows) : Section
     /// <summary>Whether a cell, by row and column, matters less.</summary>
     public Func<int, int, bool>? IsFaint { get; init; }
 
-    public bool IsNumeric(int column) => Rows.All(row => row[column] == "" || Flag.Parse(row[column].TrimEnd('%', ' ')) is not null);
+    public bool IsNumeric(int column) =>
+        Rows.All(row => row[column] == "" || Flag.Parse(row[column].TrimEnd('%', ' ')) is not null);
 }
 
 /// <summary>A CSV file beside the report. Cells are text or numbers.</summary>
@@ -23,7 +24,11 @@ internal record DataFile(string Name, string[] Titles, IEnumerable<object[]> Row
 
 /// <summary>A line chart, whose data are written as CSV too.</summary>
 internal sealed record Chart(string Name, string Title, string XTitle, string YTitle, IReadOnlyList<Curve> Curves)
-    : DataFile(Name, ["series", XTitle, YTitle], Curves.SelectMany(curve => curve.Points.Select(point => new object[] { curve.Name, point.X, point.Y })))
+    : DataFile(
+        Name,
+        ["series", XTitle, YTitle],
+        Curves.SelectMany(curve => curve.Points.Select(point => new object[] { curve.Name, point.X, point.Y }))
+    )
 {
     public bool LogarithmicX { get; init; }
 
@@ -43,9 +48,11 @@ internal enum Stroke
 /// <summary>Numbers for people.</summary>
 internal static class Show
 {
-    public static string Number(double value) => $"{value + 0.0:0.######}" is var text && Math.Abs(value) is 0 or (>= 1e-3 and < 1e12) ? text : $"{value:G6}";
+    public static string Number(double value) =>
+        $"{value + 0.0:0.######}" is var text && Math.Abs(value) is 0 or (>= 1e-3 and < 1e12) ? text : $"{value:G6}";
 
-    public static string Amount(double value) => Math.Abs(value) is 0 or (>= 1e-3 and < 1e9) ? $"{value + 0.0:F5}" : $"{value:G5}";
+    public static string Amount(double value) =>
+        Math.Abs(value) is 0 or (>= 1e-3 and < 1e9) ? $"{value + 0.0:F5}" : $"{value:G5}";
 
     public static string Percent(double? share) => share is null ? "undefined" : $"{100 * share:F2} %";
 

@@ -11,13 +11,28 @@ internal sealed class TrainingTrace(PortfolioProblem problem, int seed, int iter
 
     public int[] Times { get; } = [0, problem.Investor.Periods / 2, problem.Investor.Periods - 1];
 
-    public List<(int Number, CriticWeights Weights, CriticWeights BatchWeights, double[] Actions, double Wealth)> Points { get; } = [];
+    public List<(
+        int Number,
+        CriticWeights Weights,
+        CriticWeights BatchWeights,
+        double[] Actions,
+        double Wealth
+    )> Points
+    { get; } = [];
 
     public void Record(PortfolioIteration iteration)
     {
         if (iteration.Number % (1 + (iterations - 1) / MostKept) != 0)
             return;
         double wealth = iteration.Policy.Simulate(problem, 1, seeds.Next()).Single().TerminalPayoff;
-        Points.Add((iteration.Number, iteration.Weights, iteration.BatchWeights, Array.ConvertAll(Times, time => iteration.Policy.Act(time, problem.Investor.Wealth)[0]), wealth));
+        Points.Add(
+            (
+                iteration.Number,
+                iteration.Weights,
+                iteration.BatchWeights,
+                Array.ConvertAll(Times, time => iteration.Policy.Act(time, problem.Investor.Wealth)[0]),
+                wealth
+            )
+        );
     }
 }

@@ -23,10 +23,17 @@ internal static class OnePeriod
             held.Add(gradient.MaximumIndex());
             while (true)
             {
-                var free = CreateMatrix.Dense(held.Count, held.Count, (i, j) => covariance[held[i], held[j]]).Cholesky()
+                var free = CreateMatrix
+                    .Dense(held.Count, held.Count, (i, j) => covariance[held[i], held[j]])
+                    .Cholesky()
                     .Solve(CreateVector.Dense(held.Count, i => mean[held[i]]));
-                var (share, blocking) = held
-                    .Select((asset, i) => (Share: free[i] < 0 ? amounts[asset] / (amounts[asset] - free[i]) : 1, Asset: free[i] < 0 ? asset : -1))
+                var (share, blocking) = held.Select(
+                        (asset, i) =>
+                            (
+                                Share: free[i] < 0 ? amounts[asset] / (amounts[asset] - free[i]) : 1,
+                                Asset: free[i] < 0 ? asset : -1
+                            )
+                    )
                     .MinBy(limit => limit.Share);
                 foreach (var (i, asset) in held.Index())
                     amounts[asset] = asset == blocking ? 0 : Math.Max(0, amounts[asset] + share * (free[i] - amounts[asset]));
@@ -34,6 +41,8 @@ internal static class OnePeriod
                     break;
             }
         }
-        throw new SperlException("The long-only optimum was not found, because the covariance is nearly singular. Use shrinkage.");
+        throw new SperlException(
+            "The long-only optimum was not found, because the covariance is nearly singular. Use shrinkage."
+        );
     }
 }

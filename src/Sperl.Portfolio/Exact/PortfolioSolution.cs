@@ -8,7 +8,8 @@ public readonly record struct TerminalWealth(double Mean, double StandardDeviati
     internal static TerminalWealth Of(double mean, double variance) =>
         double.IsFinite(mean + variance) ? new(mean, Math.Sqrt(Math.Max(0, variance))) : throw Overflow();
 
-    internal static SperlException Overflow() => new("The investor's wealth overflows. Shorten the horizon, or raise γ or the volatility.");
+    internal static SperlException Overflow() =>
+        new("The investor's wealth overflows. Shorten the horizon, or raise γ or the volatility.");
 }
 
 /// <summary>What an investor does in a known market, and how it ends.</summary>

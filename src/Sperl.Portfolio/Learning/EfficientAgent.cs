@@ -26,7 +26,9 @@ internal sealed class EfficientAgent(Investor investor, double growth, int asset
             var inverse = covariance.Inverse();
             var position = inverse * mean;
             double error = Math.Sqrt(((1 + mean * position) * inverse.Trace() / (position * position) + 1) / returns.Count);
-            return error <= Noticeable ? [] : [$"{returns.Count:N0} returns fix the positions only to about {100 * error:F0} %. Train for longer."];
+            return error <= Noticeable
+                ? []
+                : [$"{returns.Count:N0} returns fix the positions only to about {100 * error:F0} %. Train for longer."];
         }
     }
 
@@ -50,7 +52,9 @@ internal sealed class EfficientAgent(Investor investor, double growth, int asset
     }
 
     protected override double Gain(ReadOnlySpan<double> held, double scale) =>
-        critic is var (mean, covariance) && CreateVector.Dense(held.ToArray()) * scale is var u ? mean * u - Investor.Gamma / 2 * (u * covariance * u) : 0;
+        critic is var (mean, covariance) && CreateVector.Dense(held.ToArray()) * scale is var u
+            ? mean * u - Investor.Gamma / 2 * (u * covariance * u)
+            : 0;
 
     protected override (CriticWeights Smoothed, CriticWeights Latest) WeightsAfter(Batch batch) =>
         (WeightsOf(returns), WeightsOf(Observe(batch, new Moments(best.Length))));

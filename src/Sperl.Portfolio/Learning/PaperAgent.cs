@@ -1,27 +1,39 @@
 namespace Sperl.Portfolio;
 
-/// <summary>The paper's portfolio algorithm: adaptive least squares on wealth, exponential smoothing, and a fixed actor rate.</summary>
-internal sealed class PaperAgent(Investor investor, double growth, Action<PortfolioIteration>? observe) : PortfolioAgent(investor, growth, 1, observe)
+/// <summary>
+/// The paper's portfolio algorithm: adaptive least squares on wealth, exponential smoothing, and a fixed actor rate.
+/// </summary>
+internal sealed class PaperAgent(Investor investor, double growth, Action<PortfolioIteration>? observe)
+    : PortfolioAgent(investor, growth, 1, observe)
 {
-    private const double ActorRate = 2, Absurd = 1e9;
+    private const double ActorRate = 2,
+        Absurd = 1e9;
 
-    private CriticWeights smoothed, latest;
-    private double[] columns = [], targets = [];
+    private CriticWeights smoothed,
+        latest;
+    private double[] columns = [],
+        targets = [];
 
     public override IEnumerable<string> Warnings
     {
         get
         {
-            double held = AmountsAt(Investor.Periods - 1)[0], best = Math.Max(Floor, -smoothed.Slope / (2 * smoothed.Curvature));
+            double held = AmountsAt(Investor.Periods - 1)[0],
+                best = Math.Max(Floor, -smoothed.Slope / (2 * smoothed.Curvature));
             return smoothed.Curvature < 0 && Math.Abs(held - best) <= 0.05 * Math.Abs(best)
                 ? []
-                : ["The actor has not caught up with its critic: the paper's fixed rate is slow in this market. Train for longer, or use the efficient method."];
+                :
+                [
+                    "The actor has not caught up with its critic: the paper's fixed rate is slow in this market. "
+                        + "Train for longer, or use the efficient method.",
+                ];
         }
     }
 
-    public override PortfolioPolicy Snapshot() => ActorRate * smoothed.Curvature * Math.Max(1, Math.Pow(Growth, 2 * Investor.Periods - 2)) < -1
-        ? throw Diverged("by the end")
-        : base.Snapshot();
+    public override PortfolioPolicy Snapshot() =>
+        ActorRate * smoothed.Curvature * Math.Max(1, Math.Pow(Growth, 2 * Investor.Periods - 2)) < -1
+            ? throw Diverged("by the end")
+            : base.Snapshot();
 
     protected override void FitLastCritic(Batch batch)
     {
@@ -30,14 +42,18 @@ internal sealed class PaperAgent(Investor investor, double growth, Action<Portfo
             (columns, targets) = (new double[4 * n], new double[n]);
 
         // Laid out as u⁴, u², u, 1, so that each regression's columns are neighbours.
-        Span<double> fourths = columns.AsSpan(0, n), squares = columns.AsSpan(n, n), actions = columns.AsSpan(2 * n, n), wealth = targets;
+        Span<double> fourths = columns.AsSpan(0, n),
+            squares = columns.AsSpan(n, n),
+            actions = columns.AsSpan(2 * n, n),
+            wealth = targets;
         columns.AsSpan(3 * n).Fill(1);
         for (int episode = 0, i = 0; episode < batch.Count; episode++)
         {
             double before = batch.State(episode, 0)[0];
             for (int time = 0; time < Investor.Periods; time++, i++)
             {
-                double u = actions[i] = batch.Action(episode, time)[0], after = batch.State(episode, time + 1)[0];
+                double u = actions[i] = batch.Action(episode, time)[0],
+                    after = batch.State(episode, time + 1)[0];
                 (squares[i], fourths[i]) = (u * u, u * u * u * u);
 
                 // The shift to x = 1: what this step would have made of a wealth of 1.
@@ -45,7 +61,8 @@ internal sealed class PaperAgent(Investor investor, double growth, Action<Portfo
             }
         }
 
-        double rate = 2.0 / (batch.Iteration + 1), halfGamma = Investor.Gamma / 2;
+        double rate = 2.0 / (batch.Iteration + 1),
+            halfGamma = Investor.Gamma / 2;
         double Smooth(double before, double now) => before + rate * (now - before);
         double meanSlope = LeastSquares.FitAdaptive(columns.AsSpan(2 * n), wealth, noiseColumns: squares)[0];
         double slope = Smooth(smoothed.MeanSlope, meanSlope);
@@ -55,12 +72,16 @@ internal sealed class PaperAgent(Investor investor, double growth, Action<Portfo
             targets[i] = wealth[i] - halfGamma * wealth[i] * wealth[i] + halfGamma * expected * expected;
         }
         double[] q = LeastSquares.FitAdaptive(columns.AsSpan(n), targets, noiseColumns: columns.AsSpan(0, 2 * n));
-        (latest, smoothed) = (new(meanSlope, q[1], q[0]), new(slope, Smooth(smoothed.Slope, q[1]), Smooth(smoothed.Curvature, q[0])));
+        (latest, smoothed) = (
+            new(meanSlope, q[1], q[0]),
+            new(slope, Smooth(smoothed.Slope, q[1]), Smooth(smoothed.Curvature, q[0]))
+        );
     }
 
     protected override void Improve(Span<double> held, double scale, int iteration)
     {
-        double gradient = scale * scale * (2 * smoothed.Curvature * held[0] + smoothed.Slope - smoothed.MeanSlope) + scale * smoothed.MeanSlope;
+        double gradient =
+            scale * scale * (2 * smoothed.Curvature * held[0] + smoothed.Slope - smoothed.MeanSlope) + scale * smoothed.MeanSlope;
         held[0] = Math.Max(Floor, held[0] + ActorRate * gradient);
         if (!(Math.Abs(held[0]) < Absurd))
             throw Diverged($"in iteration {iteration}");
@@ -71,7 +92,14 @@ internal sealed class PaperAgent(Investor investor, double growth, Action<Portfo
 
     protected override (CriticWeights Smoothed, CriticWeights Latest) WeightsAfter(Batch batch) => (smoothed, latest);
 
-    private DivergenceException Diverged(string when) => new($"Training diverged {when}: " + (smoothed.Curvature < 0
-        ? $"the paper's actor rate of {ActorRate} overshoots a critic with curvature {smoothed.Curvature:G3}."
-        : "the paper's noisy critic curves upward, so more always looks better.") + " Use the efficient method, which scales its steps.");
+    private DivergenceException Diverged(string when) =>
+        new(
+            $"Training diverged {when}: "
+                + (
+                    smoothed.Curvature < 0
+                        ? $"the paper's actor rate of {ActorRate} overshoots a critic with curvature {smoothed.Curvature:G3}."
+                        : "the paper's noisy critic curves upward, so more always looks better."
+                )
+                + " Use the efficient method, which scales its steps."
+        );
 }

@@ -11,11 +11,16 @@ internal abstract class PortfolioAgent(Investor investor, double growth, int ass
     /// <summary>The paper's λ.</summary>
     protected const double ExplorationRadius = 1.5;
 
-    private readonly double[] amounts = new double[investor.Periods * assets], explored = new double[assets];
-    private readonly double[] compounding = [.. Enumerable.Range(1, investor.Periods).Select(t => Math.Pow(growth, investor.Periods - t))];
+    private readonly double[] amounts = new double[investor.Periods * assets],
+        explored = new double[assets];
+    private readonly double[] compounding =
+    [
+        .. Enumerable.Range(1, investor.Periods).Select(t => Math.Pow(growth, investor.Periods - t)),
+    ];
 
     public double StartValue =>
-        Investor.Wealth * growth * compounding[0] + Enumerable.Range(0, compounding.Length).Sum(time => Gain(AmountsAt(time), compounding[time]));
+        Investor.Wealth * growth * compounding[0]
+        + Enumerable.Range(0, compounding.Length).Sum(time => Gain(AmountsAt(time), compounding[time]));
 
     public abstract IEnumerable<string> Warnings { get; }
 
@@ -51,7 +56,9 @@ internal abstract class PortfolioAgent(Investor investor, double growth, int ass
 
     protected abstract void FitLastCritic(Batch batch);
 
-    /// <summary>Moves one period's amounts up its critic. A unit then is worth <paramref name="scale"/> units in the last period.</summary>
+    /// <summary>
+    /// Moves one period's amounts up its critic. A unit then is worth <paramref name="scale"/> units in the last period.
+    /// </summary>
     protected abstract void Improve(Span<double> held, double scale, int iteration);
 
     /// <summary>What the critic thinks that one period's amounts add to the criterion.</summary>
@@ -59,5 +66,6 @@ internal abstract class PortfolioAgent(Investor investor, double growth, int ass
 
     protected abstract (CriticWeights Smoothed, CriticWeights Latest) WeightsAfter(Batch batch);
 
-    private PortfolioPolicy CurrentPolicy() => new(Enumerable.Range(0, compounding.Length).Select(time => Vec.Of(AmountsAt(time))));
+    private PortfolioPolicy CurrentPolicy() =>
+        new(Enumerable.Range(0, compounding.Length).Select(time => Vec.Of(AmountsAt(time))));
 }

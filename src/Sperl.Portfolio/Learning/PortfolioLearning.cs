@@ -8,15 +8,28 @@ public static class PortfolioLearning
 {
     /// <summary>Trains. Cancelling returns the policy so far.</summary>
     /// <exception cref="DivergenceException">The paper's fixed actor rate does not suit the market.</exception>
-    public static Training<PortfolioPolicy> Train(PortfolioProblem problem, PortfolioOptions? options = null, CancellationToken cancellation = default)
+    public static Training<PortfolioPolicy> Train(
+        PortfolioProblem problem,
+        PortfolioOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new();
         bool paper = Rule.Holds(options.Method, Enum.IsDefined(options.Method), "be a method") == PortfolioMethod.Paper;
         if (problem.Investor.DependsOnWealth)
-            throw new SperlException("These critics assume that the position does not depend on wealth. Solve a leverage cap or a relative γ exactly.");
+        {
+            throw new SperlException(
+                "These critics assume that the position does not depend on wealth. Solve a leverage cap or a relative γ exactly."
+            );
+        }
+
         if (paper && problem.AssetCount > 1)
-            throw new SperlException($"The paper's method is for one asset, and the market has {problem.AssetCount}. Use the efficient method.");
+        {
+            throw new SperlException(
+                $"The paper's method is for one asset, and the market has {problem.AssetCount}. Use the efficient method."
+            );
+        }
 
         var loop = new BatchOptions
         {
@@ -29,7 +42,12 @@ public static class PortfolioLearning
         };
         return paper
             ? ActorCritic.Run(problem, new PaperAgent(problem.Investor, problem.Growth, options.OnIteration), loop, cancellation)
-            : ActorCritic.Run(new Ticker(problem), new EfficientAgent(problem.Investor, problem.Growth, problem.AssetCount, options.OnIteration), loop, cancellation);
+            : ActorCritic.Run(
+                new Ticker(problem),
+                new EfficientAgent(problem.Investor, problem.Growth, problem.AssetCount, options.OnIteration),
+                loop,
+                cancellation
+            );
     }
 
     /// <summary>The same world, but the state also shows the returns just realised, after the wealth.</summary>

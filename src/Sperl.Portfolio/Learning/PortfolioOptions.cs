@@ -26,7 +26,9 @@ public sealed record PortfolioOptions : LearningOptions
     public Action<PortfolioIteration>? OnIteration { get; init; }
 }
 
-/// <summary>The last period's critic for the first asset, at wealth 1: g = ρ + MeanSlope·u, and Q = ρ + Slope·u + Curvature·u².</summary>
+/// <summary>
+/// The last period's critic for the first asset, at wealth 1: g = ρ + MeanSlope·u, and Q = ρ + Slope·u + Curvature·u².
+/// </summary>
 /// <param name="MeanSlope">The paper's w₂(g).</param>
 /// <param name="Slope">The paper's w₂(Q).</param>
 /// <param name="Curvature">The paper's w₃(Q).</param>

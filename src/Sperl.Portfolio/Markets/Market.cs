@@ -2,19 +2,35 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Sperl.Portfolio;
 
-/// <summary>The law of one period's returns on the risky assets. Periods are independent. Its covariance is never singular.</summary>
+/// <summary>
+/// The law of one period's returns on the risky assets. Periods are independent. Its covariance is never singular.
+/// </summary>
 public sealed class Market
 {
     private const int MostAssets = 2000;
 
-    private readonly double[] means, root;
+    private readonly double[] means,
+        root;
 
     private Market(
-        IReadOnlyList<string> assets, double periodsPerYear, Vector<double> mean, Matrix<double> covariance, double[][]? history, double shrinkage)
+        IReadOnlyList<string> assets,
+        double periodsPerYear,
+        Vector<double> mean,
+        Matrix<double> covariance,
+        double[][]? history,
+        double shrinkage
+    )
     {
         if (Singularity.Explain(covariance, assets) is { } cause)
             throw new ModelException($"The covariance of the returns is singular: {cause}.");
-        (Assets, PeriodsPerYear, PeriodMean, PeriodCovariance, History, Shrinkage) = ([.. assets], periodsPerYear, mean, covariance, history, shrinkage);
+        (Assets, PeriodsPerYear, PeriodMean, PeriodCovariance, History, Shrinkage) = (
+            [.. assets],
+            periodsPerYear,
+            mean,
+            covariance,
+            history,
+            shrinkage
+        );
         (means, root) = (mean.ToArray(), covariance.Cholesky().Factor.ToRowMajorArray());
     }
 
@@ -47,7 +63,15 @@ public sealed class Market
     /// <param name="volatility">σ, annual.</param>
     /// <param name="periodsPerYear">1 / Δt.</param>
     public static Market Normal(double mean, double volatility, double periodsPerYear) =>
-        Normal(["risky"], mean, new[,] { { Math.Pow(Rule.Positive(volatility), 2) } }, periodsPerYear);
+        Normal(
+            ["risky"],
+            mean,
+            new[,]
+            {
+                { Math.Pow(Rule.Positive(volatility), 2) },
+            },
+            periodsPerYear
+        );
 
     /// <summary>Several assets with jointly normal returns.</summary>
     /// <param name="assets">Their names.</param>
@@ -59,11 +83,32 @@ public sealed class Market
         ArgumentNullException.ThrowIfNull(assets);
         ArgumentNullException.ThrowIfNull(covariance);
         Rule.Positive(periodsPerYear);
-        Rule.Holds(mean, mean.Length == assets.Count && mean.Length > 0 && mean.All(double.IsFinite), "be one finite number for each asset");
+        Rule.Holds(
+            mean,
+            mean.Length == assets.Count && mean.Length > 0 && mean.All(double.IsFinite),
+            "be one finite number for each asset"
+        );
         var matrix = CreateMatrix.DenseOfArray(covariance);
-        if (matrix.RowCount != mean.Length || matrix.ColumnCount != mean.Length || !((matrix - matrix.Transpose()).L1Norm() <= 1e-12 * matrix.L1Norm()))
-            throw new ArgumentException($"The covariance must be a finite, symmetric {mean.Length} × {mean.Length} matrix.", nameof(covariance));
-        return new(assets, periodsPerYear, CreateVector.DenseOfEnumerable(mean) / periodsPerYear, matrix / periodsPerYear, null, 0);
+        if (
+            matrix.RowCount != mean.Length
+            || matrix.ColumnCount != mean.Length
+            || !((matrix - matrix.Transpose()).L1Norm() <= 1e-12 * matrix.L1Norm())
+        )
+        {
+            throw new ArgumentException(
+                $"The covariance must be a finite, symmetric {mean.Length} × {mean.Length} matrix.",
+                nameof(covariance)
+            );
+        }
+
+        return new(
+            assets,
+            periodsPerYear,
+            CreateVector.DenseOfEnumerable(mean) / periodsPerYear,
+            matrix / periodsPerYear,
+            null,
+            0
+        );
     }
 
     /// <summary>Draws each period's returns from the rows of a history. The covariance therefore divides by n.</summary>
@@ -84,11 +129,19 @@ public sealed class Market
         Rule.Positive(periodsPerYear);
         Rule.Holds(shrinkage, shrinkage is null or (>= 0 and <= 1), "be between 0 and 1");
         if (assets.Count > MostAssets)
-            throw new SperlException($"A market of {assets.Count:N0} assets is beyond the limit of {MostAssets:N0}. Choose fewer.");
+        {
+            throw new SperlException(
+                $"A market of {assets.Count:N0} assets is beyond the limit of {MostAssets:N0}. Choose fewer."
+            );
+        }
+
         if (returns.Length <= assets.Count && shrinkage == 0)
         {
-            throw new ModelException($"The covariance of the returns is singular: {returns.Length} returns are too few for the " +
-                $"{assets.Count} assets {string.Join(", ", assets.Take(30))}. Choose fewer assets, give more rows, or use shrinkage.");
+            throw new ModelException(
+                $"The covariance of the returns is singular: {returns.Length} returns are too few for the "
+                    + $"{assets.Count} assets {string.Join(", ", assets.Take(30))}. "
+                    + "Choose fewer assets, give more rows, or use shrinkage."
+            );
         }
         var moments = Moments.Of(returns, assets.Count);
         double share = shrinkage ?? EstimateShrinkage(returns, moments);
@@ -120,9 +173,15 @@ public sealed class Market
     private static double EstimateShrinkage(double[][] returns, Moments moments)
     {
         var (mean, spread) = (moments.Mean, moments.Covariance().Diagonal().PointwiseSqrt());
-        var scores = CreateMatrix.Dense(returns.Length, mean.Count, (row, i) => spread[i] > 0 ? (returns[row][i] - mean[i]) / spread[i] : 0);
+        var scores = CreateMatrix.Dense(returns.Length, mean.Count, (row, i) =>
+            spread[i] > 0 ? (returns[row][i] - mean[i]) / spread[i] : 0
+        );
         var squares = scores.PointwisePower(2);
-        double signal = (scores.TransposeThisAndMultiply(scores) / returns.Length).StrictlyLowerTriangle().PointwisePower(2).Enumerate().Sum();
+        double signal = (scores.TransposeThisAndMultiply(scores) / returns.Length)
+            .StrictlyLowerTriangle()
+            .PointwisePower(2)
+            .Enumerate()
+            .Sum();
         double fourth = (squares.TransposeThisAndMultiply(squares) / returns.Length).StrictlyLowerTriangle().Enumerate().Sum();
         return signal > 0 ? Math.Clamp((fourth - signal) / (returns.Length - 1) / signal, 0, 1) : 0;
     }

@@ -2,11 +2,16 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Sperl.Portfolio;
 
-/// <summary>The running mean and covariance of returns. Every observation weighs the same, and the covariance divides by n.</summary>
+/// <summary>
+/// The running mean and covariance of returns. Every observation weighs the same, and the covariance divides by n.
+/// </summary>
 internal sealed class Moments(int assets)
 {
     // Sums are taken around the first observation, so that a steady return does not drown its own small variance.
-    private readonly double[] origin = new double[assets], gap = new double[assets], sums = new double[assets], products = new double[assets * assets];
+    private readonly double[] origin = new double[assets],
+        gap = new double[assets],
+        sums = new double[assets],
+        products = new double[assets * assets];
 
     public long Count { get; private set; }
 
@@ -33,6 +38,10 @@ internal sealed class Moments(int assets)
     }
 
     /// <summary>With every correlation scaled by 1 − shrinkage.</summary>
-    public Matrix<double> Covariance(double shrinkage = 0) => CreateMatrix.Dense(assets, assets, (i, j) =>
-        (products[Math.Max(i, j) * assets + Math.Min(i, j)] - sums[i] * sums[j] / Count) / Count * (i == j ? 1 : 1 - shrinkage));
+    public Matrix<double> Covariance(double shrinkage = 0) =>
+        CreateMatrix.Dense(assets, assets, (i, j) =>
+            (products[Math.Max(i, j) * assets + Math.Min(i, j)] - sums[i] * sums[j] / Count)
+            / Count
+            * (i == j ? 1 : 1 - shrinkage)
+        );
 }

@@ -1,6 +1,8 @@
 namespace Sperl.Portfolio;
 
-/// <summary>Positive prices of some assets on the same dates, oldest first. Use prices adjusted for splits and dividends.</summary>
+/// <summary>
+/// Positive prices of some assets on the same dates, oldest first. Use prices adjusted for splits and dividends.
+/// </summary>
 public sealed class PriceHistory
 {
     /// <summary>Checks and copies the prices.</summary>
@@ -20,7 +22,10 @@ public sealed class PriceHistory
                 throw new ModelException($"The prices on {date:O} are {prices}, but must be {assets.Count} positive numbers.");
         }
         (Assets, Dates) = ([.. assets], [.. all.Select(row => row.Date)]);
-        Returns = [.. all.Zip(all.Skip(1), (before, after) => after.Prices.Zip(before.Prices, (now, then) => now / then - 1).ToArray())];
+        Returns =
+        [
+            .. all.Zip(all.Skip(1), (before, after) => after.Prices.Zip(before.Prices, (now, then) => now / then - 1).ToArray()),
+        ];
     }
 
     /// <summary>The assets' names.</summary>

@@ -12,7 +12,9 @@ public static class Approximator
     public static IApproximator Polynomial(int degree, bool adaptive = false) =>
         new LinearApproximator(new PolynomialFeatures(Require.Between(degree, 0, 12)), adaptive);
 
-    /// <summary>A linear part, plus Gaussian bumps on a lattice that spans two standard deviations each way of the data.</summary>
+    /// <summary>
+    /// A linear part, plus Gaussian bumps on a lattice that spans two standard deviations each way of the data.
+    /// </summary>
     /// <param name="centres">Bumps along each input, from 2 to 100.</param>
     /// <param name="adaptive">Weighs samples by the inverse of their fitted noise, which helps when it is very uneven.</param>
     public static IApproximator RadialBasis(int centres, bool adaptive = false) =>

@@ -11,12 +11,15 @@ internal abstract class Features
     /// <summary>How far, in standard deviations, the data may drift before these features no longer resolve them.</summary>
     public virtual double Reach => 12;
 
-    public static Features? Named(string? name) => name?.Split(' ') switch
-    {
-        ["polynomial", var text] when int.TryParse(text, out int degree) && degree is >= 0 and <= 12 => new PolynomialFeatures(degree),
-        ["radial-basis", var text] when int.TryParse(text, out int centres) && centres is >= 2 and <= 100 => new RadialFeatures(centres),
-        _ => null,
-    };
+    public static Features? Named(string? name) =>
+        name?.Split(' ') switch
+        {
+            ["polynomial", var text] when int.TryParse(text, out int degree) && degree is >= 0 and <= 12 =>
+                new PolynomialFeatures(degree),
+            ["radial-basis", var text] when int.TryParse(text, out int centres) && centres is >= 2 and <= 100 =>
+                new RadialFeatures(centres),
+            _ => null,
+        };
 
     public abstract double Count(ReadOnlySpan<double> input);
 
@@ -27,7 +30,8 @@ internal sealed class PolynomialFeatures(int degree) : Features
 {
     public override string Name => $"polynomial {degree}";
 
-    public override double Count(ReadOnlySpan<double> input) => MathNet.Numerics.SpecialFunctions.Binomial(input.Length + degree, degree);
+    public override double Count(ReadOnlySpan<double> input) =>
+        MathNet.Numerics.SpecialFunctions.Binomial(input.Length + degree, degree);
 
     // By rising degree, so that least squares drops the highest terms when the data cannot tell them apart.
     public override void Evaluate(ReadOnlySpan<double> input, Span<double> features)
@@ -65,7 +69,8 @@ internal sealed class RadialFeatures(int centres) : Features
         {
             for (int centre = centres - 1; centre >= 0; centre--)
             {
-                double distance = (input[i] + 2) * (centres - 1) / 4 - centre, height = Math.Exp(-distance * distance / 2);
+                double distance = (input[i] + 2) * (centres - 1) / 4 - centre,
+                    height = Math.Exp(-distance * distance / 2);
                 for (int k = 0; k < count; k++)
                     bumps[centre * count + k] = height * bumps[k];
             }
@@ -83,7 +88,12 @@ internal sealed class UserFeatures(Func<Vec, double[]> map) : Features
     {
         double[] values = map(Vec.Of(input));
         if (values.Length != features.Length || !values.All(double.IsFinite))
-            throw new ModelException($"The features of {Vec.Of(input)} are {Vec.Of(values)}, but must be {features.Length} finite numbers.");
+        {
+            throw new ModelException(
+                $"The features of {Vec.Of(input)} are {Vec.Of(values)}, but must be {features.Length} finite numbers."
+            );
+        }
+
         values.CopyTo(features);
     }
 }

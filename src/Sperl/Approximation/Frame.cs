@@ -29,7 +29,9 @@ internal sealed record Frame(double[] Centre, double[] Scale)
     {
         for (int i = 0; i < Centre.Length; i++)
         {
-            bool hasMoved = Math.Abs(batch.Centre[i] - Centre[i]) * Scale[i] > reach || (batch.Scale[i] > 0 && Scale[i] > reach * batch.Scale[i]);
+            bool hasMoved =
+                Math.Abs(batch.Centre[i] - Centre[i]) * Scale[i] > reach
+                || (batch.Scale[i] > 0 && Scale[i] > reach * batch.Scale[i]);
             if (Scale[i] == 0 ? batch.Scale[i] > 0 : hasMoved && samples >= EnoughToJudge)
                 return false;
         }

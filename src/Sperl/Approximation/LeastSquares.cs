@@ -22,13 +22,18 @@ public static class LeastSquares
     /// <paramref name="noiseColumns"/>, and fits again with the inverse as weights. Samples whose fitted noise is not positive
     /// are left out; if that would be all of them, the ordinary fit stands.
     /// </summary>
-    public static double[] FitAdaptive(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets, ReadOnlySpan<double> noiseColumns)
+    public static double[] FitAdaptive(
+        ReadOnlySpan<double> columns,
+        ReadOnlySpan<double> targets,
+        ReadOnlySpan<double> noiseColumns
+    )
     {
         RequireColumns(columns, targets, nameof(columns));
         RequireColumns(noiseColumns, targets, nameof(noiseColumns));
         RequireFinite(targets, nameof(targets));
         double[] buffer = ArrayPool<double>.Shared.Rent(2 * targets.Length);
-        Span<double> squares = buffer.AsSpan(0, targets.Length), weights = buffer.AsSpan(targets.Length, targets.Length);
+        Span<double> squares = buffer.AsSpan(0, targets.Length),
+            weights = buffer.AsSpan(targets.Length, targets.Length);
         SquareResiduals(columns, targets, squares);
         Project(noiseColumns, squares, weights);
         bool any = false;
@@ -66,7 +71,13 @@ public static class LeastSquares
     private static void RequireColumns(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets, string name)
     {
         if (targets.IsEmpty || columns.IsEmpty || columns.Length % targets.Length != 0)
-            throw new ArgumentException($"{columns.Length} numbers do not make whole columns for {targets.Length} targets.", name);
+        {
+            throw new ArgumentException(
+                $"{columns.Length} numbers do not make whole columns for {targets.Length} targets.",
+                name
+            );
+        }
+
         RequireFinite(columns, name);
     }
 }

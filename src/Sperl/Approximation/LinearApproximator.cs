@@ -13,9 +13,16 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
     public IApproximator Fit(ReadOnlySpan<double> inputs, ReadOnlySpan<double> targets, int samples, double rate)
     {
         Require.Between(Require.Positive(rate), 0, 1, nameof(rate));
-        int width = inputs.Length / Require.AtLeast(samples, 1), outputs = targets.Length / samples;
+        int width = inputs.Length / Require.AtLeast(samples, 1),
+            outputs = targets.Length / samples;
         if (width * samples != inputs.Length || outputs * samples != targets.Length || width == 0 || outputs == 0)
-            throw new ArgumentException($"The inputs and the targets must each be {samples} rows of one length.", nameof(samples));
+        {
+            throw new ArgumentException(
+                $"The inputs and the targets must each be {samples} rows of one length.",
+                nameof(samples)
+            );
+        }
+
         RequireShape(width, outputs);
         LeastSquares.RequireFinite(inputs, nameof(inputs));
         LeastSquares.RequireFinite(targets, nameof(targets));
@@ -26,8 +33,14 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
         frame = earlier is null ? frame : fit!.Frame;
 
         int count = CountFeatures(inputs[..width]);
-        double[] columns = MemoryBudget.Doubles((double)count * samples, "Fitting this batch", "Use smaller batches or fewer features.");
-        double[] responses = new double[targets.Length], row = new double[count], standard = new double[width];
+        double[] columns = MemoryBudget.Doubles(
+            (double)count * samples,
+            "Fitting this batch",
+            "Use smaller batches or fewer features."
+        );
+        double[] responses = new double[targets.Length],
+            row = new double[count],
+            standard = new double[width];
         for (int sample = 0; sample < samples; sample++)
         {
             frame.Apply(inputs[(sample * width)..], standard);
@@ -49,23 +62,32 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
             throw new InvalidOperationException("The approximator has not been fitted.");
         RequireShape(input.Length, output.Length);
         int count = fit.Weights.Length / fit.Outputs;
-        Span<double> standard = stackalloc double[input.Length], row = stackalloc double[count];
+        Span<double> standard = stackalloc double[input.Length],
+            row = stackalloc double[count];
         fit.Frame.Apply(input, standard);
         features.Evaluate(standard, row);
         for (int i = 0; i < output.Length; i++)
             output[i] = TensorPrimitives.Dot<double>(row, fit.Weights.AsSpan(i * count, count));
     }
 
-    public double[] GetParameters() => fit is null ? [] : [fit.Frame.Centre.Length, fit.Outputs, .. fit.Frame.Centre, .. fit.Frame.Scale, .. fit.Weights];
+    public double[] GetParameters() =>
+        fit is null ? [] : [fit.Frame.Centre.Length, fit.Outputs, .. fit.Frame.Centre, .. fit.Frame.Scale, .. fit.Weights];
 
     public IApproximator WithParameters(ReadOnlySpan<double> parameters)
     {
         if (parameters.IsEmpty)
             return new LinearApproximator(features, adaptive);
-        var (width, outputs) = parameters is [>= 1 and <= Features.Most, >= 1, ..] ? ((int)parameters[0], (int)parameters[1]) : (0, 0);
+        var (width, outputs) = parameters is [>= 1 and <= Features.Most, >= 1, ..]
+            ? ((int)parameters[0], (int)parameters[1])
+            : (0, 0);
         int weights = parameters.Length - 2 - 2 * width;
-        if (width == 0 || weights < outputs || weights % outputs != 0 || weights / outputs > Features.Most
-            || (features is not UserFeatures && features.Count(parameters.Slice(2, width)) != weights / outputs))
+        if (
+            width == 0
+            || weights < outputs
+            || weights % outputs != 0
+            || weights / outputs > Features.Most
+            || (features is not UserFeatures && features.Count(parameters.Slice(2, width)) != weights / outputs)
+        )
         {
             throw new ArgumentException("The parameters do not belong to these features.", nameof(parameters));
         }
@@ -76,7 +98,8 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
     /// <summary>The inverse of each sample's noise, fitted on the same features and pooled over the outputs.</summary>
     private static double[] Precisions(double[] columns, double[] responses, int samples)
     {
-        double[] noise = new double[samples], squares = new double[samples];
+        double[] noise = new double[samples],
+            squares = new double[samples];
         for (int first = 0; first < responses.Length; first += samples)
         {
             LeastSquares.SquareResiduals(columns, responses.AsSpan(first, samples), squares);
@@ -89,14 +112,21 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
         return Array.ConvertAll(noise, variance => 1 / Math.Max(variance, 0.1));
     }
 
-    private int CountFeatures(ReadOnlySpan<double> input) => features.Count(input) is var count && count is >= 1 and <= Features.Most
-        ? (int)count
-        : throw new SperlException($"The approximator has {count:N0} features for {input.Length} inputs. It can fit from 1 to {Features.Most:N0}.");
+    private int CountFeatures(ReadOnlySpan<double> input) =>
+        features.Count(input) is var count && count is >= 1 and <= Features.Most
+            ? (int)count
+            : throw new SperlException(
+                $"The approximator has {count:N0} features for {input.Length} inputs. It can fit from 1 to {Features.Most:N0}."
+            );
 
     private void RequireShape(int width, int outputs)
     {
         if (fit is not null && (width != fit.Frame.Centre.Length || outputs != fit.Outputs))
-            throw new ArgumentException($"The approximator maps {fit.Frame.Centre.Length} numbers to {fit.Outputs}, not {width} to {outputs}.");
+        {
+            throw new ArgumentException(
+                $"The approximator maps {fit.Frame.Centre.Length} numbers to {fit.Outputs}, not {width} to {outputs}."
+            );
+        }
     }
 
     internal sealed record Fitted(Frame Frame, int Outputs, double[] Weights, NormalEquations? Equations);

@@ -10,13 +10,19 @@ internal sealed class NormalEquations
     private const double Collinear = 1e-11;
 
     private readonly int features;
-    private readonly double[] gram, moments;
+    private readonly double[] gram,
+        moments;
 
     /// <param name="columns">One feature after another.</param>
     /// <param name="responses">One output after another.</param>
     /// <param name="samples">The length of each.</param>
     /// <param name="weights">One for each sample, or none for equal weights.</param>
-    public NormalEquations(ReadOnlySpan<double> columns, ReadOnlySpan<double> responses, int samples, ReadOnlySpan<double> weights)
+    public NormalEquations(
+        ReadOnlySpan<double> columns,
+        ReadOnlySpan<double> responses,
+        int samples,
+        ReadOnlySpan<double> weights
+    )
     {
         features = columns.Length / samples;
         (gram, moments) = (new double[features * features], new double[features * (responses.Length / samples)]);
@@ -48,11 +54,15 @@ internal sealed class NormalEquations
         Spans.AddScaled(moments, 1 - rate, earlier.moments, moments);
     }
 
-    /// <summary>The weights, one output after another. Math.NET's Cholesky cannot skip a collinear feature, hence this one.</summary>
+    /// <summary>
+    /// The weights, one output after another. Math.NET's Cholesky cannot skip a collinear feature, hence this one.
+    /// </summary>
     public double[] Solve()
     {
         int n = features;
-        double[] factor = new double[n * n], inversePivot = new double[n], solution = [.. moments];
+        double[] factor = new double[n * n],
+            inversePivot = new double[n],
+            solution = [.. moments];
         for (int i = 0; i < n; i++)
         {
             for (int j = 0; j <= i; j++)
@@ -85,6 +95,8 @@ internal sealed class NormalEquations
         }
         return Array.TrueForAll(solution, double.IsFinite) && Array.TrueForAll(gram, double.IsFinite)
             ? solution
-            : throw new DivergenceException("Least squares overflowed: the states, actions or rewards have grown too large to square.");
+            : throw new DivergenceException(
+                "Least squares overflowed: the states, actions or rewards have grown too large to square."
+            );
     }
 }

@@ -61,7 +61,8 @@ internal sealed class Crew
     {
         private readonly int[] taken = new int[threads];
         private readonly Lock gate = new();
-        private int joined, finished;
+        private int joined,
+            finished;
         private volatile int failedAt = int.MaxValue;
         private Exception? failure;
 
@@ -80,7 +81,11 @@ internal sealed class Crew
             for (int offset = 0; offset < threads; offset++)
             {
                 int share = (worker + offset) % threads;
-                for (int turn; (turn = Interlocked.Increment(ref taken[share])) <= RangesPerThread; Interlocked.Increment(ref finished))
+                for (
+                    int turn;
+                    (turn = Interlocked.Increment(ref taken[share])) <= RangesPerThread;
+                    Interlocked.Increment(ref finished)
+                )
                 {
                     long range = share * RangesPerThread + (backward ? RangesPerThread - turn : turn - 1);
                     Attempt(worker, (int)(range * items / Ranges), (int)((range + 1) * items / Ranges));

@@ -23,17 +23,20 @@ internal static class MemoryBudget
         Reserve(count * sizeof(double), work, remedy);
         return count <= Array.MaxLength
             ? new double[(int)count]
-            : throw new SperlException($"{work} needs {Show(count * sizeof(double))} in one array, more than .NET allows. {remedy}");
+            : throw new SperlException(
+                $"{work} needs {Show(count * sizeof(double))} in one array, more than .NET allows. {remedy}"
+            );
     }
 
     // The total respects container limits and DOTNET_GCHeapHardLimit.
     private static double Free(bool collect) =>
         Math.Max(0, 0.85 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes - GC.GetTotalMemory(collect));
 
-    private static string Show(double bytes) => bytes switch
-    {
-        >= 1e12 => FormattableString.Invariant($"{bytes / 1e12:N1} TB"),
-        >= 1e9 => FormattableString.Invariant($"{bytes / 1e9:N1} GB"),
-        _ => FormattableString.Invariant($"{bytes / 1e6:N0} MB"),
-    };
+    private static string Show(double bytes) =>
+        bytes switch
+        {
+            >= 1e12 => FormattableString.Invariant($"{bytes / 1e12:N1} TB"),
+            >= 1e9 => FormattableString.Invariant($"{bytes / 1e9:N1} GB"),
+            _ => FormattableString.Invariant($"{bytes / 1e6:N0} MB"),
+        };
 }

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace Sperl;
 
 /// <summary>Numbers the user's states or actions in order of first appearance, so that the inside works with indices.</summary>
-internal sealed class Numbering<T> where T : notnull
+internal sealed class Numbering<T>
+    where T : notnull
 {
     private readonly Dictionary<T, int> ids = [];
     private readonly List<T> items = [];

@@ -13,8 +13,11 @@ internal static class Require
         value >= low && value <= high ? value : throw Broken(name, $"be between {low} and {high}", value);
 
     public static double Between(
-        double value, double low, double high, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        value >= low && value <= high ? value : throw Broken(name, $"be between {low} and {high}", value);
+        double value,
+        double low,
+        double high,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) => value >= low && value <= high ? value : throw Broken(name, $"be between {low} and {high}", value);
 
     public static int AtLeast(int value, int low, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= low ? value : throw Broken(name, $"be at least {low}", value);

@@ -8,9 +8,13 @@ namespace Sperl;
 /// </summary>
 internal sealed class SeededRandom : Random
 {
-    private ulong s0, s1, s2, s3;
+    private ulong s0,
+        s1,
+        s2,
+        s3;
 
-    public SeededRandom(int seed, long stream = 0) : base(0) => Restart(seed, stream);
+    public SeededRandom(int seed, long stream = 0)
+        : base(0) => Restart(seed, stream);
 
     public void Restart(int seed, long stream)
     {
@@ -46,7 +50,8 @@ internal sealed class SeededRandom : Random
 
     private ulong NextBits()
     {
-        ulong result = BitOperations.RotateLeft(s1 * 5, 7) * 9, shifted = s1 << 17;
+        ulong result = BitOperations.RotateLeft(s1 * 5, 7) * 9,
+            shifted = s1 << 17;
         s2 ^= s0;
         s3 ^= s1;
         s1 ^= s2;

@@ -26,7 +26,9 @@ internal static class Spans
     public static unsafe int FirstAligned(double[] numbers) =>
         (int)(-(nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(numbers)) & 63) / sizeof(double);
 
-    /// <summary>Asks for the memory some bytes past an item. It is a hint, harmless at any address, and nothing off x86.</summary>
+    /// <summary>
+    /// Asks for the memory some bytes past an item. It is a hint, harmless at any address, and nothing off x86.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Prefetch<T>(ref T item, nuint bytesAhead)
     {

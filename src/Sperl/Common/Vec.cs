@@ -11,7 +11,8 @@ namespace Sperl;
 [CollectionBuilder(typeof(Vec), nameof(Of))]
 public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
 {
-    private readonly double first, second;
+    private readonly double first,
+        second;
     private readonly double[]? all;
 
     private Vec(int length, double first, double second, double[]? all) =>
@@ -24,20 +25,26 @@ public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
     public double this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (uint)index >= (uint)Length ? NoSuchComponent(index, Length) : index == 0 ? first : index == 1 ? second : all![index];
+        get =>
+            (uint)index >= (uint)Length ? NoSuchComponent(index, Length)
+            : index == 0 ? first
+            : index == 1 ? second
+            : all![index];
     }
 
-    internal bool IsFinite => double.IsFinite(first) && double.IsFinite(second) && (all is null || Array.TrueForAll(all, double.IsFinite));
+    internal bool IsFinite =>
+        double.IsFinite(first) && double.IsFinite(second) && (all is null || Array.TrueForAll(all, double.IsFinite));
 
     /// <summary>Copies the components into a new vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vec Of(params ReadOnlySpan<double> components) => components.Length switch
-    {
-        0 => default,
-        1 => new(1, components[0], 0, null),
-        2 => new(2, components[0], components[1], null),
-        _ => new(components.Length, components[0], components[1], components.ToArray()),
-    };
+    public static Vec Of(params ReadOnlySpan<double> components) =>
+        components.Length switch
+        {
+            0 => default,
+            1 => new(1, components[0], 0, null),
+            2 => new(2, components[0], components[1], null),
+            _ => new(components.Length, components[0], components[1], components.ToArray()),
+        };
 
     /// <summary>A number is a vector of one component.</summary>
     public static implicit operator Vec(double value) => new(1, value, 0, null);
@@ -50,7 +57,10 @@ public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
 
     /// <inheritdoc/>
     public bool Equals(Vec other) =>
-        Length == other.Length && first.Equals(other.first) && second.Equals(other.second) && all.AsSpan().SequenceEqual(other.all);
+        Length == other.Length
+        && first.Equals(other.first)
+        && second.Equals(other.second)
+        && all.AsSpan().SequenceEqual(other.all);
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is Vec other && Equals(other);
@@ -68,7 +78,8 @@ public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>The components in brackets, whatever the culture.</summary>
-    public override string ToString() => $"[{string.Join(", ", this.Select(x => x.ToString("G6", CultureInfo.InvariantCulture)))}]";
+    public override string ToString() =>
+        $"[{string.Join(", ", this.Select(x => x.ToString("G6", CultureInfo.InvariantCulture)))}]";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void CopyTo(Span<double> target)

@@ -8,9 +8,7 @@ namespace Sperl;
 /// <remarks>Solvers may call a criterion's lambdas from several threads at once, unless limited to one.</remarks>
 public abstract class Criterion
 {
-    private protected Criterion()
-    {
-    }
+    private protected Criterion() { }
 
     /// <summary>The discounted sum of the rewards and the terminal payoff, as seen from each self's own time.</summary>
     public static Criterion Discounted(Discount discount) =>
@@ -42,15 +40,23 @@ public abstract class Criterion
         Func<Self<TState>, Step<TState, TAction>, double>? reward = null,
         Func<Self<TState>, TState, double, double>? terminal = null,
         IReadOnlyList<Func<TState, double>>? statistics = null,
-        Func<Self<TState>, ReadOnlySpan<double>, double>? nonlinear = null)
+        Func<Self<TState>, ReadOnlySpan<double>, double>? nonlinear = null
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         if (reward is null && terminal is null && nonlinear is null)
             throw new ArgumentException("A criterion needs at least one of reward, terminal and nonlinear.", nameof(reward));
         if (nonlinear is null != statistics is null or [])
-            throw new ArgumentException("statistics and nonlinear go together: G takes the statistics' means.", nameof(statistics));
+        {
+            throw new ArgumentException(
+                "statistics and nonlinear go together: G takes the statistics' means.",
+                nameof(statistics)
+            );
+        }
+
         return new TypedCriterion<TState, TAction>(
-            new CustomPreferences<TState, TAction>(reward, terminal, [.. statistics ?? []], nonlinear));
+            new CustomPreferences<TState, TAction>(reward, terminal, [.. statistics ?? []], nonlinear)
+        );
     }
 
     internal abstract Preferences<TState, TAction> Bind<TState, TAction>(int horizon);
@@ -72,8 +78,10 @@ public abstract class Criterion
     private sealed class TypedCriterion<TOwnState, TOwnAction>(Preferences<TOwnState, TOwnAction> preferences) : Criterion
     {
         internal override Preferences<TState, TAction> Bind<TState, TAction>(int horizon) =>
-            preferences as Preferences<TState, TAction> ?? throw new ModelException(
-                $"The criterion was written for {typeof(TOwnState).Name} states and {typeof(TOwnAction).Name} actions, " +
-                $"but the model has {typeof(TState).Name} states and {typeof(TAction).Name} actions.");
+            preferences as Preferences<TState, TAction>
+            ?? throw new ModelException(
+                $"The criterion was written for {typeof(TOwnState).Name} states and {typeof(TOwnAction).Name} actions, "
+                    + $"but the model has {typeof(TState).Name} states and {typeof(TAction).Name} actions."
+            );
     }
 }

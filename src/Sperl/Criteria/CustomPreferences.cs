@@ -5,7 +5,8 @@ internal sealed class CustomPreferences<TState, TAction>(
     Func<Self<TState>, Step<TState, TAction>, double>? reward,
     Func<Self<TState>, TState, double, double>? terminal,
     Func<TState, double>[] statistics,
-    Func<Self<TState>, ReadOnlySpan<double>, double>? nonlinear) : Preferences<TState, TAction>
+    Func<Self<TState>, ReadOnlySpan<double>, double>? nonlinear
+) : Preferences<TState, TAction>
 {
     public override bool IsPersonal => reward is not null || terminal is not null;
 
@@ -23,7 +24,8 @@ internal sealed class CustomPreferences<TState, TAction>(
         }
     }
 
-    public override void Prepend(int time, double reward, ReadOnlySpan<double> next, Span<double> outlook) => next.CopyTo(outlook);
+    public override void Prepend(int time, double reward, ReadOnlySpan<double> next, Span<double> outlook) =>
+        next.CopyTo(outlook);
 
     public override double Score(Self<TState> self, ReadOnlySpan<double> outlook)
     {

@@ -21,8 +21,8 @@ public sealed class Discount
     /// <summary>1, βδ, βδ², …: present bias.</summary>
     /// <param name="beta">The extra discount on everything but the present, from 0 to 1.</param>
     /// <param name="delta">Long-run patience, from 0 to 1.</param>
-    public static Discount QuasiHyperbolic(double beta, double delta) => new(
-        delay => delay == 0 ? 1 : beta * Math.Pow(delta, delay), (Require.Between(beta, 0, 1), Require.Between(delta, 0, 1)));
+    public static Discount QuasiHyperbolic(double beta, double delta) =>
+        new(delay => delay == 0 ? 1 : beta * Math.Pow(delta, delay), (Require.Between(beta, 0, 1), Require.Between(delta, 0, 1)));
 
     /// <summary>1 / (1 + k·delay).</summary>
     /// <param name="k">Impatience, 0 or more.</param>
@@ -47,10 +47,13 @@ public sealed class Discount
     {
         ArgumentNullException.ThrowIfNull(weights);
         double[] table = [.. weights.Select((weight, delay) => Require.NotNegative(weight, $"weights[{delay}]"))];
-        return new(delay => delay < table.Length
-            ? table[delay]
-            : throw new ModelException(
-                $"The discount table has {table.Length} weights, and none for a delay of {delay}. It needs horizon + 1."));
+        return new(delay =>
+            delay < table.Length
+                ? table[delay]
+                : throw new ModelException(
+                    $"The discount table has {table.Length} weights, and none for a delay of {delay}. It needs horizon + 1."
+                )
+        );
     }
 
     /// <summary>Any function from the delay to a weight that is not negative.</summary>

@@ -25,7 +25,8 @@ internal sealed class MeanVariancePreferences<TState, TAction> : Preferences<TSt
         return value >= 0 && double.IsFinite(value)
             ? value
             : throw new ModelException(
-                $"The risk aversion at time {self.Time} in state '{self.State}' is {value}. It must be finite and not negative.");
+                $"The risk aversion at time {self.Time} in state '{self.State}' is {value}. It must be finite and not negative."
+            );
     }
 
     public override int Width(int time) => 2;

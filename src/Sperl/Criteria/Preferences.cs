@@ -32,10 +32,10 @@ internal abstract class Preferences<TState, TAction>
             outlook[i] = chance == 1 ? other[i] : outlook[i] + chance * (other[i] - outlook[i]);
     }
 
-    /// <summary>Adjusts a sample, given the plain average of its kind, so that the average of adjusted samples is their blend.</summary>
-    public virtual void Centre(Span<double> sample, ReadOnlySpan<double> average)
-    {
-    }
+    /// <summary>
+    /// Adjusts a sample, given the plain average of its kind, so that the average of adjusted samples is their blend.
+    /// </summary>
+    public virtual void Centre(Span<double> sample, ReadOnlySpan<double> average) { }
 
     /// <summary>What a self makes of an outlook from its own time.</summary>
     public abstract double Score(Self<TState> self, ReadOnlySpan<double> outlook);

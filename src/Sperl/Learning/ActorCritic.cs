@@ -10,7 +10,11 @@ public static class ActorCritic
     /// <summary>Learns the equilibrium of any criterion. Cancelling returns the policy so far.</summary>
     /// <remarks>An iteration costs one fit for each period or, with lambdas R and F, one for each pair of periods.</remarks>
     public static Training<ActorPolicy> Train(
-        IContinuousSimulator simulator, Criterion criterion, ActorCriticOptions? options = null, CancellationToken cancellation = default)
+        IContinuousSimulator simulator,
+        Criterion criterion,
+        ActorCriticOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(criterion);
@@ -20,7 +24,11 @@ public static class ActorCritic
 
     /// <summary>Runs the same loop with your own critic and actor.</summary>
     public static Training<TPolicy> Run<TPolicy>(
-        IContinuousSimulator simulator, IActorCriticAgent<TPolicy> agent, BatchOptions? options = null, CancellationToken cancellation = default)
+        IContinuousSimulator simulator,
+        IActorCriticAgent<TPolicy> agent,
+        BatchOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(agent);

@@ -8,7 +8,11 @@ public static class FittedQLearning
 {
     /// <summary>Learns the equilibrium of any criterion. Cancelling returns the policy so far.</summary>
     public static Training<GreedyPolicy<TAction>> Train<TAction>(
-        IDiscreteSimulator<Vec, TAction> simulator, Criterion criterion, FittedQOptions? options = null, CancellationToken cancellation = default)
+        IDiscreteSimulator<Vec, TAction> simulator,
+        Criterion criterion,
+        FittedQOptions? options = null,
+        CancellationToken cancellation = default
+    )
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(simulator);

@@ -1,10 +1,16 @@
 namespace Sperl;
 
-/// <summary>What every learner takes. No schedule depends on the budget, so training can go on as if it had never stopped.</summary>
+/// <summary>
+/// What every learner takes. No schedule depends on the budget, so training can go on as if it had never stopped.
+/// </summary>
 public abstract record LearningOptions
 {
     /// <summary>The budget. Learners that work in batches round it up to whole ones.</summary>
-    public int Episodes { get; init => field = Require.AtLeast(value, 1, nameof(Episodes)); } = 200_000;
+    public int Episodes
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, nameof(Episodes));
+    } = 200_000;
 
     /// <summary>The same seed gives the same result.</summary>
     public int Seed { get; init; } = 1;
@@ -30,13 +36,25 @@ public sealed record QLearningOptions : LearningOptions
 public record BatchOptions : LearningOptions
 {
     /// <summary>Fresh episodes in each iteration.</summary>
-    public int BatchSize { get; init => field = Require.AtLeast(value, 1, nameof(BatchSize)); } = 1000;
+    public int BatchSize
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, nameof(BatchSize));
+    } = 1000;
 
     /// <summary>κ: earlier episodes drawn again, without replacement, for each fresh one.</summary>
-    public double Replay { get; init => field = Require.Between(value, 0, 1000, nameof(Replay)); }
+    public double Replay
+    {
+        get;
+        init => field = Require.Between(value, 0, 1000, nameof(Replay));
+    }
 
     /// <summary>How many of the latest episodes are kept for replay.</summary>
-    public int ReplayCapacity { get; init => field = Require.AtLeast(value, 1, nameof(ReplayCapacity)); } = 100_000;
+    public int ReplayCapacity
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, nameof(ReplayCapacity));
+    } = 100_000;
 
     /// <summary>
     /// Plays episodes in groups of five, with the same luck and evenly spread exploration, so that the difference between two
@@ -51,7 +69,9 @@ public sealed record ActorCriticOptions : BatchOptions
     /// <summary>Starts from 2,000,000 episodes in batches of 5,000. A slope is harder to learn than a value.</summary>
     public ActorCriticOptions() => (Episodes, BatchSize) = (2_000_000, 5000);
 
-    /// <summary>Its input is the state, then the action, then, in the tables of lambdas R and F, the earlier self's state.</summary>
+    /// <summary>
+    /// Its input is the state, then the action, then, in the tables of lambdas R and F, the earlier self's state.
+    /// </summary>
     public IApproximator Critic { get; init; } = Approximator.Polynomial(3);
 
     /// <summary>Its input is the state.</summary>
@@ -61,13 +81,19 @@ public sealed record ActorCriticOptions : BatchOptions
     /// λ: how far exploration strays from the policy, and how far one update may move it. By default it is a tenth of the
     /// bounds' width or, for an unbounded component, three quarters of the action's size and at least 0.75.
     /// </summary>
-    public double? Radius { get; init => field = value is { } radius ? Require.Positive(radius, nameof(Radius)) : null; }
+    public double? Radius
+    {
+        get;
+        init => field = value is { } radius ? Require.Positive(radius, nameof(Radius)) : null;
+    }
 }
 
 /// <summary>The functions and the exploration of <see cref="FittedQLearning"/>.</summary>
 public sealed record FittedQOptions : BatchOptions
 {
-    /// <summary>One is fitted for each action. Its input is the state, then, in the tables of lambdas R and F, the earlier self's state.</summary>
+    /// <summary>
+    /// One is fitted for each action. Its input is the state, then, in the tables of lambdas R and F, the earlier self's state.
+    /// </summary>
     public IApproximator Critic { get; init; } = Approximator.Polynomial(4);
 
     /// <summary>The chance of a random action, given the episodes so far. By default it falls from 1 to 0.3.</summary>

@@ -13,13 +13,22 @@ public static class QLearning
 {
     /// <summary>Learns the equilibrium. Cancelling returns the policy so far.</summary>
     public static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(
-        IDiscreteSimulator<TState, TAction> simulator, Criterion criterion, QLearningOptions? options = null, CancellationToken cancellation = default)
-        where TState : notnull where TAction : notnull
+        IDiscreteSimulator<TState, TAction> simulator,
+        Criterion criterion,
+        QLearningOptions? options = null,
+        CancellationToken cancellation = default
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(criterion);
         options ??= new();
-        var learner = new TabularLearner<TState, TAction>(simulator, criterion.Bind<TState, TAction>(Require.Horizon(simulator.Horizon)), options);
+        var learner = new TabularLearner<TState, TAction>(
+            simulator,
+            criterion.Bind<TState, TAction>(Require.Horizon(simulator.Horizon)),
+            options
+        );
         return new(learner, options.Episodes, options.Progress, [], cancellation);
     }
 }

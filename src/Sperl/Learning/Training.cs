@@ -14,19 +14,30 @@ public sealed class Training<TPolicy>
     private ILearner<TPolicy>? learner;
 
     internal Training(
-        ILearner<TPolicy> learner, int episodes, IProgress<LearningPoint>? progress, List<LearningPoint> curve, CancellationToken cancellation)
+        ILearner<TPolicy> learner,
+        int episodes,
+        IProgress<LearningPoint>? progress,
+        List<LearningPoint> curve,
+        CancellationToken cancellation
+    )
     {
         long first = learner.Episodes;
         for (int point = 1; point <= CurvePoints && !cancellation.IsCancellationRequested; point++)
         {
-            long before = learner.Episodes, goal = first + (long)episodes * point / CurvePoints;
+            long before = learner.Episodes,
+                goal = first + (long)episodes * point / CurvePoints;
             while (learner.Episodes < goal && !cancellation.IsCancellationRequested)
                 learner.Advance();
             if (learner.Episodes == before)
                 continue;
             curve.Add(new(learner.Episodes, learner.StartValue));
             if (!double.IsFinite(curve[^1].StartValue))
-                throw new DivergenceException($"After {learner.Episodes:N0} episodes, the first self's value is {curve[^1].StartValue}.");
+            {
+                throw new DivergenceException(
+                    $"After {learner.Episodes:N0} episodes, the first self's value is {curve[^1].StartValue}."
+                );
+            }
+
             progress?.Report(curve[^1]);
         }
         (this.learner, this.progress, Episodes, Curve) = (learner, progress, learner.Episodes, curve.AsReadOnly());
@@ -45,7 +56,9 @@ public sealed class Training<TPolicy>
     /// <summary>Whether cancellation ended training before its budget did.</summary>
     public bool WasCancelled { get; }
 
-    /// <summary>Signs that the policy has not settled. Their absence is no proof: <see cref="Equilibrium"/> checks a policy.</summary>
+    /// <summary>
+    /// Signs that the policy has not settled. Their absence is no proof: <see cref="Equilibrium"/> checks a policy.
+    /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Trains on, exactly as if training had not stopped. Each result can be continued once.</summary>

@@ -14,7 +14,8 @@ public static class Simulator
         TState start,
         Func<int, TState, IReadOnlyList<TAction>> actions,
         Func<int, TState, TAction, Random, (TState Next, double Reward)> step,
-        Func<TState, double>? terminal = null)
+        Func<TState, double>? terminal = null
+    )
     {
         ArgumentNullException.ThrowIfNull(actions);
         return new DiscreteLambdas<TState, TAction>(horizon, start, actions, step, terminal);
@@ -31,18 +32,22 @@ public static class Simulator
         Vec start,
         Func<int, Vec, (Vec Low, Vec High)> bounds,
         Func<int, Vec, Vec, Random, (Vec Next, double Reward)> step,
-        Func<Vec, double>? terminal = null)
+        Func<Vec, double>? terminal = null
+    )
     {
         ArgumentNullException.ThrowIfNull(bounds);
         return new ContinuousLambdas(horizon, start, bounds, step, terminal);
     }
 
     private abstract class Lambdas<TState, TAction>(
-        int horizon, TState start, Func<int, TState, TAction, Random, (TState, double)> step, Func<TState, double>? terminal)
-        : ISimulator<TState, TAction>
+        int horizon,
+        TState start,
+        Func<int, TState, TAction, Random, (TState, double)> step,
+        Func<TState, double>? terminal
+    ) : ISimulator<TState, TAction>
     {
-        private readonly Func<int, TState, TAction, Random, (TState, double)> step =
-            step ?? throw new ArgumentNullException(nameof(step));
+        private readonly Func<int, TState, TAction, Random, (TState, double)> step = step
+            ?? throw new ArgumentNullException(nameof(step));
 
         public int Horizon { get; } = Require.Horizon(horizon);
 
@@ -59,8 +64,8 @@ public static class Simulator
         TState start,
         Func<int, TState, IReadOnlyList<TAction>> actions,
         Func<int, TState, TAction, Random, (TState, double)> step,
-        Func<TState, double>? terminal)
-        : Lambdas<TState, TAction>(horizon, start, step, terminal), IDiscreteSimulator<TState, TAction>
+        Func<TState, double>? terminal
+    ) : Lambdas<TState, TAction>(horizon, start, step, terminal), IDiscreteSimulator<TState, TAction>
     {
         public IReadOnlyList<TAction> Actions(int time, TState state) => actions(time, state);
     }
@@ -70,8 +75,8 @@ public static class Simulator
         Vec start,
         Func<int, Vec, (Vec, Vec)> bounds,
         Func<int, Vec, Vec, Random, (Vec, double)> step,
-        Func<Vec, double>? terminal)
-        : Lambdas<Vec, Vec>(horizon, start, step, terminal), IContinuousSimulator
+        Func<Vec, double>? terminal
+    ) : Lambdas<Vec, Vec>(horizon, start, step, terminal), IContinuousSimulator
     {
         public (Vec Low, Vec High) Bounds(int time, Vec state) => bounds(time, state);
     }

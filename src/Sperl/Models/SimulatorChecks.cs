@@ -13,7 +13,13 @@ internal static class SimulatorChecks
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (TState Next, double Reward) CheckedStep<TState, TAction>(
-        this ISimulator<TState, TAction> simulator, int time, TState state, TAction action, Random random, long episode)
+        this ISimulator<TState, TAction> simulator,
+        int time,
+        TState state,
+        TAction action,
+        Random random,
+        long episode
+    )
     {
         var result = simulator.Step(time, state, action, random);
         return double.IsFinite(result.Reward) && IsSound(result.Next, state)
@@ -55,7 +61,13 @@ internal static class SimulatorChecks
     }
 
     private static ModelException StepFault<TState, TAction>(
-        long episode, int time, TState state, TAction action, TState next, double reward)
+        long episode,
+        int time,
+        TState state,
+        TAction action,
+        TState next,
+        double reward
+    )
     {
         string what = (state, next) switch
         {

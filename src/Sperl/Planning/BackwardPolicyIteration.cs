@@ -16,8 +16,10 @@ public static class BackwardPolicyIteration
         FiniteMdp<TState, TAction> model,
         Criterion criterion,
         SolveOptions<TState, TAction>? options = null,
-        CancellationToken cancellation = default)
-        where TState : notnull where TAction : notnull
+        CancellationToken cancellation = default
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
         int[][]? incumbents = options?.InitialPolicy is { } initial ? problem.RowsOf(initial) : null;
@@ -37,11 +39,16 @@ public static class BackwardPolicyIteration
 
     /// <summary>Solves a continuous model on its grid, in one sweep (the paper's section 3.2.3).</summary>
     /// <remarks>Each time and grid point costs about 60 trial actions, each with one step for each value of the shock.</remarks>
-    public static GridSolution Solve(ContinuousModel model, Criterion criterion, GridOptions? options = null, CancellationToken cancellation = default) =>
-        GridMethods.Solve(model ?? throw new ArgumentNullException(nameof(model)), criterion, options ?? new(), cancellation);
+    public static GridSolution Solve(
+        ContinuousModel model,
+        Criterion criterion,
+        GridOptions? options = null,
+        CancellationToken cancellation = default
+    ) => GridMethods.Solve(model ?? throw new ArgumentNullException(nameof(model)), criterion, options ?? new(), cancellation);
 
     private static Rule? RuleOf<TState, TAction>(FiniteMdp<TState, TAction> model, SolveOptions<TState, TAction> options)
-        where TState : notnull where TAction : notnull
+        where TState : notnull
+        where TAction : notnull
     {
         if (!Enum.IsDefined(options.Improvement))
             throw new ArgumentOutOfRangeException(nameof(options), $"{options.Improvement} is not an improvement rule.");
@@ -53,10 +60,13 @@ public static class BackwardPolicyIteration
             bool[] allowed = new bool[values.Count];
             for (int action = 0; action < allowed.Length; action++)
             {
-                allowed[action] = action == incumbent
+                allowed[action] =
+                    action == incumbent
                     || options.Neighbourhood?.Invoke(model.ActionOf(first + incumbent), model.ActionOf(first + action)) != false;
             }
-            return options.Improvement == Improvement.Best ? values.Best(incumbent, allowed) : values.FirstBetter(incumbent, allowed);
+            return options.Improvement == Improvement.Best
+                ? values.Best(incumbent, allowed)
+                : values.FirstBetter(incumbent, allowed);
         };
     }
 }

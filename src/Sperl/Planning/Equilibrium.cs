@@ -12,16 +12,22 @@ public static class Equilibrium
         Criterion criterion,
         IPolicy<TState, TAction> policy,
         SolveOptions? options = null,
-        CancellationToken cancellation = default)
-        where TState : notnull where TAction : notnull =>
-        FiniteCheck.Run(new Problem<TState, TAction>(model, criterion, options, cancellation), policy);
+        CancellationToken cancellation = default
+    )
+        where TState : notnull
+        where TAction : notnull => FiniteCheck.Run(new Problem<TState, TAction>(model, criterion, options, cancellation), policy);
 
     /// <summary>
     /// The deviation gains on a continuous model, at the grid's points and halfway between them. They are never exactly 0:
     /// compare them with the precision that you need. The expected gain is averaged over 4,000 paths with a fixed seed.
     /// </summary>
     public static EquilibriumCheck<Vec, Vec> Check(
-        ContinuousModel model, Criterion criterion, IPolicy<Vec, Vec> policy, GridOptions? options = null, CancellationToken cancellation = default)
+        ContinuousModel model,
+        Criterion criterion,
+        IPolicy<Vec, Vec> policy,
+        GridOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(policy);
@@ -37,7 +43,8 @@ public static class Equilibrium
         Criterion criterion,
         IPolicy<TState, TAction> policy,
         EstimateOptions? options = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(criterion);

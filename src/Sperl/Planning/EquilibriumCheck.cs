@@ -19,9 +19,16 @@ public sealed class EquilibriumCheck<TState, TAction>
     internal EquilibriumCheck(double[][] gains, double expectedGain, Func<int, int, Deviation<TState, TAction>> describe)
     {
         var largest = gains
-            .SelectMany((period, time) => period.Select((gain, place) => (Time: time, Place: place, Gain: gain))
-                .Where(self => self.Gain > 0).OrderByDescending(self => self.Gain).Take(Listed))
-            .OrderByDescending(self => self.Gain).Take(Listed);
+            .SelectMany(
+                (period, time) =>
+                    period
+                        .Select((gain, place) => (Time: time, Place: place, Gain: gain))
+                        .Where(self => self.Gain > 0)
+                        .OrderByDescending(self => self.Gain)
+                        .Take(Listed)
+            )
+            .OrderByDescending(self => self.Gain)
+            .Take(Listed);
         Deviations = [.. largest.Select(self => describe(self.Time, self.Place))];
         (DeviationCount, ExpectedDeviationGain) = (gains.Sum(period => period.LongCount(gain => gain > 0)), expectedGain);
     }

@@ -12,8 +12,10 @@ public static class PolicyEvaluation
         Criterion criterion,
         IPolicy<TState, TAction> policy,
         SolveOptions? options = null,
-        CancellationToken cancellation = default)
-        where TState : notnull where TAction : notnull
+        CancellationToken cancellation = default
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
         return problem.Evaluate(problem.RowsOf(policy));
@@ -21,7 +23,12 @@ public static class PolicyEvaluation
 
     /// <summary>V on a continuous model, for the policy as it acts at the grid's points.</summary>
     public static GridSolution Evaluate(
-        ContinuousModel model, Criterion criterion, IPolicy<Vec, Vec> policy, GridOptions? options = null, CancellationToken cancellation = default)
+        ContinuousModel model,
+        Criterion criterion,
+        IPolicy<Vec, Vec> policy,
+        GridOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(policy);

@@ -6,14 +6,20 @@ public record SolveOptions
     internal static SolveOptions Default { get; } = new();
 
     /// <summary>The most threads to use; all cores by default. Small models use one anyway.</summary>
-    public int MaxThreads { get; init => field = Require.AtLeast(value, 1, nameof(MaxThreads)); } = Environment.ProcessorCount;
+    public int MaxThreads
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, nameof(MaxThreads));
+    } = Environment.ProcessorCount;
 
     /// <summary>Told the share of the current backward sweep that is done, after each period.</summary>
     public IProgress<double>? Progress { get; init; }
 }
 
 /// <summary>How backward policy iteration starts and improves on a finite model.</summary>
-public sealed record SolveOptions<TState, TAction> : SolveOptions where TState : notnull where TAction : notnull
+public sealed record SolveOptions<TState, TAction> : SolveOptions
+    where TState : notnull
+    where TAction : notnull
 {
     /// <summary>The first incumbent, which is kept wherever nothing beats it. By default, each state's first action.</summary>
     public IPolicy<TState, TAction>? InitialPolicy { get; init; }
@@ -44,17 +50,31 @@ public enum Improvement
 /// <summary>How actions are searched for, and values interpolated, on a grid.</summary>
 public sealed record GridOptions : SolveOptions
 {
-    /// <summary>How many evenly spaced actions are tried before each peak among them is refined. A narrower peak can be missed.</summary>
-    public int ScanPoints { get; init => field = Require.Between(value, 3, 1_000_000, nameof(ScanPoints)); } = 33;
+    /// <summary>
+    /// How many evenly spaced actions are tried before each peak among them is refined. A narrower peak can be missed.
+    /// </summary>
+    public int ScanPoints
+    {
+        get;
+        init => field = Require.Between(value, 3, 1_000_000, nameof(ScanPoints));
+    } = 33;
 
-    /// <summary>Interpolates values linearly, not by local cubics. It is less accurate, but cannot overshoot where values jump.</summary>
+    /// <summary>
+    /// Interpolates values linearly, not by local cubics. It is less accurate, but cannot overshoot where values jump.
+    /// </summary>
     public bool LinearInterpolation { get; init; }
 
     /// <summary>
     /// λ. Makes the sweep local: each self climbs from its incumbent in steps of at most λ, until nothing that near is better.
     /// </summary>
-    public double? LocalRadius { get; init => field = value is { } radius ? Require.Positive(radius, nameof(LocalRadius)) : null; }
+    public double? LocalRadius
+    {
+        get;
+        init => field = value is { } radius ? Require.Positive(radius, nameof(LocalRadius)) : null;
+    }
 
-    /// <summary>The first incumbent, which is kept wherever nothing beats it. By default, the allowed action nearest to 0.</summary>
+    /// <summary>
+    /// The first incumbent, which is kept wherever nothing beats it. By default, the allowed action nearest to 0.
+    /// </summary>
     public IPolicy<Vec, Vec>? InitialPolicy { get; init; }
 }

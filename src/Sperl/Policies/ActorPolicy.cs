@@ -13,7 +13,8 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
 
     /// <param name="simulator">Gives the bounds.</param>
     /// <param name="actors">Null for a period that is yet to be fitted.</param>
-    internal ActorPolicy(IContinuousSimulator simulator, IApproximator?[] actors) => (this.simulator, this.actors) = (simulator, actors);
+    internal ActorPolicy(IContinuousSimulator simulator, IApproximator?[] actors) =>
+        (this.simulator, this.actors) = (simulator, actors);
 
     /// <summary>Reads a saved policy.</summary>
     /// <param name="path">The file.</param>
@@ -38,18 +39,23 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
     {
         var actor = actors[Require.Between(time, 0, actors.Length - 1)];
         var (low, high) = simulator.CheckedBounds(time, state);
-        Span<double> input = stackalloc double[state.Length], action = stackalloc double[low.Length];
+        Span<double> input = stackalloc double[state.Length],
+            action = stackalloc double[low.Length];
         state.CopyTo(input);
         actor?.Predict(input, action);
         for (int i = 0; i < action.Length; i++)
         {
             if (!double.IsFinite(action[i]))
                 throw new DivergenceException($"The actor's action at time {time} in state {state} is {action[i]}.");
-            action[i] = actor is null && double.IsFinite(high[i] - low[i]) ? (low[i] + high[i]) / 2 : Math.Clamp(action[i], low[i], high[i]);
+            action[i] =
+                actor is null && double.IsFinite(high[i] - low[i])
+                    ? (low[i] + high[i]) / 2
+                    : Math.Clamp(action[i], low[i], high[i]);
         }
         return Vec.Of(action);
     }
 
     /// <summary>Writes the policy as JSON, for <see cref="Load"/>. A failure leaves an earlier file whole.</summary>
-    public void Save(string path) => PolicyFile.Save(path, Kind, Array.ConvertAll(actors, actor => actor is null ? null : StoredFunction.Of(actor)));
+    public void Save(string path) =>
+        PolicyFile.Save(path, Kind, Array.ConvertAll(actors, actor => actor is null ? null : StoredFunction.Of(actor)));
 }

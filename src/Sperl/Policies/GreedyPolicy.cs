@@ -4,7 +4,8 @@ namespace Sperl;
 /// A fitted Q for each period and action. It plays the best action on offer, and the first of equally good ones. Trust it near
 /// the states that training visited: elsewhere it extrapolates.
 /// </summary>
-public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction> where TAction : notnull
+public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
+    where TAction : notnull
 {
     // Fitted values carry the rounding error of least squares, which is far above that of a sum.
     private const double Tie = 1e-9;
@@ -12,7 +13,8 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction> where TAction 
     private readonly IDiscreteSimulator<Vec, TAction> simulator;
     private readonly Dictionary<TAction, IApproximator>[] q;
 
-    internal GreedyPolicy(IDiscreteSimulator<Vec, TAction> simulator, Dictionary<TAction, IApproximator>[] q) => (this.simulator, this.q) = (simulator, q);
+    internal GreedyPolicy(IDiscreteSimulator<Vec, TAction> simulator, Dictionary<TAction, IApproximator>[] q) =>
+        (this.simulator, this.q) = (simulator, q);
 
     /// <inheritdoc/>
     /// <exception cref="ModelException">The state is absorbing.</exception>
@@ -22,8 +24,13 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction> where TAction 
     public void Save(string path)
     {
         PolicyFile.RequireRoundTrip(q.SelectMany(period => period.Keys));
-        PolicyFile.Save(path, GreedyPolicy.Kind, Array.ConvertAll(q, period =>
-            period.Select(pair => new GreedyPolicy.Stored<TAction>(pair.Key, StoredFunction.Of(pair.Value))).ToArray()));
+        PolicyFile.Save(
+            path,
+            GreedyPolicy.Kind,
+            Array.ConvertAll(q, period =>
+                period.Select(pair => new GreedyPolicy.Stored<TAction>(pair.Key, StoredFunction.Of(pair.Value))).ToArray()
+            )
+        );
     }
 
     /// <summary>An action that was never tried has no value, and is played only if none was.</summary>
@@ -33,7 +40,8 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction> where TAction 
         var actions = simulator.Actions(time, state);
         if (actions.Count == 0)
             throw new ModelException($"The policy has no action at time {time} for state {state}, which is absorbing.");
-        Span<double> input = stackalloc double[state.Length], value = [0];
+        Span<double> input = stackalloc double[state.Length],
+            value = [0];
         state.CopyTo(input);
         (TAction Action, double? Value) best = (actions[0], null);
         for (int i = 0; i < actions.Count; i++)
@@ -42,7 +50,12 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction> where TAction 
                 continue;
             function.Predict(input, value);
             if (!double.IsFinite(value[0]))
-                throw new DivergenceException($"The fitted Q of action '{actions[i]}' at time {time} in state {state} is {value[0]}.");
+            {
+                throw new DivergenceException(
+                    $"The fitted Q of action '{actions[i]}' at time {time} in state {state} is {value[0]}."
+                );
+            }
+
             if (best.Value is null || value[0] - Tie * Math.Abs(value[0]) > best.Value)
                 best = (actions[i], value[0]);
         }
@@ -59,7 +72,11 @@ public static class GreedyPolicy
     /// <param name="path">The file.</param>
     /// <param name="simulator">Gives the actions on offer.</param>
     /// <param name="approximator">The one that training was given. It is needed only if it was your own.</param>
-    public static GreedyPolicy<TAction> Load<TAction>(string path, IDiscreteSimulator<Vec, TAction> simulator, IApproximator? approximator = null)
+    public static GreedyPolicy<TAction> Load<TAction>(
+        string path,
+        IDiscreteSimulator<Vec, TAction> simulator,
+        IApproximator? approximator = null
+    )
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(simulator);
@@ -68,7 +85,11 @@ public static class GreedyPolicy
             PolicyFile.ExpectHorizon(periods.Length, simulator.Horizon);
             PolicyFile.Expect(periods.All(period => period?.All(entry => entry is not null) == true), "It has a null entry.");
             var policy = new GreedyPolicy<TAction>(
-                simulator, Array.ConvertAll(periods, period => period.ToDictionary(entry => entry.Action, entry => entry.Q.Restore(approximator))));
+                simulator,
+                Array.ConvertAll(periods, period =>
+                    period.ToDictionary(entry => entry.Action, entry => entry.Q.Restore(approximator))
+                )
+            );
 
             // One decision shows whether the dimensions and the features fit.
             if (simulator.Reset(new SeededRandom(0)) is var start && simulator.Actions(0, start).Count > 0)

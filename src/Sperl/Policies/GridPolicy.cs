@@ -12,7 +12,8 @@ public sealed class GridPolicy : IPolicy<Vec, Vec>
     private readonly Grid grid;
     private readonly double[][] actions;
 
-    internal GridPolicy(ContinuousModel model, Grid grid, double[][] actions) => (this.model, this.grid, this.actions) = (model, grid, actions);
+    internal GridPolicy(ContinuousModel model, Grid grid, double[][] actions) =>
+        (this.model, this.grid, this.actions) = (model, grid, actions);
 
     /// <summary>Reads a saved policy. It brings its own grid, and takes its bounds from the model.</summary>
     public static GridPolicy Load(string path, ContinuousModel model)
@@ -23,7 +24,10 @@ public sealed class GridPolicy : IPolicy<Vec, Vec>
             var grid = new Grid([.. stored.Axes.Select(points => new Axis(points ?? []))]);
             PolicyFile.ExpectHorizon(stored.Actions.Length, model.Horizon);
             PolicyFile.Expect(grid.Axes.Length == model.Start.Length, $"It has {grid.Axes.Length} state variables.");
-            PolicyFile.Expect(stored.Actions.All(period => period?.Length == grid.Count), "It lacks an action for some grid point.");
+            PolicyFile.Expect(
+                stored.Actions.All(period => period?.Length == grid.Count),
+                "It lacks an action for some grid point."
+            );
             return new GridPolicy(model, grid, stored.Actions);
         });
     }
@@ -39,7 +43,8 @@ public sealed class GridPolicy : IPolicy<Vec, Vec>
     }
 
     /// <summary>Writes the policy as JSON, for <see cref="Load"/>. A failure leaves an earlier file whole.</summary>
-    public void Save(string path) => PolicyFile.Save(path, Kind, new Stored(Array.ConvertAll(grid.Axes, axis => axis.Points), actions));
+    public void Save(string path) =>
+        PolicyFile.Save(path, Kind, new Stored(Array.ConvertAll(grid.Axes, axis => axis.Points), actions));
 
     private sealed record Stored(double[][] Axes, double[][] Actions);
 }

@@ -4,17 +4,25 @@ namespace Sperl;
 internal static class Occupancy
 {
     public static double[] At<TState, TAction>(FiniteMdp<TState, TAction> model, int time, TState state)
-        where TState : notnull where TAction : notnull
+        where TState : notnull
+        where TAction : notnull
     {
         double[] chances = new double[model.Periods[time].States.Length];
         chances[model.PositionOf(time, state)] = 1;
         return chances;
     }
 
-    public static IEnumerable<int> Reached(double[] chances) => Enumerable.Range(0, chances.Length).Where(position => chances[position] > 0);
+    public static IEnumerable<int> Reached(double[] chances) =>
+        Enumerable.Range(0, chances.Length).Where(position => chances[position] > 0);
 
-    public static double[] Advance<TState, TAction>(FiniteMdp<TState, TAction> model, int time, double[] chances, Func<int, int> rowAt)
-        where TState : notnull where TAction : notnull
+    public static double[] Advance<TState, TAction>(
+        FiniteMdp<TState, TAction> model,
+        int time,
+        double[] chances,
+        Func<int, int> rowAt
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         var (table, next) = (model.Table, model.Periods[time + 1]);
         double[] after = new double[next.States.Length];

@@ -6,7 +6,10 @@ public static class Policy
     /// <summary>A policy from a rule that maps (time, state) to an action.</summary>
     /// <param name="model">Lends its state and action types to the lambda. Nothing else of it is kept.</param>
     /// <param name="rule">The action for (time, state).</param>
-    public static IPolicy<TState, TAction> From<TState, TAction>(ISimulator<TState, TAction> model, Func<int, TState, TAction> rule)
+    public static IPolicy<TState, TAction> From<TState, TAction>(
+        ISimulator<TState, TAction> model,
+        Func<int, TState, TAction> rule
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         return new Lambda<TState, TAction>(rule ?? throw new ArgumentNullException(nameof(rule)));
@@ -14,7 +17,11 @@ public static class Policy
 
     /// <summary>Plays the policy. Episodes are drawn as they are enumerated, and are the same each time for one seed.</summary>
     public static IEnumerable<Episode<TState, TAction>> Simulate<TState, TAction>(
-        this IPolicy<TState, TAction> policy, ISimulator<TState, TAction> simulator, int episodes, int seed = 1)
+        this IPolicy<TState, TAction> policy,
+        ISimulator<TState, TAction> simulator,
+        int episodes,
+        int seed = 1
+    )
     {
         ArgumentNullException.ThrowIfNull(policy);
         ArgumentNullException.ThrowIfNull(simulator);
@@ -31,8 +38,11 @@ public static class Policy
 
     /// <summary>The exact chance of each state that the policy can reach, at each time from 0 to the horizon.</summary>
     public static IReadOnlyList<IReadOnlyDictionary<TState, double>> Distribution<TState, TAction>(
-        this IPolicy<TState, TAction> policy, FiniteMdp<TState, TAction> model)
-        where TState : notnull where TAction : notnull
+        this IPolicy<TState, TAction> policy,
+        FiniteMdp<TState, TAction> model
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(policy);
         ArgumentNullException.ThrowIfNull(model);
@@ -40,7 +50,9 @@ public static class Policy
         var result = new List<IReadOnlyDictionary<TState, double>>();
         for (int time = 0; time <= model.Horizon; time++)
         {
-            result.Add(Occupancy.Reached(chances).ToDictionary(position => model.StateAt(time, position), position => chances[position]));
+            result.Add(
+                Occupancy.Reached(chances).ToDictionary(position => model.StateAt(time, position), position => chances[position])
+            );
             if (time < model.Horizon)
                 chances = Occupancy.Advance(model, time, chances, position => policy.RowAt(model, time, position));
         }
@@ -54,7 +66,8 @@ public static class Policy
         Self<TState> from,
         ReadOnlySpan<TAction> opening,
         Random random,
-        long episode)
+        long episode
+    )
     {
         var steps = new List<Step<TState, TAction>>();
         var discrete = simulator as IDiscreteSimulator<TState, TAction>;
@@ -70,14 +83,21 @@ public static class Policy
     }
 
     /// <summary>The row of the model's table that the policy plays at a position of a period.</summary>
-    internal static int RowAt<TState, TAction>(this IPolicy<TState, TAction> policy, FiniteMdp<TState, TAction> model, int time, int position)
-        where TState : notnull where TAction : notnull
+    internal static int RowAt<TState, TAction>(
+        this IPolicy<TState, TAction> policy,
+        FiniteMdp<TState, TAction> model,
+        int time,
+        int position
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         int menu = model.Periods[time].Menus[position];
         if (model.Table.IsAbsorbing(menu))
             return model.Table.MenuStart[menu];
         TState state = model.StateAt(time, position);
-        TAction action = policy.Act(time, state) ?? throw new ModelException($"The policy returned null at time {time} in state '{state}'.");
+        TAction action = policy.Act(time, state)
+            ?? throw new ModelException($"The policy returned null at time {time} in state '{state}'.");
         return model.RowOf(time, state, menu, action);
     }
 

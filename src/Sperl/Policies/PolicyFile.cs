@@ -43,7 +43,12 @@ internal static class PolicyFile
             using var stream = File.OpenRead(path);
             var file = JsonSerializer.Deserialize<Envelope<JsonElement>>(stream, Json) ?? throw new JsonException("It is empty.");
             if (file.Format is < 1 or > Format)
-                throw new SperlException($"'{path}' has format {file.Format}, and this version of Sperl reads format {Format}. Update Sperl.");
+            {
+                throw new SperlException(
+                    $"'{path}' has format {file.Format}, and this version of Sperl reads format {Format}. Update Sperl."
+                );
+            }
+
             if (file.Kind != kind)
                 throw new SperlException($"'{path}' holds a policy of kind '{file.Kind}', not '{kind}'.");
             return rebuild(file.Policy.Deserialize<T>(Json) ?? throw new JsonException("It is empty."));
@@ -70,8 +75,10 @@ internal static class PolicyFile
                 cause = failure;
             }
             throw new SperlException(
-                $"'{item}' cannot be saved, because a {typeof(T).Name} does not come back equal from JSON. " +
-                "Use a record, enum, tuple, string or number, or give the type a JsonConverter.", cause);
+                $"'{item}' cannot be saved, because a {typeof(T).Name} does not come back equal from JSON. "
+                    + "Use a record, enum, tuple, string or number, or give the type a JsonConverter.",
+                cause
+            );
         }
     }
 

@@ -3,7 +3,9 @@ using System.Diagnostics.CodeAnalysis;
 namespace Sperl;
 
 /// <summary>A policy that lists an action for each time and state. Absorbing states have none.</summary>
-public sealed class TabularPolicy<TState, TAction> : IPolicy<TState, TAction> where TState : notnull where TAction : notnull
+public sealed class TabularPolicy<TState, TAction> : IPolicy<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
     private readonly Lookup lookup;
     private readonly Func<int, IReadOnlyDictionary<TState, TAction>> list;
@@ -13,22 +15,27 @@ public sealed class TabularPolicy<TState, TAction> : IPolicy<TState, TAction> wh
     internal TabularPolicy(FiniteMdp<TState, TAction> model, int[][] rows)
     {
         Horizon = model.Horizon;
-        bool Acts(int time, int position) => position >= 0 && model.Table.Action[rows[time][position]] != TransitionTable.NoAction;
+        bool Acts(int time, int position) =>
+            position >= 0 && model.Table.Action[rows[time][position]] != TransitionTable.NoAction;
         lookup = (int time, TState state, [MaybeNullWhen(false)] out TAction action) =>
         {
             int position = model.Periods[time].PositionOf(model.StateIds.IdOf(state));
             action = Acts(time, position) ? model.ActionOf(rows[time][position]) : default;
             return Acts(time, position);
         };
-        list = time => Enumerable.Range(0, rows[time].Length).Where(position => Acts(time, position))
-            .ToDictionary(position => model.StateAt(time, position), position => model.ActionOf(rows[time][position]));
+        list = time =>
+            Enumerable
+                .Range(0, rows[time].Length)
+                .Where(position => Acts(time, position))
+                .ToDictionary(position => model.StateAt(time, position), position => model.ActionOf(rows[time][position]));
     }
 
     /// <summary>A table, and perhaps a simulator whose first action serves the states that the table lacks.</summary>
     internal TabularPolicy(Dictionary<TState, TAction>[] table, IDiscreteSimulator<TState, TAction>? fallback)
     {
         (Horizon, this.fallback) = (table.Length, fallback);
-        lookup = (int time, TState state, [MaybeNullWhen(false)] out TAction action) => table[time].TryGetValue(state, out action);
+        lookup = (int time, TState state, [MaybeNullWhen(false)] out TAction action) =>
+            table[time].TryGetValue(state, out action);
         list = time => table[time].AsReadOnly();
     }
 
@@ -45,17 +52,27 @@ public sealed class TabularPolicy<TState, TAction> : IPolicy<TState, TAction> wh
             return action;
         return fallback?.Actions(time, state) is [var first, ..]
             ? first
-            : throw new ModelException($"The policy has no action at time {time} for state '{state}', which is unknown or absorbing then.");
+            : throw new ModelException(
+                $"The policy has no action at time {time} for state '{state}', which is unknown or absorbing then."
+            );
     }
 
     /// <summary>Every listed state at one time, with its action.</summary>
     public IReadOnlyDictionary<TState, TAction> At(int time) => list(Require.Between(time, 0, Horizon - 1));
 
-    /// <summary>Writes the policy as JSON, for <see cref="TabularPolicy.Load"/>. A failure leaves an earlier file whole.</summary>
+    /// <summary>
+    /// Writes the policy as JSON, for <see cref="TabularPolicy.Load"/>. A failure leaves an earlier file whole.
+    /// </summary>
     public void Save(string path)
     {
-        TabularPolicy.Decision<TState, TAction>[][] decisions = [.. Enumerable.Range(0, Horizon)
-            .Select(time => At(time).Select(pair => new TabularPolicy.Decision<TState, TAction>(pair.Key, pair.Value)).ToArray())];
+        TabularPolicy.Decision<TState, TAction>[][] decisions =
+        [
+            .. Enumerable
+                .Range(0, Horizon)
+                .Select(time =>
+                    At(time).Select(pair => new TabularPolicy.Decision<TState, TAction>(pair.Key, pair.Value)).ToArray()
+                ),
+        ];
         PolicyFile.RequireRoundTrip(decisions.SelectMany(period => period).Select(decision => decision.State));
         PolicyFile.RequireRoundTrip(decisions.SelectMany(period => period).Select(decision => decision.Action));
         PolicyFile.Save(path, TabularPolicy.Kind, new TabularPolicy.Stored<TState, TAction>(fallback is not null, decisions));
@@ -69,7 +86,8 @@ public static class TabularPolicy
 
     /// <summary>Reads a saved policy, and checks that the model offers each of its actions.</summary>
     public static TabularPolicy<TState, TAction> Load<TState, TAction>(string path, IDiscreteSimulator<TState, TAction> model)
-        where TState : notnull where TAction : notnull
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(model);
         return PolicyFile.Load(path, Kind, (Stored<TState, TAction> stored) =>

@@ -12,7 +12,9 @@ public sealed class ApproximatorTests
         static double Truth(double x, double y) => Math.Pow(x - 1e6, 3) - 2e6 * (x - 1e6) * y + 5;
         var points = Enumerable.Range(0, 100).Select(_ => (X: 1e6 + random.NextDouble(), Y: 1e-6 * random.NextDouble())).ToList();
 
-        var fit = Approximator.Polynomial(3).Fit([.. points.SelectMany(p => new[] { p.X, p.Y })], [.. points.Select(p => Truth(p.X, p.Y))], 100, 1);
+        var fit = Approximator
+            .Polynomial(3)
+            .Fit([.. points.SelectMany(p => new[] { p.X, p.Y })], [.. points.Select(p => Truth(p.X, p.Y))], 100, 1);
 
         At(fit, 1e6 + 0.5, 3e-7).Should().BeApproximately(Truth(1e6 + 0.5, 3e-7), 1e-8);
     }
@@ -42,17 +44,22 @@ public sealed class ApproximatorTests
 
         var fit = oneHot.Fit([0, 1], [10, 7], 2, 1).Fit([0], [20], 1, rate: 0.25);
 
-        (At(fit, 0), At(fit, 1)).Should().Match<(double, double)>(pair => Math.Abs(pair.Item1 - 12.5) + Math.Abs(pair.Item2 - 7) < 1e-12);
+        (At(fit, 0), At(fit, 1))
+            .Should()
+            .Match<(double, double)>(pair => Math.Abs(pair.Item1 - 12.5) + Math.Abs(pair.Item2 - 7) < 1e-12);
     }
 
     [Fact]
     public void Adaptive_least_squares_beats_ordinary_when_the_noise_is_uneven()
     {
         // At x = 0 there is almost no noise, which only the adaptive fits exploit.
-        double ordinary = 0, adaptive = 0, approximator = 0;
+        double ordinary = 0,
+            adaptive = 0,
+            approximator = 0;
         for (int trial = 0; trial < 200; trial++)
         {
-            double[] xs = [.. Enumerable.Range(0, 200).Select(_ => 2 * random.NextDouble() - 1)], ys = Array.ConvertAll(xs, x => Normal.Sample(random, 1 + x, Math.Abs(x)));
+            double[] xs = [.. Enumerable.Range(0, 200).Select(_ => 2 * random.NextDouble() - 1)],
+                ys = Array.ConvertAll(xs, x => Normal.Sample(random, 1 + x, Math.Abs(x)));
             double[] columns = [.. xs.Select(_ => 1.0), .. xs];
             ordinary += Math.Pow(LeastSquares.Fit(columns, ys)[0] - 1, 2);
             adaptive += Math.Pow(LeastSquares.FitAdaptive(columns, ys, Array.ConvertAll(xs, x => x * x))[0] - 1, 2);
@@ -67,8 +74,16 @@ public sealed class ApproximatorTests
     [Fact]
     public void Samples_and_features_that_are_not_finite_are_refused()
     {
-        FluentActions.Invoking(() => LeastSquares.Fit([1, 2], [1, double.NaN])).Should().Throw<ArgumentException>().WithParameterName("targets");
-        FluentActions.Invoking(() => Approximator.Features(x => [Math.Log(x[0])]).Fit([-1], [0], 1, 1)).Should().Throw<ModelException>().WithMessage("*[-1] are [NaN]*");
+        FluentActions
+            .Invoking(() => LeastSquares.Fit([1, 2], [1, double.NaN]))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithParameterName("targets");
+        FluentActions
+            .Invoking(() => Approximator.Features(x => [Math.Log(x[0])]).Fit([-1], [0], 1, 1))
+            .Should()
+            .Throw<ModelException>()
+            .WithMessage("*[-1] are [NaN]*");
     }
 
     private static double At(IApproximator function, params double[] input)

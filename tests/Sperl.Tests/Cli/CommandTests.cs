@@ -17,7 +17,10 @@ public sealed class CommandTests : Sandbox
 
         (sound.Status, naive.Status).Should().Be((0, 2));
         sound.Output.Should().Contain("This is an equilibrium");
-        naive.Json["deviations"]![0]!.ToJsonString().Should().Be("""{"time":0,"state":"pending","prescribed":"wait","preferred":"write","gain":3.5}""");
+        naive.Json["deviations"]![0]!
+            .ToJsonString()
+            .Should()
+            .Be("""{"time":0,"state":"pending","prescribed":"wait","preferred":"write","gain":3.5}""");
     }
 
     [Fact]
@@ -25,8 +28,16 @@ public sealed class CommandTests : Sandbox
     {
         var agents = Run("compare", Report, "--json", "--summary").Json;
 
-        new[] { "sophisticated", "naive", "precommitted" }.Select(agent => (double)agents[agent]!["startValue"]!).Should().Equal(-2.5, -6.5, -2.5);
-        agents["naive"]!.AsObject().Select(field => field.Key).Should().Contain("solveSeconds").And.NotContain(["policy", "value"]);
+        new[] { "sophisticated", "naive", "precommitted" }
+            .Select(agent => (double)agents[agent]!["startValue"]!)
+            .Should()
+            .Equal(-2.5, -6.5, -2.5);
+        agents["naive"]!
+            .AsObject()
+            .Select(field => field.Key)
+            .Should()
+            .Contain("solveSeconds")
+            .And.NotContain(["policy", "value"]);
         Run("compare", Repository.PathOf("samples/models/betting.json")).ShouldRefuse("naive", "mean-variance");
     }
 
@@ -47,13 +58,19 @@ public sealed class CommandTests : Sandbox
     public void The_experiment_repeats_for_a_seed_and_draws_every_figure_for_both_markets()
     {
         string Policies(params string[] arguments) =>
-            string.Concat(Run([.. arguments, "--iterations", "100", "--json", "--out", Folder]).Json["runs"]!.AsArray().Select(run => run!["policy"]!.ToJsonString()));
+            string.Concat(
+                Run([.. arguments, "--iterations", "100", "--json", "--out", Folder]).Json["runs"]!
+                    .AsArray()
+                    .Select(run => run!["policy"]!.ToJsonString())
+            );
 
         Policies("experiment").Should().Be(Policies()).And.NotBe(Policies("--seed", "2"));
 
         string page = File.ReadAllText(PathOf("report.html"));
         page.Split("<svg").Should().HaveCount(1 + 2 * 9);
-        page.Replace("http://www.w3.org/2000/svg", "", StringComparison.Ordinal).Should().NotContainAny("http:", "https:", "NaN", "<script");
+        page.Replace("http://www.w3.org/2000/svg", "", StringComparison.Ordinal)
+            .Should()
+            .NotContainAny("http:", "https:", "NaN", "<script");
         Directory.GetFiles(Folder, "*.csv").Should().HaveCount(2 * 9);
     }
 
@@ -64,8 +81,14 @@ public sealed class CommandTests : Sandbox
 
         double exact = (double)result["reference"]![0]![0]!;
         exact.Should().BeApproximately(-1.99710, 1e-5);
-        ((double)result["largestRelativeError"]!).Should().BeApproximately(Math.Abs((double)result["policy"]![0]![0]! / exact - 1), 1e-12);
-        result["market"]!.AsObject().Select(field => field.Key).Should().Contain(["assets", "periodsPerYear", "observations", "mean", "volatility"]);
+        ((double)result["largestRelativeError"]!)
+            .Should()
+            .BeApproximately(Math.Abs((double)result["policy"]![0]![0]! / exact - 1), 1e-12);
+        result["market"]!
+            .AsObject()
+            .Select(field => field.Key)
+            .Should()
+            .Contain(["assets", "periodsPerYear", "observations", "mean", "volatility"]);
         result["terminalWealth"]!.AsObject().Select(field => field.Key).Should().Equal("mean", "standardDeviation");
         ((double)result["trainSeconds"]!).Should().BePositive();
     }
@@ -77,14 +100,23 @@ public sealed class CommandTests : Sandbox
 
         var result = Run([.. command, "--json"]).Json;
 
-        (result["policy"]!.AsArray().Count, (int)result["market"]!["observations"]!, result["backtest"]!.AsArray().Count).Should().Be((52, 521, 7));
+        (result["policy"]!.AsArray().Count, (int)result["market"]!["observations"]!, result["backtest"]!.AsArray().Count)
+            .Should()
+            .Be((52, 521, 7));
         result["market"]!["assets"]!.ToJsonString().Should().Be("""["STEADY","BROAD"]""");
-        Run(command).Output.Should().ContainAll("521 returns from 2010-01-01", "52 a year", "STEADY, BROAD", "Standard error", "buy and hold");
+        Run(command)
+            .Output.Should()
+            .ContainAll("521 returns from 2010-01-01", "52 a year", "STEADY, BROAD", "Standard error", "buy and hold");
     }
 
     [Fact]
     public void An_exact_position_of_zero_gives_no_NaN() =>
-        Run("portfolio", "--mu", "0.02", "--iterations", "20", "--json").Json.AsObject().Should().ContainKey("largestRelativeError").WhoseValue.Should().BeNull();
+        Run("portfolio", "--mu", "0.02", "--iterations", "20", "--json")
+            .Json.AsObject()
+            .Should()
+            .ContainKey("largestRelativeError")
+            .WhoseValue.Should()
+            .BeNull();
 
     [Theory]
     [InlineData("portfolio --gamma 0", "--gamma must be a positive number, but is '0'")]
@@ -103,22 +135,29 @@ public sealed class CommandTests : Sandbox
     [InlineData("portfolio --method paper --gamma 5000", "diverged")]
     [InlineData("solve", "solve")]
     [InlineData("slove", "slove")]
-    public void A_bad_argument_gets_one_line_that_names_it(string command, string cause) => Run(command.Split(' ')).ShouldRefuse(cause);
+    public void A_bad_argument_gets_one_line_that_names_it(string command, string cause) =>
+        Run(command.Split(' ')).ShouldRefuse(cause);
 
     [Fact]
     public void Names_stay_text_in_the_page_the_chart_the_terminal_and_the_spreadsheet()
     {
-        string model = Write("model.json", """
+        string model = Write(
+            "model.json",
+            """
             {"horizon": 1, "start": "=1+1", "criterion": {"type": "hyperbolic", "k": 1},
              "transitions": [{"state": "=1+1", "action": "</svg><script>[red]\u001b[2J_{x}", "next": "end"}]}
-            """);
+            """
+        );
 
         var printed = Run("solve", model, "--out", Folder);
 
         string page = File.ReadAllText(PathOf("report.html"));
         printed.Output.Should().Contain("</svg><script>[red] [2J_{x}");
         page.Should().NotContain("<script").And.Contain("&lt;script&gt;");
-        XElement.Parse(page[page.IndexOf("<svg", StringComparison.Ordinal)..page.IndexOf("</figure>", StringComparison.Ordinal)]).Value.Should().Contain("<script>[red]");
+        XElement
+            .Parse(page[page.IndexOf("<svg", StringComparison.Ordinal)..page.IndexOf("</figure>", StringComparison.Ordinal)])
+            .Value.Should()
+            .Contain("<script>[red]");
         File.ReadLines(PathOf("policy.csv")).Last().Should().StartWith("0,'=1+1,");
     }
 
@@ -129,7 +168,9 @@ public sealed class CommandTests : Sandbox
         Directory.CreateDirectory(PathOf("policy.csv"));
 
         Run(new CancellationToken(canceled: true), "solve", Report, "--out", Folder).Status.Should().Be(130);
-        Run("solve", Report, "--out", Folder).Should().Match<Printed>(run => run.Status == 1 && run.Error.Contains("Earlier results there are whole"));
+        Run("solve", Report, "--out", Folder)
+            .Should()
+            .Match<Printed>(run => run.Status == 1 && run.Error.Contains("Earlier results there are whole"));
 
         Directory.GetFiles(Folder).Should().Equal(PathOf("result.json"));
         File.ReadAllText(PathOf("result.json")).Should().Be("earlier");
@@ -137,5 +178,6 @@ public sealed class CommandTests : Sandbox
 
     [Fact]
     public void An_unwritable_folder_is_noticed_before_the_model_is_read() =>
-        Run("solve", "nowhere.json", "--out", Path.Combine(Write("file", ""), "inside")).ShouldRefuse("cannot write to the folder", "--out");
+        Run("solve", "nowhere.json", "--out", Path.Combine(Write("file", ""), "inside"))
+            .ShouldRefuse("cannot write to the folder", "--out");
 }

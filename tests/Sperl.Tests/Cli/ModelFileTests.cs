@@ -19,36 +19,77 @@ public sealed class ModelFileTests : Sandbox
         }
         """;
 
-    private const string TableModel = """{"horizon": 1, "start": 1, "criterion": {"type": "exponential", "delta": 1}, "transitions": "rows.csv"}""";
+    private const string TableModel =
+        """{"horizon": 1, "start": 1, "criterion": {"type": "exponential", "delta": 1}, "transitions": "rows.csv"}""";
 
     [Fact]
     public void A_model_typed_by_hand_is_read() =>
-        ((double)Run("solve", Write("m.json", Model), "--json").Json["startValue"]!).Should().Be(2 + 0.5 * (0.25 * 4 + 0.75 * (2 + 0.25 * 4)));
+        ((double)Run("solve", Write("m.json", Model), "--json").Json["startValue"]!)
+            .Should()
+            .Be(2 + 0.5 * (0.25 * 4 + 0.75 * (2 + 0.25 * 4)));
 
     [Fact]
-    public void Transitions_written_in_any_of_the_usual_forms_read_back_the_same() => Property.ForAll(Gen.Select(Spelling.Any, World.Any), sample =>
-    {
-        var (spelling, world) = sample;
-        string Name(int state) => state == 0 ? "0" : spelling.Encoding == 5 ? $"état {state}" : $"状態, {state}";
-        var rows =
-            from self in world.Selves
-            from action in world.Actions(self)
-            let outcomes = world.Outcomes[self.Time][self.State][action]
-            from outcome in outcomes
-            select new[] { Name(outcome.Next), $"{self.Time}", Name(self.State), $"{action}.0", $"{outcome.Weight}/{outcomes.Sum(other => other.Weight)}", spelling.Number(1000 * outcome.Reward, "#,##0.00") };
-        Write("rows.csv", spelling.Table(["next", "time", "state", "action", "probability", "reward"], rows), spelling.Text);
-        string absorbing = world.Absorbs && rows.Any(row => row[0] == Name(world.Payoffs.Length - 1)) ? $"\"{Name(world.Payoffs.Length - 1)}\"" : "";
+    public void Transitions_written_in_any_of_the_usual_forms_read_back_the_same() =>
+        Property.ForAll(
+            Gen.Select(Spelling.Any, World.Any),
+            sample =>
+            {
+                var (spelling, world) = sample;
+                string Name(int state) =>
+                    state == 0 ? "0"
+                    : spelling.Encoding == 5 ? $"état {state}"
+                    : $"状態, {state}";
+                var rows =
+                    from self in world.Selves
+                    from action in world.Actions(self)
+                    let outcomes = world.Outcomes[self.Time][self.State][action]
+                    from outcome in outcomes
+                    select new[]
+                    {
+                        Name(outcome.Next),
+                        $"{self.Time}",
+                        Name(self.State),
+                        $"{action}.0",
+                        $"{outcome.Weight}/{outcomes.Sum(other => other.Weight)}",
+                        spelling.Number(1000 * outcome.Reward, "#,##0.00"),
+                    };
+                Write(
+                    "rows.csv",
+                    spelling.Table(["next", "time", "state", "action", "probability", "reward"], rows),
+                    spelling.Text
+                );
+                string absorbing =
+                    world.Absorbs && rows.Any(row => row[0] == Name(world.Payoffs.Length - 1))
+                        ? $"\"{Name(world.Payoffs.Length - 1)}\""
+                        : "";
 
-        var model = ModelFile.Read(Write("m.json", $$"""
-            {"horizon": {{world.Horizon}}, "start": 0, "criterion": {"type": "hyperbolic", "k": 1}, "absorbing": [{{absorbing}}], "transitions": "rows.csv"}
-            """, spelling.Text), new(_ => { })).Model;
+                var model = ModelFile
+                    .Read(
+                        Write(
+                            "m.json",
+                            $$"""
+                            {"horizon": {{world.Horizon}}, "start": 0, "criterion": {"type": "hyperbolic", "k": 1}, "absorbing": [{{absorbing}}], "transitions": "rows.csv"}
+                            """,
+                            spelling.Text
+                        ),
+                        new(_ => { })
+                    )
+                    .Model;
 
-        foreach (var (time, state) in world.Selves)
-        {
-            model.Outcomes(time, Name(state), "0.0").Should().Equal(world.Lottery(time, state, 0),
-                (read, written) => read.Next == Name(written.Next) && Math.Abs(read.Probability - written.Probability) + Math.Abs(read.Reward - 1000 * written.Reward) < 1e-9);
-        }
-    }, count: 150);
+                foreach (var (time, state) in world.Selves)
+                {
+                    model
+                        .Outcomes(time, Name(state), "0.0")
+                        .Should()
+                        .Equal(world.Lottery(time, state, 0), (read, written) =>
+                            read.Next == Name(written.Next)
+                            && Math.Abs(read.Probability - written.Probability) + Math.Abs(read.Reward - 1000 * written.Reward)
+                                < 1e-9
+                        );
+                }
+            },
+            count: 150
+        );
 
     [Fact]
     public void The_machines_locale_changes_nothing_and_1_is_the_same_state_as_1_point_0()
@@ -56,7 +97,11 @@ public sealed class ModelFileTests : Sandbox
         Write("rows.csv", "STATE,ACTION,NEXT,REWARD\n1.0,a,1,1.5\n");
         var (before, path) = (CultureInfo.CurrentCulture, Write("m.json", TableModel));
         var comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator, CultureInfo.CurrentCulture) = (",", ".", comma);
+        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator, CultureInfo.CurrentCulture) = (
+            ",",
+            ".",
+            comma
+        );
         try
         {
             Run("solve", path, "--json").Json["value"]!.ToJsonString().Should().Be("""[{"1":1.5}]""");
@@ -71,20 +116,44 @@ public sealed class ModelFileTests : Sandbox
     [InlineData("\"horizon\"", "\"horizen\"", "line 2: unknown key 'horizen' in the model. Did you mean 'horizon'?")]
     [InlineData("\"reward\"", "\"rewrad\"", "line 6: unknown key 'rewrad' in a transition. Did you mean 'reward'?")]
     [InlineData("\"format\": 1,", "\"horizon\": 3,", "line 2: the key 'horizon' is repeated")]
-    [InlineData("\"format\": 1,", "\"format\": 2, \"new\": 0,", "line 2: the format is 2, and this version reads format 1. Update Sperl.")]
+    [InlineData(
+        "\"format\": 1,",
+        "\"format\": 2, \"new\": 0,",
+        "line 2: the format is 2, and this version reads format 1. Update Sperl."
+    )]
     [InlineData("\"start\": \"home\"", "\"start\": \"hmoe\"", "line 2: unknown state 'hmoe' in start. Did you mean 'home'?")]
     [InlineData("[\"done\"]", "[\"dne\"]", "line 4: unknown state 'dne' in absorbing")]
     [InlineData("{\"done\": 4}", "{\"gone\": 4}", "line 4: unknown state 'gone' in terminal")]
-    [InlineData("\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1", "\"mean-variance\", \"gamma\": {\"hom\": 1}", "line 3: unknown state 'hom' in gamma")]
-    [InlineData("\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1", "\"mean-variance\", \"gamma\": {}", "gamma has no value for the state 'home'")]
-    [InlineData("\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1", "\"discount-table\", \"weights\": [1, 1]", "2 weights, but the delays 0 to 2 need 3")]
+    [InlineData(
+        "\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1",
+        "\"mean-variance\", \"gamma\": {\"hom\": 1}",
+        "line 3: unknown state 'hom' in gamma"
+    )]
+    [InlineData(
+        "\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1",
+        "\"mean-variance\", \"gamma\": {}",
+        "gamma has no value for the state 'home'"
+    )]
+    [InlineData(
+        "\"quasi-hyperbolic\", \"beta\": 0.5, \"delta\": 1",
+        "\"discount-table\", \"weights\": [1, 1]",
+        "2 weights, but the delays 0 to 2 need 3"
+    )]
     [InlineData("quasi-hyperbolic", "quasihyperbolic", "Did you mean 'quasi-hyperbolic'?")]
     [InlineData("\"time\": 0", "\"time\": 2", "line 8: the time 2 is outside the horizon")]
     [InlineData("0.5", "1.5", "line 3: beta must be from 0 to 1, but is 1.5")]
     [InlineData("\"horizon\": 2", "\"horizon\": 2e9", "horizon must be from 1 to 1000000")]
     [InlineData("75%", "70%", "line 6: At every time, in state 'home', action 'go': the probabilities sum to 0.95")]
-    [InlineData("\"next\": \"home\", \"time\"", "\"next\": \"hut\", \"time\"", "line 8: At time 0, in state 'home', action 'stay': the next state 'hut'")]
-    [InlineData("8}", "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "line 6: this is not valid JSON. The maximum configured depth of 32")]
+    [InlineData(
+        "\"next\": \"home\", \"time\"",
+        "\"next\": \"hut\", \"time\"",
+        "line 8: At time 0, in state 'home', action 'stay': the next state 'hut'"
+    )]
+    [InlineData(
+        "8}",
+        "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[",
+        "line 6: this is not valid JSON. The maximum configured depth of 32"
+    )]
     public void A_mistake_in_a_model_is_refused_with_file_line_and_value(string part, string mistake, string message) =>
         Run("solve", Write("m.json", Model.Replace(part, mistake, StringComparison.Ordinal))).ShouldRefuse("m.json", message);
 
@@ -93,7 +162,10 @@ public sealed class ModelFileTests : Sandbox
     [InlineData("state,action,reward|1,a,1", "row 1: the column 'next' is missing")]
     [InlineData("state,action,next,reward|1,a,1,NA", "row 2: reward 'NA' is not a number")]
     [InlineData("state,action,next|1,,1", "row 2: action is empty")]
-    [InlineData("title||state,action,next,probability|1,a,1,1|1,b,1,-1", "row 5: At every time, in state '1', action 'b': the probability of '1' is -1")]
+    [InlineData(
+        "title||state,action,next,probability|1,a,1,1|1,b,1,-1",
+        "row 5: At every time, in state '1', action 'b': the probability of '1' is -1"
+    )]
     [InlineData("state;action;next;reward|1;a;1;1,250", "row 2: '1,250' may be 1250 or 1.25. Say which with --decimal")]
     public void A_mistake_in_a_table_of_transitions_is_refused_with_its_row(string lines, string message)
     {
@@ -117,20 +189,35 @@ public sealed class ModelFileTests : Sandbox
     {
         Write("rows.csv", "state,action,next\n" + string.Concat(Enumerable.Range(0, 100_000).Select(state => $"{state},a,0\n")));
 
-        Run("solve", Write("m.json", TableModel.Replace("\"horizon\": 1", "\"horizon\": 1000000", StringComparison.Ordinal))).ShouldRefuse("1.2 TB");
+        Run("solve", Write("m.json", TableModel.Replace("\"horizon\": 1", "\"horizon\": 1000000", StringComparison.Ordinal)))
+            .ShouldRefuse("1.2 TB");
     }
 
     [Fact]
-    public void A_mutated_file_gives_a_result_or_one_clear_line() => Property.ForAll(Gen.Int, seed =>
-    {
-        File.WriteAllBytes(PathOf("rows.csv"), Spelling.Mutate("state,action,next,probability,reward,time\n1,a,1,1/2,3.5,\n1,a,2,50%,-1e3,\n1,b,2,,,0\n", seed));
-        File.WriteAllBytes(PathOf("m.json"), seed % 2 == 0 ? Spelling.Mutate(Model, seed) : System.Text.Encoding.UTF8.GetBytes(TableModel));
+    public void A_mutated_file_gives_a_result_or_one_clear_line() =>
+        Property.ForAll(
+            Gen.Int,
+            seed =>
+            {
+                File.WriteAllBytes(
+                    PathOf("rows.csv"),
+                    Spelling.Mutate(
+                        "state,action,next,probability,reward,time\n1,a,1,1/2,3.5,\n1,a,2,50%,-1e3,\n1,b,2,,,0\n",
+                        seed
+                    )
+                );
+                File.WriteAllBytes(
+                    PathOf("m.json"),
+                    seed % 2 == 0 ? Spelling.Mutate(Model, seed) : System.Text.Encoding.UTF8.GetBytes(TableModel)
+                );
 
-        var run = Run("solve", PathOf("m.json"), "--json");
+                var run = Run("solve", PathOf("m.json"), "--json");
 
-        if (run.Status == 0)
-            ((double)run.Json["largestDeviationGain"]!).Should().Be(0);
-        else
-            run.ShouldRefuse();
-    }, count: 800);
+                if (run.Status == 0)
+                    ((double)run.Json["largestDeviationGain"]!).Should().Be(0);
+                else
+                    run.ShouldRefuse();
+            },
+            count: 800
+        );
 }

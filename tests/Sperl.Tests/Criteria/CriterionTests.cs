@@ -19,56 +19,101 @@ public sealed class CriterionTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Each_discount_agrees_with_plain_lambdas_for_all_three_agents(string name) => Property.ForAll(World.Any, world =>
-    {
-        var (discount, weight) = Discounts[name];
-        var (model, builtIn) = (world.Model, Criterion.Discounted(discount));
-        var lambdas = Criterion.Custom(model,
-            (self, step) => weight(step.Time - self.Time) * step.Reward, (self, _, payoff) => weight(world.Horizon - self.Time) * payoff);
+    public void Each_discount_agrees_with_plain_lambdas_for_all_three_agents(string name) =>
+        Property.ForAll(
+            World.Any,
+            world =>
+            {
+                var (discount, weight) = Discounts[name];
+                var (model, builtIn) = (world.Model, Criterion.Discounted(discount));
+                var lambdas = Criterion.Custom(
+                    model,
+                    (self, step) => weight(step.Time - self.Time) * step.Reward,
+                    (self, _, payoff) => weight(world.Horizon - self.Time) * payoff
+                );
 
-        ShouldAgree(world, BackwardPolicyIteration.Solve(model, builtIn), BackwardPolicyIteration.Solve(model, lambdas));
-        ShouldAgree(world, NaiveAgent.Solve(model, builtIn), NaiveAgent.Solve(model, lambdas));
-        ShouldAgree(world, PrecommittedAgent.Solve(model, builtIn), PrecommittedAgent.Solve(model, lambdas));
-    }, count: 40);
+                ShouldAgree(world, BackwardPolicyIteration.Solve(model, builtIn), BackwardPolicyIteration.Solve(model, lambdas));
+                ShouldAgree(world, NaiveAgent.Solve(model, builtIn), NaiveAgent.Solve(model, lambdas));
+                ShouldAgree(world, PrecommittedAgent.Solve(model, builtIn), PrecommittedAgent.Solve(model, lambdas));
+            },
+            count: 40
+        );
 
     [Fact]
     public void Without_running_rewards_mean_variance_agrees_with_the_papers_F_and_G() => Property.ForAll(World.Any, rewarding =>
-    {
-        var world = new World(
-            Array.ConvertAll(rewarding.Outcomes, period => Array.ConvertAll(period, state => Array.ConvertAll(state, action =>
-                Array.ConvertAll(action, outcome => outcome with { Reward = 0 })))),
-            rewarding.Payoffs, rewarding.Absorbs, 0);
-        var lambdas = Criterion.Custom(world.Model,
-            terminal: (self, _, x) => x - Gamma(self) / 2 * x * x, statistics: [state => world.Payoffs[state]], nonlinear: (self, g) => Gamma(self) / 2 * g[0] * g[0]);
+        {
+            var world = new World(
+                Array.ConvertAll(rewarding.Outcomes, period =>
+                    Array.ConvertAll(period, state =>
+                        Array.ConvertAll(state, action => Array.ConvertAll(action, outcome => outcome with { Reward = 0 }))
+                    )
+                ),
+                rewarding.Payoffs,
+                rewarding.Absorbs,
+                0
+            );
+            var lambdas = Criterion.Custom(
+                world.Model,
+                terminal: (self, _, x) => x - Gamma(self) / 2 * x * x,
+                statistics: [state => world.Payoffs[state]],
+                nonlinear: (self, g) => Gamma(self) / 2 * g[0] * g[0]
+            );
 
-        ShouldAgree(world, BackwardPolicyIteration.Solve(world.Model, Criterion.MeanVariance(world.Model, Gamma)), BackwardPolicyIteration.Solve(world.Model, lambdas));
-    });
+            ShouldAgree(
+                world,
+                BackwardPolicyIteration.Solve(world.Model, Criterion.MeanVariance(world.Model, Gamma)),
+                BackwardPolicyIteration.Solve(world.Model, lambdas)
+            );
+        });
 
     [Fact]
     public void Mean_variance_is_that_of_the_total_reward() => Property.ForAll(World.Any, world =>
-    {
-        var values = PolicyEvaluation.Evaluate(world.Model, Criterion.MeanVariance(world.Model, Gamma), world.ArbitraryPolicy);
-
-        foreach (var self in world.Selves)
         {
-            var totals = world.Paths(self, 0, world.ArbitraryPolicy).Select(path => (path.Chance, Sum: path.Steps.Sum(step => step.Reward) + world.Payoffs[path.End])).ToList();
-            double mean = totals.Sum(total => total.Chance * total.Sum), variance = totals.Sum(total => total.Chance * Math.Pow(total.Sum - mean, 2));
-            values.Q(self.Time, self.State, 0).Should().BeApproximately(mean - Gamma(self) / 2 * variance, 1e-10);
-        }
-    });
+            var values = PolicyEvaluation.Evaluate(
+                world.Model,
+                Criterion.MeanVariance(world.Model, Gamma),
+                world.ArbitraryPolicy
+            );
+
+            foreach (var self in world.Selves)
+            {
+                var totals = world
+                    .Paths(self, 0, world.ArbitraryPolicy)
+                    .Select(path => (path.Chance, Sum: path.Steps.Sum(step => step.Reward) + world.Payoffs[path.End]))
+                    .ToList();
+                double mean = totals.Sum(total => total.Chance * total.Sum),
+                    variance = totals.Sum(total => total.Chance * Math.Pow(total.Sum - mean, 2));
+                values.Q(self.Time, self.State, 0).Should().BeApproximately(mean - Gamma(self) / 2 * variance, 1e-10);
+            }
+        });
 
     [Fact]
     public void A_criterion_that_returns_NaN_is_refused_when_it_does()
     {
         var model = new Case("procrastination").Model;
         void ShouldRefuse(Criterion criterion, string message) =>
-            criterion.Invoking(c => BackwardPolicyIteration.Solve(model, c)).Should().Throw<ModelException>().WithMessage(message);
+            criterion
+                .Invoking(c => BackwardPolicyIteration.Solve(model, c))
+                .Should()
+                .Throw<ModelException>()
+                .WithMessage(message);
 
-        ShouldRefuse(Criterion.Custom(model, (self, step) => self.Time == 1 && step.Time == 3 ? double.NaN : 0),
-            "*R (reward) returned NaN for time 3, state 'pending', action 'do', as seen from time 1 in state 'pending'.");
-        ShouldRefuse(Criterion.Custom(model, terminal: (_, _, _) => double.NaN), "*F (terminal) returned NaN for the final state 'done'*");
-        ShouldRefuse(Criterion.Custom(model, statistics: [_ => 1], nonlinear: (_, _) => double.NaN), "*G (nonlinear) returned NaN*time 3*");
-        ShouldRefuse(Criterion.Custom(model, statistics: [_ => double.NaN], nonlinear: (_, _) => 0), "*statistic 0 returned NaN*");
+        ShouldRefuse(
+            Criterion.Custom(model, (self, step) => self.Time == 1 && step.Time == 3 ? double.NaN : 0),
+            "*R (reward) returned NaN for time 3, state 'pending', action 'do', as seen from time 1 in state 'pending'."
+        );
+        ShouldRefuse(
+            Criterion.Custom(model, terminal: (_, _, _) => double.NaN),
+            "*F (terminal) returned NaN for the final state 'done'*"
+        );
+        ShouldRefuse(
+            Criterion.Custom(model, statistics: [_ => 1], nonlinear: (_, _) => double.NaN),
+            "*G (nonlinear) returned NaN*time 3*"
+        );
+        ShouldRefuse(
+            Criterion.Custom(model, statistics: [_ => double.NaN], nonlinear: (_, _) => 0),
+            "*statistic 0 returned NaN*"
+        );
         ShouldRefuse(Criterion.Discounted(Discount.From(delay => Math.Sqrt(2 - delay))), "*NaN for a delay of 3*");
         ShouldRefuse(Criterion.Discounted(Discount.Table(1, 0.5)), "*2 weights*horizon + 1*");
         ShouldRefuse(Criterion.MeanVariance(Harvest.Simulator, _ => 1), "*written for Vec states*has String states*");
@@ -77,10 +122,26 @@ public sealed class CriterionTests
     [Fact]
     public void A_parameter_out_of_range_is_refused_by_name()
     {
-        FluentActions.Invoking(() => Discount.QuasiHyperbolic(1.5, 1)).Should().Throw<ArgumentOutOfRangeException>().WithMessage("beta must be between 0 and 1, but is 1.5*");
-        FluentActions.Invoking(() => Discount.Hyperbolic(double.NaN)).Should().Throw<ArgumentOutOfRangeException>().WithParameterName("k");
-        FluentActions.Invoking(() => Criterion.MeanVariance(-1)).Should().Throw<ArgumentOutOfRangeException>().WithParameterName("gamma");
-        FluentActions.Invoking(() => Criterion.Custom(Harvest.Simulator, nonlinear: (_, _) => 0)).Should().Throw<ArgumentException>().WithMessage("*go together*");
+        FluentActions
+            .Invoking(() => Discount.QuasiHyperbolic(1.5, 1))
+            .Should()
+            .Throw<ArgumentOutOfRangeException>()
+            .WithMessage("beta must be between 0 and 1, but is 1.5*");
+        FluentActions
+            .Invoking(() => Discount.Hyperbolic(double.NaN))
+            .Should()
+            .Throw<ArgumentOutOfRangeException>()
+            .WithParameterName("k");
+        FluentActions
+            .Invoking(() => Criterion.MeanVariance(-1))
+            .Should()
+            .Throw<ArgumentOutOfRangeException>()
+            .WithParameterName("gamma");
+        FluentActions
+            .Invoking(() => Criterion.Custom(Harvest.Simulator, nonlinear: (_, _) => 0))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithMessage("*go together*");
     }
 
     private static double Gamma(Self<int> self) => 0.5 + self.State + 0.1 * self.Time;

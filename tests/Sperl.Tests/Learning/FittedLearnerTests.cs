@@ -14,7 +14,8 @@ public sealed class FittedLearnerTests
     [InlineData("y", true)]
     public void The_actor_critic_finds_the_closed_form_of_each_source_of_inconsistency(string source, bool lambdas)
     {
-        const int Horizon = 3, Seeds = 8;
+        const int Horizon = 3,
+            Seeds = 8;
         var problem = source switch
         {
             "G" => ClosedForms.MeanVariance(Horizon, lambdas),
@@ -22,15 +23,33 @@ public sealed class FittedLearnerTests
             _ => ClosedForms.RelativeRiskAversion(Horizon, lambdas),
         };
 
-        var policies = Enumerable.Range(1, Seeds)
-            .Select(seed => ActorCritic.Train(problem.Simulator, problem.Criterion, new() { Episodes = source == "τ" ? 10_000 : 50_000, BatchSize = 1000, Seed = seed }).Policy)
+        var policies = Enumerable
+            .Range(1, Seeds)
+            .Select(seed =>
+                ActorCritic
+                    .Train(
+                        problem.Simulator,
+                        problem.Criterion,
+                        new()
+                        {
+                            Episodes = source == "τ" ? 10_000 : 50_000,
+                            BatchSize = 1000,
+                            Seed = seed,
+                        }
+                    )
+                    .Policy
+            )
             .ToList();
 
         // The seeds give the sampling error, and the cubic critic may add 2 %.
         for (int time = 0; time < Horizon; time++)
         {
-            var ratios = policies.ConvertAll(policy => policy.Simulate(problem.Simulator, 100).Select(path => path.Steps[time])
-                .Average(step => step.Action[0] / problem.Action(time, step.State[0])));
+            var ratios = policies.ConvertAll(policy =>
+                policy
+                    .Simulate(problem.Simulator, 100)
+                    .Select(path => path.Steps[time])
+                    .Average(step => step.Action[0] / problem.Action(time, step.State[0]))
+            );
             double error = ratios.StandardDeviation() / Math.Sqrt(Seeds);
             ratios.Mean().Should().BeApproximately(1, 4 * error + 0.02);
             error.Should().BeLessThan(0.06);
@@ -41,10 +60,23 @@ public sealed class FittedLearnerTests
     public void States_and_actions_may_be_vectors_and_a_bound_may_bind()
     {
         // The best action is the state itself, but its last component is capped.
-        var tracking = Simulator.Continuous(2, [0.5, -1, 2], (_, _) => ([-3, -3, -3], [3, 3, 1]),
-            (_, x, u, _) => (x, -x.Zip(u, (aim, hit) => Math.Pow(aim - hit, 2)).Sum()));
+        var tracking = Simulator.Continuous(
+            2,
+            [0.5, -1, 2],
+            (_, _) => ([-3, -3, -3], [3, 3, 1]),
+            (_, x, u, _) => (x, -x.Zip(u, (aim, hit) => Math.Pow(aim - hit, 2)).Sum())
+        );
 
-        var training = ActorCritic.Train(tracking, Criterion.MeanVariance(0), new() { Episodes = 8000, BatchSize = 200, Replay = 1 });
+        var training = ActorCritic.Train(
+            tracking,
+            Criterion.MeanVariance(0),
+            new()
+            {
+                Episodes = 8000,
+                BatchSize = 200,
+                Replay = 1,
+            }
+        );
 
         training.Policy.Act(0, [0.5, -1, 2]).Should().Equal([0.5, -1, 1], (a, b) => Math.Abs(a - b) < 1e-3);
         training.Warnings.Should().BeEmpty();
@@ -59,8 +91,17 @@ public sealed class FittedLearnerTests
         var early = ActorCritic.Train(greed, Criterion.MeanVariance(0), options);
 
         early.Warnings.Should().ContainSingle().Which.Should().Contain("not settled");
-        early.Invoking(training => training.Continue(20_000)).Should().Throw<DivergenceException>().WithMessage("*keeps growing*Bound the action*");
-        greed.Invoking(model => ActorCritic.Train(model, Criterion.MeanVariance(0), options with { Episodes = 5000, Radius = 0.1 })).Should().Throw<DivergenceException>();
+        early
+            .Invoking(training => training.Continue(20_000))
+            .Should()
+            .Throw<DivergenceException>()
+            .WithMessage("*keeps growing*Bound the action*");
+        greed
+            .Invoking(model =>
+                ActorCritic.Train(model, Criterion.MeanVariance(0), options with { Episodes = 5000, Radius = 0.1 })
+            )
+            .Should()
+            .Throw<DivergenceException>();
     }
 
     [Theory]
@@ -73,9 +114,16 @@ public sealed class FittedLearnerTests
         var example = new Case(name);
         var model = example.Model;
         List<string> states = [.. Enumerable.Range(0, model.Horizon + 1).SelectMany(model.States).Distinct()];
-        var numbered = Simulator.Discrete(model.Horizon, (Vec)states.IndexOf(model.Start), (time, x) => model.Actions(time, states[(int)x[0]]),
-            (time, x, action, random) => ((ISimulator<string, string>)model).Step(time, states[(int)x[0]], action, random) is var step ? (states.IndexOf(step.Next), step.Reward) : default,
-            x => model.Terminal(states[(int)x[0]]));
+        var numbered = Simulator.Discrete(
+            model.Horizon,
+            (Vec)states.IndexOf(model.Start),
+            (time, x) => model.Actions(time, states[(int)x[0]]),
+            (time, x, action, random) =>
+                ((ISimulator<string, string>)model).Step(time, states[(int)x[0]], action, random) is var step
+                    ? (states.IndexOf(step.Next), step.Reward)
+                    : default,
+            x => model.Terminal(states[(int)x[0]])
+        );
         var oneHot = Approximator.Features(x => [.. states.Select((_, index) => index == x[0] ? 1.0 : 0)]);
 
         var fitted = FittedQLearning.Train(numbered, example.Criterion, new() { Episodes = 40_000, Critic = oneHot }).Policy;
@@ -95,7 +143,11 @@ public sealed class FittedLearnerTests
     {
         static double Weight(int delay) => delay == 0 ? 1 : 0.6 * Math.Pow(0.95, delay);
         var criterion = lambdas
-            ? Criterion.Custom(Harvest.Simulator, (self, step) => Weight(step.Time - self.Time) * step.Reward, (self, _, payoff) => Weight(6 - self.Time) * payoff)
+            ? Criterion.Custom(
+                Harvest.Simulator,
+                (self, step) => Weight(step.Time - self.Time) * step.Reward,
+                (self, _, payoff) => Weight(6 - self.Time) * payoff
+            )
             : Harvest.Criterion;
         double exact = Harvest.ExactValue;
 
@@ -103,7 +155,12 @@ public sealed class FittedLearnerTests
 
         Harvest.ValueOf(training.Policy).Should().BeApproximately(exact, 0.02 * exact);
         training.Curve[^1].StartValue.Should().BeApproximately(exact, 0.02 * exact);
-        Harvest.Simulator.Actions(0, 0.0).Should().OnlyContain(
-            share => Math.Abs(Harvest.ValueOf(Policy.From(Harvest.Simulator, (_, _) => share)) / exact - 1) > 0.02, "no fixed share should pass this test");
+        Harvest
+            .Simulator.Actions(0, 0.0)
+            .Should()
+            .OnlyContain(
+                share => Math.Abs(Harvest.ValueOf(Policy.From(Harvest.Simulator, (_, _) => share)) / exact - 1) > 0.02,
+                "no fixed share should pass this test"
+            );
     }
 }

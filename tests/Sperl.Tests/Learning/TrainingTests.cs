@@ -10,15 +10,28 @@ public sealed class TrainingTests
     public void Training_on_gives_exactly_what_one_long_run_gives_and_leaves_the_earlier_result_alone()
     {
         var betting = new Case("betting");
-        var options = new ActorCriticOptions { Episodes = 1000, BatchSize = 100, Replay = 1, ReplayCapacity = 300 };
+        var options = new ActorCriticOptions
+        {
+            Episodes = 1000,
+            BatchSize = 100,
+            Replay = 1,
+            ReplayCapacity = 300,
+        };
         var half = ActorCritic.Train(Saving.Simulator, Saving.Criterion, options);
         var before = half.Policy.Act(0, 1.0);
 
-        half.Continue(1000).Policy.Act(0, 1.0).Should().Equal(ActorCritic.Train(Saving.Simulator, Saving.Criterion, options with { Episodes = 2000 }).Policy.Act(0, 1.0));
+        half.Continue(1000)
+            .Policy.Act(0, 1.0)
+            .Should()
+            .Equal(ActorCritic.Train(Saving.Simulator, Saving.Criterion, options with { Episodes = 2000 }).Policy.Act(0, 1.0));
         half.Policy.Act(0, 1.0).Should().Equal(before);
         half.Invoking(stale => stale.Continue(1)).Should().Throw<InvalidOperationException>();
-        QLearning.Train(betting.Model, betting.Criterion, new() { Episodes = 700 }).Continue(300).Curve[^1]
-            .Should().Be(QLearning.Train(betting.Model, betting.Criterion, new() { Episodes = 1000 }).Curve[^1]);
+        QLearning
+            .Train(betting.Model, betting.Criterion, new() { Episodes = 700 })
+            .Continue(300)
+            .Curve[^1]
+            .Should()
+            .Be(QLearning.Train(betting.Model, betting.Criterion, new() { Episodes = 1000 }).Curve[^1]);
     }
 
     [Fact]
@@ -27,7 +40,12 @@ public sealed class TrainingTests
         var report = new Case("procrastination");
         using var stop = new CancellationTokenSource();
 
-        var training = QLearning.Train(report.Model, report.Criterion, new() { Progress = new Relay<LearningPoint>(_ => stop.Cancel()) }, stop.Token);
+        var training = QLearning.Train(
+            report.Model,
+            report.Criterion,
+            new() { Progress = new Relay<LearningPoint>(_ => stop.Cancel()) },
+            stop.Token
+        );
 
         (training.WasCancelled, training.Episodes, training.Curve.Count).Should().Be((true, 2000, 1));
         training.Policy.Act(1, "pending").Should().Be("do");
@@ -40,12 +58,26 @@ public sealed class TrainingTests
     public void A_faulty_simulator_gets_an_error_naming_the_episode_and_period(string fault, string cause)
     {
         int steps = 0;
-        (Vec, double) Step(Vec x) => ++steps % 8 != 0 ? (x, 0) : fault switch { "reward" => (x, double.NaN), "state" => (double.NaN, 0), _ => ([0, 0], 0) };
+        (Vec, double) Step(Vec x) =>
+            ++steps % 8 != 0
+                ? (x, 0)
+                : fault switch
+                {
+                    "reward" => (x, double.NaN),
+                    "state" => (double.NaN, 0),
+                    _ => ([0, 0], 0),
+                };
         var discrete = Simulator.Discrete(3, (Vec)0, (_, _) => new[] { 'a' }, (_, x, _, _) => Step(x));
         var continuous = Simulator.Continuous(3, 0.0, (_, _) => (0, 1), (_, x, _, _) => Step(x));
 
-        foreach (var train in new Action[]
-            { () => QLearning.Train(discrete, Saving.Criterion), () => FittedQLearning.Train(discrete, Saving.Criterion), () => ActorCritic.Train(continuous, Saving.Criterion) })
+        foreach (
+            var train in new Action[]
+            {
+                () => QLearning.Train(discrete, Saving.Criterion),
+                () => FittedQLearning.Train(discrete, Saving.Criterion),
+                () => ActorCritic.Train(continuous, Saving.Criterion),
+            }
+        )
         {
             train.Should().Throw<ModelException>().WithMessage($"In episode 3, period 1, the simulator returned {cause}*");
         }
@@ -57,11 +89,27 @@ public sealed class TrainingTests
         var (spy, episode) = (new Spy(), 0);
         var numbered = Simulator.Continuous(2, 0.0, (_, _) => (0, 1), (_, x, _, _) => (x, 0), _ => episode++);
 
-        ActorCritic.Run(numbered, spy, new() { Episodes = 20, BatchSize = 4, Replay = 1, ReplayCapacity = 8, SharedLuck = false });
+        ActorCritic.Run(
+            numbered,
+            spy,
+            new()
+            {
+                Episodes = 20,
+                BatchSize = 4,
+                Replay = 1,
+                ReplayCapacity = 8,
+                SharedLuck = false,
+            }
+        );
 
         spy.Calls.Take(4).Should().Equal("critic 1", "actor 1", "critic 0", "actor 0");
         spy.Batches[0].Should().Equal(0, 1, 2, 3);
-        spy.Batches[4].Should().StartWith([16, 17, 18, 19]).And.HaveCount(8).And.OnlyHaveUniqueItems().And.OnlyContain(number => number >= 8);
+        spy.Batches[4]
+            .Should()
+            .StartWith([16, 17, 18, 19])
+            .And.HaveCount(8)
+            .And.OnlyHaveUniqueItems()
+            .And.OnlyContain(number => number >= 8);
     }
 
     private sealed class Spy : IActorCriticAgent<int>

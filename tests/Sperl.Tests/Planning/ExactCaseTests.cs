@@ -4,13 +4,15 @@ namespace Sperl.Tests;
 
 public sealed class ExactCaseTests : Sandbox
 {
-    public static TheoryData<string, string> Answers => Case.Deterministic.Concat(Case.Stochastic)
-        .SelectMany(name => new Case(name).Expected.Select(agent => (name, agent.Key)))
-        .Aggregate(new TheoryData<string, string>(), (data, row) =>
-        {
-            data.Add(row.name, row.Key);
-            return data;
-        });
+    public static TheoryData<string, string> Answers =>
+        Case
+            .Deterministic.Concat(Case.Stochastic)
+            .SelectMany(name => new Case(name).Expected.Select(agent => (name, agent.Key)))
+            .Aggregate(new TheoryData<string, string>(), (data, row) =>
+            {
+                data.Add(row.name, row.Key);
+                return data;
+            });
 
     [Theory]
     [MemberData(nameof(Answers))]
@@ -34,7 +36,8 @@ public sealed class ExactCaseTests : Sandbox
     public void Naive_agent_postpones_the_report_to_the_last_day()
     {
         var report = new Case("procrastination");
-        string[] Life(Solution<string, string> agent) => [.. agent.Policy.Simulate(report.Model, 1).Single().Steps.Select(step => step.Action)];
+        string[] Life(Solution<string, string> agent) =>
+            [.. agent.Policy.Simulate(report.Model, 1).Single().Steps.Select(step => step.Action)];
 
         Life(NaiveAgent.Solve(report.Model, report.Criterion)).Should().Equal("wait", "wait", "wait", "do");
         Life(BackwardPolicyIteration.Solve(report.Model, report.Criterion)).Should().Equal("wait", "do");
@@ -44,13 +47,27 @@ public sealed class ExactCaseTests : Sandbox
     public void Ordinary_policy_improvement_makes_an_earlier_self_worse_off()
     {
         // Tomorrow offers 2 at once or 3 a day later. Today's self would wait, and tomorrow's would not.
-        var model = FiniteMdp.FromRows<string, string>(3, "today",
-            [new("today", "sleep", "offer"), new("offer", "wait", "later"), new("offer", "grab", "done", Reward: 2), new("later", "collect", "done", Reward: 3)],
-            absorbing: state => state == "done");
+        var model = FiniteMdp.FromRows<string, string>(
+            3,
+            "today",
+            [
+                new("today", "sleep", "offer"),
+                new("offer", "wait", "later"),
+                new("offer", "grab", "done", Reward: 2),
+                new("later", "collect", "done", Reward: 3),
+            ],
+            absorbing: state => state == "done"
+        );
         var criterion = Criterion.Discounted(Discount.QuasiHyperbolic(0.5, 1));
-        var before = PolicyEvaluation.Evaluate(model, criterion, Policy.From(model, (time, state) => model.Actions(time, state)[0]));
+        var before = PolicyEvaluation.Evaluate(
+            model,
+            criterion,
+            Policy.From(model, (time, state) => model.Actions(time, state)[0])
+        );
 
-        var greedy = Policy.From(model, (time, state) => model.Actions(time, state).MaxBy(action => before.Q(time, state, action))!);
+        var greedy = Policy.From(model, (time, state) =>
+            model.Actions(time, state).MaxBy(action => before.Q(time, state, action))!
+        );
         var after = PolicyEvaluation.Evaluate(model, criterion, greedy);
 
         (before.Value(1, "offer"), after.Value(1, "offer")).Should().Be((1.5, 2));

@@ -2,37 +2,70 @@ using CsCheck;
 
 namespace Sperl.Tests;
 
-/// <summary>Holds the vector kernels and the threads to the plain code. CI runs these again without hardware intrinsics.</summary>
+/// <summary>
+/// Holds the vector kernels and the threads to the plain code. CI runs these again without hardware intrinsics.
+/// </summary>
 public sealed class TunedPathTests
 {
     /// <summary>Ragged, even or dense rows. Rewards are a few tenths and chances are equal, so ties abound.</summary>
-    private static readonly Gen<FiniteMdp<int, int>> Models = Gen.Select(Gen.Int[17, 70], Gen.Int[1, 40], Gen.Int[0, 3], Gen.Bool, Gen.Int, (states, horizon, shape, risky, seed) =>
-    {
-        var random = new Random(seed);
-        var rows =
-            from state in Enumerable.Range(0, states)
-            from action in Enumerable.Range(0, random.Next(1, 12))
-            let count = shape switch { 0 => states, 1 => 1, 2 => random.Next(2, 4), _ => random.Next(30) == 0 ? 60 : 1 }
-            let reward = random.Next(4) / 10.0
-            from k in Enumerable.Range(0, count)
-            select new Transition<int, int>(state, action, shape == 0 ? k : random.Next(states), 1.0 / count, risky ? random.Next(4) / 10.0 : reward);
-        return FiniteMdp.FromRows(shape == 0 ? 1 + horizon / 8 : horizon, 0, rows, state => state % 3 / 10.0);
-    });
+    private static readonly Gen<FiniteMdp<int, int>> Models = Gen.Select(
+        Gen.Int[17, 70],
+        Gen.Int[1, 40],
+        Gen.Int[0, 3],
+        Gen.Bool,
+        Gen.Int,
+        (states, horizon, shape, risky, seed) =>
+        {
+            var random = new Random(seed);
+            var rows =
+                from state in Enumerable.Range(0, states)
+                from action in Enumerable.Range(0, random.Next(1, 12))
+                let count = shape switch
+                {
+                    0 => states,
+                    1 => 1,
+                    2 => random.Next(2, 4),
+                    _ => random.Next(30) == 0 ? 60 : 1,
+                }
+                let reward = random.Next(4) / 10.0
+                from k in Enumerable.Range(0, count)
+                select new Transition<int, int>(
+                    state,
+                    action,
+                    shape == 0 ? k : random.Next(states),
+                    1.0 / count,
+                    risky ? random.Next(4) / 10.0 : reward
+                );
+            return FiniteMdp.FromRows(shape == 0 ? 1 + horizon / 8 : horizon, 0, rows, state => state % 3 / 10.0);
+        }
+    );
 
     public static TheoryData<string> Criteria => ["sum", "beta-delta", "hyperbolic", "mean-variance", "gamma by state"];
 
     [Theory]
     [MemberData(nameof(Criteria))]
-    public void Each_tuned_continuation_chooses_as_the_plain_one_does_ties_included(string name) => Property.ForAll(Models, model =>
-    {
-        var problem = new Problem<int, int>(model, Named(name, model), null, default);
+    public void Each_tuned_continuation_chooses_as_the_plain_one_does_ties_included(string name) =>
+        Property.ForAll(
+            Models,
+            model =>
+            {
+                var problem = new Problem<int, int>(model, Named(name, model), null, default);
 
-        var tuned = problem.Sweep.Run(problem.FromHorizon(), null, null);
-        var plain = problem.Sweep.Run(new GeneralContinuation<int, int>(model, problem.Preferences), null, (_, _, values, incumbent) => values.Best(incumbent, null));
+                var tuned = problem.Sweep.Run(problem.FromHorizon(), null, null);
+                var plain = problem.Sweep.Run(
+                    new GeneralContinuation<int, int>(model, problem.Preferences),
+                    null,
+                    (_, _, values, incumbent) => values.Best(incumbent, null)
+                );
 
-        tuned.Rows.SelectMany(period => period).Should().Equal(plain.Rows.SelectMany(period => period));
-        tuned.Values.SelectMany(period => period).Should().Equal(plain.Values.SelectMany(period => period), (a, b) => Math.Abs(a - b) < 1e-11);
-    }, count: 30);
+                tuned.Rows.SelectMany(period => period).Should().Equal(plain.Rows.SelectMany(period => period));
+                tuned
+                    .Values.SelectMany(period => period)
+                    .Should()
+                    .Equal(plain.Values.SelectMany(period => period), (a, b) => Math.Abs(a - b) < 1e-11);
+            },
+            count: 30
+        );
 
     [Theory]
     [InlineData(40, 3, 40, typeof(DenseKernel))]
@@ -54,8 +87,10 @@ public sealed class TunedPathTests
 
         model.Kernel.Should().BeOfType(kernel);
         Property.ForAll(Gen.Select(Gen.Int[0, 20], Gen.Int[1, 50]), run =>
-            All(model.Kernel, states * actions - run.Item1 - run.Item2, run.Item2).Should()
-                .Equal(All(plain, states * actions - run.Item1 - run.Item2, run.Item2), (a, b) => Math.Abs(a - b) < 1e-8));
+            All(model.Kernel, states * actions - run.Item1 - run.Item2, run.Item2)
+                .Should()
+                .Equal(All(plain, states * actions - run.Item1 - run.Item2, run.Item2), (a, b) => Math.Abs(a - b) < 1e-8)
+        );
     }
 
     [Theory]
@@ -71,7 +106,9 @@ public sealed class TunedPathTests
 
         var alone = Solve(1);
 
-        (await Task.WhenAll(Enumerable.Range(2, 3).Select(threads => Task.Run(() => Solve(threads))))).Should().AllSatisfy(shared => shared.Should().Equal(alone));
+        (await Task.WhenAll(Enumerable.Range(2, 3).Select(threads => Task.Run(() => Solve(threads)))))
+            .Should()
+            .AllSatisfy(shared => shared.Should().Equal(alone));
     }
 
     [Fact]
@@ -79,16 +116,26 @@ public sealed class TunedPathTests
     {
         var model = FiniteMdp.FromRows(2, 0, RandomRows.Of(3000, 8, 8));
 
-        model.Invoking(m => BackwardPolicyIteration.Solve(m, Criterion.MeanVariance(m, self => self.State == 2500 ? double.NaN : 1), new() { MaxThreads = 4 }))
-            .Should().Throw<ModelException>().WithMessage("*time 1 in state '2500' is NaN*");
+        model
+            .Invoking(m =>
+                BackwardPolicyIteration.Solve(
+                    m,
+                    Criterion.MeanVariance(m, self => self.State == 2500 ? double.NaN : 1),
+                    new() { MaxThreads = 4 }
+                )
+            )
+            .Should()
+            .Throw<ModelException>()
+            .WithMessage("*time 1 in state '2500' is NaN*");
     }
 
-    private static Criterion Named(string name, FiniteMdp<int, int> model) => name switch
-    {
-        "sum" => Criterion.Discounted(Discount.Exponential(1)),
-        "beta-delta" => Criterion.Discounted(Discount.QuasiHyperbolic(0.5, 1)),
-        "hyperbolic" => Criterion.Discounted(Discount.Hyperbolic(1)),
-        "mean-variance" => Criterion.MeanVariance(2),
-        _ => Criterion.MeanVariance(model, self => 1 + self.State % 3),
-    };
+    private static Criterion Named(string name, FiniteMdp<int, int> model) =>
+        name switch
+        {
+            "sum" => Criterion.Discounted(Discount.Exponential(1)),
+            "beta-delta" => Criterion.Discounted(Discount.QuasiHyperbolic(0.5, 1)),
+            "hyperbolic" => Criterion.Discounted(Discount.Hyperbolic(1)),
+            "mean-variance" => Criterion.MeanVariance(2),
+            _ => Criterion.MeanVariance(model, self => 1 + self.State % 3),
+        };
 }

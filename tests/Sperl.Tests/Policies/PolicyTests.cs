@@ -10,39 +10,59 @@ public sealed class PolicyTests : Sandbox
 
     [Fact]
     public void The_distribution_over_states_is_that_of_all_paths() => Property.ForAll(World.Any, world =>
-    {
-        var paths = world.Paths(new(0, 0), world.ArbitraryPolicy.Act(0, 0), world.ArbitraryPolicy).ToLookup(path => path.End, path => path.Chance);
+        {
+            var paths = world
+                .Paths(new(0, 0), world.ArbitraryPolicy.Act(0, 0), world.ArbitraryPolicy)
+                .ToLookup(path => path.End, path => path.Chance);
 
-        var final = world.ArbitraryPolicy.Distribution(world.Model)[world.Horizon];
+            var final = world.ArbitraryPolicy.Distribution(world.Model)[world.Horizon];
 
-        final.Keys.Should().BeEquivalentTo(paths.Select(end => end.Key));
-        final.Should().OnlyContain(end => Math.Abs(end.Value - paths[end.Key].Sum()) < 1e-12);
-    });
+            final.Keys.Should().BeEquivalentTo(paths.Select(end => end.Key));
+            final.Should().OnlyContain(end => Math.Abs(end.Value - paths[end.Key].Sum()) < 1e-12);
+        });
 
     [Fact]
     public void Simulated_episodes_average_to_the_textbook_value_and_repeat_for_a_seed()
     {
         var inventory = new Case("inventory");
-        var episodes = BackwardPolicyIteration.Solve(inventory.Model, inventory.Criterion).Policy.Simulate(inventory.Model, 20_000, seed: 3);
+        var episodes = BackwardPolicyIteration
+            .Solve(inventory.Model, inventory.Criterion)
+            .Policy.Simulate(inventory.Model, 20_000, seed: 3);
 
         double[] totals = [.. episodes.Select(episode => episode.TotalReward)];
 
         // Puterman's value is 67/16.
-        totals.Average().Should().BeApproximately(67 / 16.0, 4 * MathNet.Numerics.Statistics.Statistics.StandardDeviation(totals) / Math.Sqrt(totals.Length));
+        totals
+            .Average()
+            .Should()
+            .BeApproximately(
+                67 / 16.0,
+                4 * MathNet.Numerics.Statistics.Statistics.StandardDeviation(totals) / Math.Sqrt(totals.Length)
+            );
         episodes.Select(episode => episode.TotalReward).Should().Equal(totals);
     }
 
     [Fact]
     public void A_policy_over_records_tuples_and_enums_comes_back_from_its_file()
     {
-        var model = FiniteMdp.Explore(3, new Place("é", (0, 0.1)), _ => Enum.GetValues<Move>(),
-            (place, move) => [new(place with { At = (place.At.Step + (int)move, 0.1) }, Reward: move == Move.Go ? 1 - place.At.Step : 0.5)]);
+        var model = FiniteMdp.Explore(
+            3,
+            new Place("é", (0, 0.1)),
+            _ => Enum.GetValues<Move>(),
+            (place, move) =>
+                [new(place with { At = (place.At.Step + (int)move, 0.1) }, Reward: move == Move.Go ? 1 - place.At.Step : 0.5)]
+        );
         var policy = BackwardPolicyIteration.Solve(model, Criterion.MeanVariance(1)).Policy;
 
         policy.Save(PathOf("policy.json"));
         var loaded = TabularPolicy.Load(PathOf("policy.json"), model);
 
-        Enumerable.Range(0, 3).SelectMany(loaded.At).Should().Equal(Enumerable.Range(0, 3).SelectMany(policy.At)).And.HaveCount(6);
+        Enumerable
+            .Range(0, 3)
+            .SelectMany(loaded.At)
+            .Should()
+            .Equal(Enumerable.Range(0, 3).SelectMany(policy.At))
+            .And.HaveCount(6);
     }
 
     [Fact]
@@ -51,8 +71,12 @@ public sealed class PolicyTests : Sandbox
         var model = FiniteMdp.Explore(1, new object(), _ => "a", (state, _) => [new(state)]);
         string path = Write("policy.json", "earlier");
 
-        BackwardPolicyIteration.Solve(model, Criterion.MeanVariance(1)).Policy.Invoking(policy => policy.Save(path))
-            .Should().Throw<SperlException>().WithMessage("*does not come back equal*");
+        BackwardPolicyIteration
+            .Solve(model, Criterion.MeanVariance(1))
+            .Policy.Invoking(policy => policy.Save(path))
+            .Should()
+            .Throw<SperlException>()
+            .WithMessage("*does not come back equal*");
         File.ReadAllText(path).Should().Be("earlier");
     }
 
@@ -67,7 +91,10 @@ public sealed class PolicyTests : Sandbox
     {
         var report = new Case("procrastination");
         BackwardPolicyIteration.Solve(report.Model, report.Criterion).Policy.Save(PathOf("policy.json"));
-        string path = Write("policy.json", File.ReadAllText(PathOf("policy.json")).Replace(part, replacement, StringComparison.Ordinal));
+        string path = Write(
+            "policy.json",
+            File.ReadAllText(PathOf("policy.json")).Replace(part, replacement, StringComparison.Ordinal)
+        );
 
         path.Invoking(file => TabularPolicy.Load(file, report.Model)).Should().Throw<SperlException>().WithMessage(message);
     }
@@ -77,15 +104,32 @@ public sealed class PolicyTests : Sandbox
     {
         var (saver, criterion, _) = ClosedForms.Saving(3);
         var own = Approximator.Features(x => [1, Math.Sqrt(x[0])]);
-        var actor = ActorCritic.Train(saver, criterion, new() { Episodes = 1000, BatchSize = 200, Actor = own }).Policy;
-        var greedy = FittedQLearning.Train(Harvest.Simulator, Harvest.Criterion, new() { Episodes = 2000, Critic = Approximator.RadialBasis(5) }).Policy;
+        var actor = ActorCritic
+            .Train(
+                saver,
+                criterion,
+                new()
+                {
+                    Episodes = 1000,
+                    BatchSize = 200,
+                    Actor = own,
+                }
+            )
+            .Policy;
+        var greedy = FittedQLearning
+            .Train(Harvest.Simulator, Harvest.Criterion, new() { Episodes = 2000, Critic = Approximator.RadialBasis(5) })
+            .Policy;
 
         actor.Save(PathOf("actor.json"));
         greedy.Save(PathOf("greedy.json"));
 
         ActorPolicy.Load(PathOf("actor.json"), saver, own).Act(1, 0.7).Should().Equal(actor.Act(1, 0.7));
         GreedyPolicy.Load(PathOf("greedy.json"), Harvest.Simulator).Best(2, 0.6).Should().Be(greedy.Best(2, 0.6));
-        saver.Invoking(model => ActorPolicy.Load(PathOf("actor.json"), model)).Should().Throw<SperlException>().WithMessage("*your own approximator*");
+        saver
+            .Invoking(model => ActorPolicy.Load(PathOf("actor.json"), model))
+            .Should()
+            .Throw<SperlException>()
+            .WithMessage("*your own approximator*");
     }
 
     private sealed record Place(string Name, (int Step, double Height) At);

@@ -10,7 +10,8 @@ public sealed class HistoryTests
     [InlineData(null)]
     public void The_backtest_never_reads_a_price_from_its_future(double? shrinkage)
     {
-        double[][] real = Histories.Returns(100, 2), other = Histories.Returns(100, 2, seed: 2);
+        double[][] real = Histories.Returns(100, 2),
+            other = Histories.Returns(100, 2, seed: 2);
         IReadOnlyList<BacktestWindow> Walk(double[][] returns) =>
             Backtest.Run(Histories.Of(returns), 52, new() { Periods = 10 }, new() { WarmUp = 30, Shrinkage = shrinkage });
         var windows = Walk(real);
@@ -20,7 +21,9 @@ public sealed class HistoryTests
             var newFuture = Walk([.. real[..start], .. other[start..]]);
             newFuture.Take(window).Should().Equal(windows.Take(window));
             newFuture[window].Amounts.Should().Equal(windows[window].Amounts);
-            Walk([.. real[..(start - 1)], .. other[(start - 1)..]])[window].Amounts.Should().NotEqual(windows[window].Amounts, "the latest known price counts");
+            Walk([.. real[..(start - 1)], .. other[(start - 1)..]])[window]
+                .Amounts.Should()
+                .NotEqual(windows[window].Amounts, "the latest known price counts");
         }
         windows.Should().HaveCount(7);
     }
@@ -28,7 +31,18 @@ public sealed class HistoryTests
     [Fact]
     public void The_backtest_plays_three_strategies_on_the_returns_that_followed()
     {
-        var window = Backtest.Run(Histories.Of([[0.27], [-0.13], [0.12], [-0.08]]), 1, new() { Periods = 2 }).Single();
+        var window = Backtest
+            .Run(
+                Histories.Of([
+                    [0.27],
+                    [-0.13],
+                    [0.12],
+                    [-0.08],
+                ]),
+                1,
+                new() { Periods = 2 }
+            )
+            .Single();
 
         double u = 0.05 / (1.2 * 0.04);
         window.Equilibrium.Should().BeApproximately((1.02 + u / 1.02 * 0.1) * 1.02 - u * 0.1, 1e-12);
@@ -41,8 +55,15 @@ public sealed class HistoryTests
     [InlineData(true)]
     public void The_standard_error_is_the_spread_of_the_position_over_other_histories(bool bootstrap)
     {
-        PortfolioProblem From(int seed) => new(Market.Resampled(Histories.Of(Histories.Returns(1000, 2, seed)), 52, bootstrap ? 0.01 : 0), new() { Periods = 1 });
-        double spread = Enumerable.Range(1, 200).Select(seed => ExactPortfolio.Solve(From(seed)).Policy.Act(0, 1)[0]).StandardDeviation();
+        PortfolioProblem From(int seed) =>
+            new(
+                Market.Resampled(Histories.Of(Histories.Returns(1000, 2, seed)), 52, bootstrap ? 0.01 : 0),
+                new() { Periods = 1 }
+            );
+        double spread = Enumerable
+            .Range(1, 200)
+            .Select(seed => ExactPortfolio.Solve(From(seed)).Policy.Act(0, 1)[0])
+            .StandardDeviation();
 
         // 200 histories fix the spread to 5 %, and the estimate has an error of 5 % too.
         EstimationRisk.StandardErrors(From(0))[0].Should().BeApproximately(spread, 3 * 0.07 * spread);
@@ -55,7 +76,10 @@ public sealed class HistoryTests
         static void ShouldRefuse(IEnumerable<double[]> rows, string message) =>
             rows.Invoking(all => Market.Resampled(Histories.Of(all), 52)).Should().Throw<ModelException>().WithMessage(message);
 
-        ShouldRefuse(returns.Select(row => (double[])[.. row, row[1]]), "*D is a combination of B. Leave one out, or use shrinkage.");
+        ShouldRefuse(
+            returns.Select(row => (double[])[.. row, row[1]]),
+            "*D is a combination of B. Leave one out, or use shrinkage."
+        );
         ShouldRefuse(returns.Select(row => (double[])[.. row, 0]), "*D never varies. Leave it out*");
         ShouldRefuse(returns.Take(3), "*3 returns are too few for the 3 assets A, B, C*shrinkage*");
     }

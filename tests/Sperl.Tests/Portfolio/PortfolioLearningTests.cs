@@ -13,10 +13,23 @@ public sealed class PortfolioLearningTests
     public void The_efficient_method_is_at_the_statistical_limit_in_any_market(double mu, double sigma, double gamma)
     {
         var problem = new PortfolioProblem(Market.Normal(mu, sigma, 100), new() { Gamma = gamma });
-        double excess = (mu - 0.02) / 100, variance = sigma * sigma / 100, returns = 1000 * 100;
+        double excess = (mu - 0.02) / 100,
+            variance = sigma * sigma / 100,
+            returns = 1000 * 100;
 
-        double meanSquare = Enumerable.Range(1, 30).Average(seed => Math.Pow(
-            PortfolioLearning.Train(problem, new() { Episodes = 1000, Seed = seed }).Policy.Act(0, 1)[0] * Math.Pow(1.0002, 99) * gamma * variance / excess - 1, 2));
+        double meanSquare = Enumerable
+            .Range(1, 30)
+            .Average(seed =>
+                Math.Pow(
+                    PortfolioLearning.Train(problem, new() { Episodes = 1000, Seed = seed }).Policy.Act(0, 1)[0]
+                        * Math.Pow(1.0002, 99)
+                        * gamma
+                        * variance
+                        / excess
+                        - 1,
+                    2
+                )
+            );
 
         // The root mean square of 30 errors is itself uncertain by 13 %. Doing better than the limit would mean cheating.
         Math.Sqrt(meanSquare / (variance / (returns * excess * excess) + 2 / returns)).Should().BeInRange(0.5, 1.5);
@@ -41,7 +54,10 @@ public sealed class PortfolioLearningTests
     [InlineData(true)]
     public void Six_correlated_assets_are_learned_within_five_percent(bool longOnly)
     {
-        var problem = new PortfolioProblem(Market.Resampled(Histories.Of(Histories.Returns(500, 6)), 52), new() { Periods = 52, LongOnly = longOnly });
+        var problem = new PortfolioProblem(
+            Market.Resampled(Histories.Of(Histories.Returns(500, 6)), 52),
+            new() { Periods = 52, LongOnly = longOnly }
+        );
         var exact = ExactPortfolio.Solve(problem).Policy.Act(0, 1);
 
         var learned = PortfolioLearning.Train(problem, new() { Episodes = 5000 }).Policy.Act(0, 1);
@@ -54,8 +70,11 @@ public sealed class PortfolioLearningTests
     {
         var steep = new PortfolioProblem(Market.Normal(0.5, 0.5, 1), new() { Periods = 10, Gamma = 20 });
 
-        steep.Invoking(problem => PortfolioLearning.Train(problem, new() { Method = PortfolioMethod.Paper }))
-            .Should().Throw<DivergenceException>().WithMessage("Training diverged*efficient*");
+        steep
+            .Invoking(problem => PortfolioLearning.Train(problem, new() { Method = PortfolioMethod.Paper }))
+            .Should()
+            .Throw<DivergenceException>()
+            .WithMessage("Training diverged*efficient*");
         PortfolioLearning.Train(steep).Policy.Act(9, 1)[0].Should().BeApproximately(0.48 / (20 * 0.25), 0.002);
     }
 
@@ -63,6 +82,10 @@ public sealed class PortfolioLearningTests
     [InlineData(PortfolioMethod.Efficient, "fix the positions only to about")]
     [InlineData(PortfolioMethod.Paper, "has not caught up")]
     public void Too_small_a_budget_gets_a_warning(PortfolioMethod method, string warning) =>
-        PortfolioLearning.Train(new(Market.Normal(0.2, 0.3, 100), new()), new() { Episodes = 50, Method = method })
-            .Warnings.Should().ContainSingle().Which.Should().Contain(warning);
+        PortfolioLearning
+            .Train(new(Market.Normal(0.2, 0.3, 100), new()), new() { Episodes = 50, Method = method })
+            .Warnings.Should()
+            .ContainSingle()
+            .Which.Should()
+            .Contain(warning);
 }

@@ -41,7 +41,13 @@ internal sealed record Printed(int Status, string Output, string Error)
     public void ShouldRefuse(params string[] parts)
     {
         (Status, Output).Should().Be((1, ""), Error);
-        Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => !line.StartsWith("warning: ", StringComparison.Ordinal))
-            .Should().ContainSingle().Which.Should().StartWith("error: ").And.ContainAll(["error", .. parts]);
+        Error
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Where(line => !line.StartsWith("warning: ", StringComparison.Ordinal))
+            .Should()
+            .ContainSingle()
+            .Which.Should()
+            .StartWith("error: ")
+            .And.ContainAll(["error", .. parts]);
     }
 }

@@ -8,23 +8,37 @@ namespace Sperl.Tests;
 internal static class Snippet
 {
     private const string Usings =
-        "global using System; global using System.Collections.Generic; global using System.IO; global using System.Linq; global using System.Threading;";
+        "global using System; global using System.Collections.Generic; global using "
+        + "System.IO; global using System.Linq; global using System.Threading;";
 
-    private static readonly MetadataReference[] References = [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
-        .Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path))];
+    private static readonly MetadataReference[] References =
+    [
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+            .Split(Path.PathSeparator)
+            .Select(path => MetadataReference.CreateFromFile(path)),
+    ];
 
-    public static CSharpCompilation Compile(string name, IEnumerable<SyntaxTree> trees, string without) => CSharpCompilation.Create(
-        name,
-        trees.Append(CSharpSyntaxTree.ParseText(Usings)),
-        References.Where(reference => !Path.GetFileName(reference.Display)!.StartsWith(without, StringComparison.Ordinal)),
-        new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable, optimizationLevel: OptimizationLevel.Release));
+    public static CSharpCompilation Compile(string name, IEnumerable<SyntaxTree> trees, string without) =>
+        CSharpCompilation.Create(
+            name,
+            trees.Append(CSharpSyntaxTree.ParseText(Usings)),
+            References.Where(reference => !Path.GetFileName(reference.Display)!.StartsWith(without, StringComparison.Ordinal)),
+            new(
+                OutputKind.ConsoleApplication,
+                nullableContextOptions: NullableContextOptions.Enable,
+                optimizationLevel: OptimizationLevel.Release
+            )
+        );
 
     /// <summary>Runs a whole program, which must compile without warnings, and returns what it prints.</summary>
     public static string Run(string code)
     {
         using var image = new MemoryStream();
         var result = Compile("Example", [CSharpSyntaxTree.ParseText(code)], without: "Sperl.Tests").Emit(image);
-        result.Diagnostics.Where(problem => problem.Severity >= DiagnosticSeverity.Warning && problem.Id != "CS1701").Should().BeEmpty();
+        result
+            .Diagnostics.Where(problem => problem.Severity >= DiagnosticSeverity.Warning && problem.Id != "CS1701")
+            .Should()
+            .BeEmpty();
 
         var (console, printed) = (Console.Out, new StringWriter());
         Console.SetOut(printed);

@@ -2,10 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-/// <summary>The episodes of one iteration: the fresh ones, then those replayed. It is valid until the next iteration begins.</summary>
+/// <summary>
+/// The episodes of one iteration: the fresh ones, then those replayed. It is valid until the next iteration begins.
+/// </summary>
 public sealed class Batch
 {
-    private readonly int horizon, stateSize, actionSize, stride;
+    private readonly int horizon,
+        stateSize,
+        actionSize,
+        stride;
 
     internal Batch(int horizon, int stateSize, int actionSize) =>
         (this.horizon, this.stateSize, this.actionSize, stride) = (horizon, stateSize, actionSize, stateSize + actionSize + 1);
@@ -16,7 +21,9 @@ public sealed class Batch
     /// <summary>How many episodes there are.</summary>
     public int Count => Paths.Count;
 
-    /// <summary>Each episode as a run of numbers: state, action and reward for each time, then the final state and its payoff.</summary>
+    /// <summary>
+    /// Each episode as a run of numbers: state, action and reward for each time, then the final state and its payoff.
+    /// </summary>
     internal List<ArraySegment<double>> Paths { get; } = [];
 
     internal long PathLength => (long)horizon * stride + stateSize + 1;
@@ -27,7 +34,8 @@ public sealed class Batch
 
     /// <summary>The action that was played, exploration included.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<double> Action(int episode, int time) => Paths[episode].AsSpan(time * stride + stateSize, actionSize + 1)[..^1];
+    public ReadOnlySpan<double> Action(int episode, int time) =>
+        Paths[episode].AsSpan(time * stride + stateSize, actionSize + 1)[..^1];
 
     /// <summary>The raw reward of that action.</summary>
     public double Reward(int episode, int time) => Paths[episode][time * stride + stateSize + actionSize];

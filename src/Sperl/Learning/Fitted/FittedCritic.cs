@@ -17,7 +17,8 @@ internal sealed class FittedCritic<TAction>(
     IApproximator blank,
     Func<int, Vec, Vec?> act,
     Func<Vec, TAction> decode,
-    bool finiteActions)
+    bool finiteActions
+)
 {
     private readonly Regression[] own = [.. Enumerable.Range(0, simulator.Horizon).Select(_ => new Regression(blank))];
     private readonly Dictionary<(int Time, int Self), Regression> earlier = [];
@@ -38,7 +39,11 @@ internal sealed class FittedCritic<TAction>(
         {
             var (state, action) = (Vec.Of(batch.State(episode, time)), Vec.Of(batch.Action(episode, time)));
             if (!finiteActions || action[0] >= 0)
-                samples.Add((state, action, Target(batch, episode, new(time, state, decode(action), batch.Reward(episode, time)), action)));
+            {
+                samples.Add(
+                    (state, action, Target(batch, episode, new(time, state, decode(action), batch.Reward(episode, time)), action))
+                );
+            }
         }
         for (int self = 0; self < time * extra; self++)
             Earlier(time, self).Fit(rate);
@@ -68,9 +73,14 @@ internal sealed class FittedCritic<TAction>(
         Vec? later = time + 1 < simulator.Horizon ? act(time + 1, next) : null;
         double payoff = batch.TerminalPayoff(episode);
         double[] target = new double[preferences.Width(time) + extra];
-        preferences.Prepend(time, step.Reward, later is { } following
-            ? Predict(time + 1, next, following)[..^extra]
-            : preferences.OutlookOfWaiting(new(time + 1, next), simulator.Horizon, payoff), target);
+        preferences.Prepend(
+            time,
+            step.Reward,
+            later is { } following
+                ? Predict(time + 1, next, following)[..^extra]
+                : preferences.OutlookOfWaiting(new(time + 1, next), simulator.Horizon, payoff),
+            target
+        );
 
         for (int when = 0; when <= time && extra > 0; when++)
         {
@@ -93,7 +103,8 @@ internal sealed class FittedCritic<TAction>(
         return outlook;
     }
 
-    private Regression Earlier(int time, int self) => earlier.GetValueOrDefault((time, self)) ?? (earlier[(time, self)] = new(blank));
+    private Regression Earlier(int time, int self) =>
+        earlier.GetValueOrDefault((time, self)) ?? (earlier[(time, self)] = new(blank));
 
     private int KeyOf(Vec action) => finiteActions ? (int)action[0] : 0;
 

@@ -8,7 +8,8 @@ namespace Sperl;
 /// </summary>
 internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
 {
-    private const double CriticRate = 0.5, Absurd = 1e15;
+    private const double CriticRate = 0.5,
+        Absurd = 1e15;
 
     // The actor's targets carry no noise of their own, so a sample of the states is enough.
     private const int ActorStates = 800;
@@ -24,16 +25,33 @@ internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
     public GeneralAgent(IContinuousSimulator simulator, Criterion criterion, ActorCriticOptions options)
     {
         int horizon = Require.Horizon(simulator.Horizon);
-        (this.simulator, this.options, actors, motion) = (simulator, options, new IApproximator?[horizon], [.. Enumerable.Range(0, horizon).Select(_ => new Motion())]);
+        (this.simulator, this.options, actors, motion) = (
+            simulator,
+            options,
+            new IApproximator?[horizon],
+            [.. Enumerable.Range(0, horizon).Select(_ => new Motion())]
+        );
         current = new(simulator, actors);
-        critic = new(simulator, criterion.Bind<Vec, Vec>(horizon), options.Critic, (time, state) => current.Act(time, state), action => action, finiteActions: false);
+        critic = new(
+            simulator,
+            criterion.Bind<Vec, Vec>(horizon),
+            options.Critic,
+            (time, state) => current.Act(time, state),
+            action => action,
+            finiteActions: false
+        );
     }
 
     public double StartValue { get; private set; }
 
-    public IEnumerable<string> Warnings => motion.Count(period => !period.HasSettled) is > 0 and var periods
-        ? [$"The actor has not settled in {periods} of {motion.Length} periods. Train for longer, or give it and the critic richer features."]
-        : [];
+    public IEnumerable<string> Warnings =>
+        motion.Count(period => !period.HasSettled) is > 0 and var periods
+            ?
+            [
+                $"The actor has not settled in {periods} of {motion.Length} periods. "
+                    + "Train for longer, or give it and the critic richer features.",
+            ]
+            : [];
 
     public Vec Explore(int time, Vec state, ReadOnlySpan<double> noise)
     {
@@ -53,11 +71,17 @@ internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
 
     public void UpdateActor(int time, Batch batch)
     {
-        List<double> states = [], targets = [];
+        List<double> states = [],
+            targets = [];
         double[] drift = new double[batch.Action(0, time).Length];
         double outward = 0;
-        Vec[] sample = [.. Enumerable.Range(0, batch.Count).Where(episode => episode % (1 + batch.Count / ActorStates) == 0)
-            .Select(episode => Vec.Of(batch.State(episode, time)))];
+        Vec[] sample =
+        [
+            .. Enumerable
+                .Range(0, batch.Count)
+                .Where(episode => episode % (1 + batch.Count / ActorStates) == 0)
+                .Select(episode => Vec.Of(batch.State(episode, time))),
+        ];
         foreach (Vec state in sample)
         {
             var (low, high) = simulator.Bounds(time, state);
@@ -66,7 +90,9 @@ internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
             states.AddRange(state);
             for (int i = 0; i < action.Length; i++)
             {
-                double radius = Radius(action[i], low[i], high[i]), from = action[i], step = NewtonStep(time, state, action, i, radius);
+                double radius = Radius(action[i], low[i], high[i]),
+                    from = action[i],
+                    step = NewtonStep(time, state, action, i, radius);
 
                 // The target may pass a bound, so that a smooth actor, once clamped, can lie on it exactly.
                 targets.Add(from + step);
@@ -85,27 +111,35 @@ internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
             StartValue = sample.Average(state => critic.Q(0, state, current.Act(0, state)));
     }
 
-    public ActorPolicy Snapshot() => Array.FindLastIndex(motion, period => period.IsRunningAway) is >= 0 and var time
-        ? throw Runaway(time)
-        : new(simulator, [.. actors]);
+    public ActorPolicy Snapshot() =>
+        Array.FindLastIndex(motion, period => period.IsRunningAway) is >= 0 and var time
+            ? throw Runaway(time)
+            : new(simulator, [.. actors]);
 
-    private static DivergenceException Runaway(int time) => new(
-        $"Training diverged: the action at time {time} keeps growing, as it does when more is always better. " +
-        "Bound the action, or check the sign of the criterion's penalty.");
+    private static DivergenceException Runaway(int time) =>
+        new(
+            $"Training diverged: the action at time {time} keeps growing, as it does when more is always better. "
+                + "Bound the action, or check the sign of the criterion's penalty."
+        );
 
     private double Radius(double action, double low, double high) =>
         options.Radius ?? (double.IsFinite(high - low) ? (high - low) / 10 : Math.Max(1, Math.Abs(action)) * 0.75);
 
     private double NewtonStep(int time, Vec state, double[] action, int component, double radius)
     {
-        double centre = action[component], probe = radius / 20;
+        double centre = action[component],
+            probe = radius / 20;
         double At(double shift)
         {
             action[component] = centre + shift;
             return critic.Q(time, state, Vec.Of(action));
         }
 
-        double up = At(probe), down = At(-probe), here = At(0), rise = (up - down) / 2, bend = 2 * here - up - down;
+        double up = At(probe),
+            down = At(-probe),
+            here = At(0),
+            rise = (up - down) / 2,
+            bend = 2 * here - up - down;
         if (!double.IsFinite(rise + bend))
             throw Runaway(time);
         if (Math.Abs(rise) <= 1e-12 * Math.Abs(here))

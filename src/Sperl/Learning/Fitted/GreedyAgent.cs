@@ -4,7 +4,8 @@ namespace Sperl;
 /// Fitted Q-learning as an agent of the actor-critic loop, whose actor is the argmax. It also shows the loop a simulator whose
 /// action is one number: the id of the user's action, or −1 in an absorbing state.
 /// </summary>
-internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAction>>, IContinuousSimulator where TAction : notnull
+internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAction>>, IContinuousSimulator
+    where TAction : notnull
 {
     private const double ActorRate = 0.5;
 
@@ -51,9 +52,11 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
         isAbsorbed = actions.Count == 0 || (isAbsorbed && time > 0);
         if (isAbsorbed)
             return -1;
-        return ids.Add(Math.Abs(noise[0]) < exploration
-            ? actions[Math.Min(actions.Count - 1, (int)((noise[0] / exploration + 1) / 2 * actions.Count))]
-            : current.Act(time, state));
+        return ids.Add(
+            Math.Abs(noise[0]) < exploration
+                ? actions[Math.Min(actions.Count - 1, (int)((noise[0] / exploration + 1) / 2 * actions.Count))]
+                : current.Act(time, state)
+        );
     }
 
     // Iteration l weighs in proportion to l², which forgets the first policies and still averages most of the data.
@@ -73,18 +76,30 @@ internal sealed class GreedyAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAct
 
         if (time == 0)
         {
-            StartValue = Enumerable.Range(0, batch.Count).Average(episode => batch.Action(episode, 0)[0] < 0
-                ? preferences.ScoreOfWaiting(new(0, Vec.Of(batch.State(episode, 0))), Horizon, batch.TerminalPayoff(episode))
-                : current.Best(0, Vec.Of(batch.State(episode, 0))).Value) ?? 0;
+            StartValue = Enumerable
+                .Range(0, batch.Count)
+                .Average(episode =>
+                    batch.Action(episode, 0)[0] < 0
+                        ? preferences.ScoreOfWaiting(
+                            new(0, Vec.Of(batch.State(episode, 0))),
+                            Horizon,
+                            batch.TerminalPayoff(episode)
+                        )
+                        : current.Best(0, Vec.Of(batch.State(episode, 0))).Value
+                )
+                ?? 0;
             Schedule((long)batch.Iteration * options.BatchSize);
         }
     }
 
-    public GreedyPolicy<TAction> Snapshot() => new(simulator, Array.ConvertAll(q, period => new Dictionary<TAction, IApproximator>(period)));
+    public GreedyPolicy<TAction> Snapshot() =>
+        new(simulator, Array.ConvertAll(q, period => new Dictionary<TAction, IApproximator>(period)));
 
-    private Vec? Greedy(int time, Vec state) => simulator.Actions(time, state).Count == 0 ? null : (Vec?)ids.Add(current.Act(time, state));
+    private Vec? Greedy(int time, Vec state) =>
+        simulator.Actions(time, state).Count == 0 ? null : (Vec?)ids.Add(current.Act(time, state));
 
-    private void Schedule(long episodes) => exploration = options.Exploration is { } schedule
-        ? Require.Between(schedule(episodes), 0, 1, nameof(options.Exploration))
-        : Math.Max(0.3, 1 - episodes / 30_000.0);
+    private void Schedule(long episodes) =>
+        exploration = options.Exploration is { } schedule
+            ? Require.Between(schedule(episodes), 0, 1, nameof(options.Exploration))
+            : Math.Max(0.3, 1 - episodes / 30_000.0);
 }

@@ -12,7 +12,9 @@ public interface IActorCriticAgent<out TPolicy>
     /// <summary>Signs that the policy has not settled.</summary>
     IEnumerable<string> Warnings => [];
 
-    /// <summary>The action to play while gathering episodes. The noise has one component for each of the action's, uniform on (−1, 1).</summary>
+    /// <summary>
+    /// The action to play while gathering episodes. The noise has one component for each of the action's, uniform on (−1, 1).
+    /// </summary>
     Vec Explore(int time, Vec state, ReadOnlySpan<double> noise);
 
     /// <summary>Fits this period's critic. Every later period's critic and actor have already seen this batch.</summary>
@@ -21,6 +23,8 @@ public interface IActorCriticAgent<out TPolicy>
     /// <summary>Improves this period's actor against its critic.</summary>
     void UpdateActor(int time, Batch batch);
 
-    /// <summary>The policy so far, unaffected by later updates. It throws <see cref="DivergenceException"/> if that is running away.</summary>
+    /// <summary>
+    /// The policy so far, unaffected by later updates. It throws <see cref="DivergenceException"/> if that is running away.
+    /// </summary>
     TPolicy Snapshot();
 }

@@ -8,8 +8,10 @@ internal sealed class Motion
 {
     private const int RunawayIterations = 60;
 
-    private double[] latest = [], trend = [];
-    private int turns, escaping;
+    private double[] latest = [],
+        trend = [];
+    private int turns,
+        escaping;
 
     public double Rate => 0.7 / (turns + 1.4);
 

@@ -7,7 +7,8 @@ namespace Sperl;
 internal sealed class Regression(IApproximator blank)
 {
     private readonly Dictionary<int, (List<double> Inputs, List<double> Targets)> pending = [];
-    private Dictionary<int, IApproximator> fits = [], before = [];
+    private Dictionary<int, IApproximator> fits = [],
+        before = [];
     private int width;
 
     public IReadOnlyDictionary<int, IApproximator> Fits => fits;

@@ -1,6 +1,8 @@
 namespace Sperl;
 
-/// <summary>The latest episodes, in a ring of large arrays that the collector need not move. Episodes that share luck stay together.</summary>
+/// <summary>
+/// The latest episodes, in a ring of large arrays that the collector need not move. Episodes that share luck stay together.
+/// </summary>
 internal sealed class ReplayBuffer(int pathLength, int groupSize, int groupCapacity)
 {
     private const int NumbersPerChunk = 1 << 17;
@@ -16,8 +18,18 @@ internal sealed class ReplayBuffer(int pathLength, int groupSize, int groupCapac
         int slot = (int)(added++ % groupCapacity);
         if (slot == chunks.Count * groupsPerChunk)
         {
-            MemoryBudget.Reserve(1.0 * chunks.Count * NumbersPerChunk, "Keeping more episodes", "Lower ReplayCapacity or BatchSize.");
-            chunks.Add(MemoryBudget.Doubles((double)groupsPerChunk * groupSize * pathLength, "Keeping an episode", "Shorten the horizon."));
+            MemoryBudget.Reserve(
+                1.0 * chunks.Count * NumbersPerChunk,
+                "Keeping more episodes",
+                "Lower ReplayCapacity or BatchSize."
+            );
+            chunks.Add(
+                MemoryBudget.Doubles(
+                    (double)groupsPerChunk * groupSize * pathLength,
+                    "Keeping an episode",
+                    "Shorten the horizon."
+                )
+            );
         }
         Lend(slot, batch);
     }
@@ -39,6 +51,10 @@ internal sealed class ReplayBuffer(int pathLength, int groupSize, int groupCapac
     private void Lend(int slot, Batch batch)
     {
         for (int member = 0; member < groupSize; member++)
-            batch.Paths.Add(new(chunks[slot / groupsPerChunk], (slot % groupsPerChunk * groupSize + member) * pathLength, pathLength));
+        {
+            batch.Paths.Add(
+                new(chunks[slot / groupsPerChunk], (slot % groupsPerChunk * groupSize + member) * pathLength, pathLength)
+            );
+        }
     }
 }

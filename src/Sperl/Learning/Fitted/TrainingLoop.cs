@@ -1,12 +1,20 @@
 namespace Sperl;
 
-/// <summary>The one loop of every learner that fits functions: explore, replay, then update each period from the last to the first.</summary>
+/// <summary>
+/// The one loop of every learner that fits functions: explore, replay, then update each period from the last to the first.
+/// </summary>
 internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
 {
     private readonly IContinuousSimulator simulator;
     private readonly IActorCriticAgent<TPolicy> agent;
-    private readonly int seed, horizon, stateSize, groupSize, groups, replayed;
-    private readonly SeededRandom luck = new(0), dice;
+    private readonly int seed,
+        horizon,
+        stateSize,
+        groupSize,
+        groups,
+        replayed;
+    private readonly SeededRandom luck = new(0),
+        dice;
     private readonly double[] noise;
     private readonly Batch batch;
     private readonly ReplayBuffer buffer;
@@ -23,7 +31,11 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
         groupSize = options.SharedLuck ? 5 : 1;
         groups = (options.BatchSize - 1) / groupSize + 1;
         replayed = (int)Math.Ceiling(options.Replay * groups);
-        MemoryBudget.Reserve(8.0 * batch.PathLength * options.BatchSize, $"A batch of {options.BatchSize:N0} episodes", "Lower BatchSize.");
+        MemoryBudget.Reserve(
+            8.0 * batch.PathLength * options.BatchSize,
+            $"A batch of {options.BatchSize:N0} episodes",
+            "Lower BatchSize."
+        );
         int capacity = (int)Math.Min(int.MaxValue, (long)groups + (replayed > 0 ? options.ReplayCapacity / groupSize : 0));
         (buffer, noise) = (new(checked((int)batch.PathLength), groupSize, capacity), new double[horizon * actionSize]);
     }
@@ -82,7 +94,10 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
         path[stateSize] = simulator.CheckedTerminal(state, Episodes);
     }
 
-    private SperlException Unplayable(int time, Vec action, int actionSize) => action.IsFinite
-        ? new ModelException($"In episode {Episodes + 1}, period {time}, the action has dimension {action.Length} instead of {actionSize}.")
-        : new DivergenceException($"Training diverged: in episode {Episodes + 1}, period {time}, the action is {action}.");
+    private SperlException Unplayable(int time, Vec action, int actionSize) =>
+        action.IsFinite
+            ? new ModelException(
+                $"In episode {Episodes + 1}, period {time}, the action has dimension {action.Length} instead of {actionSize}."
+            )
+            : new DivergenceException($"Training diverged: in episode {Episodes + 1}, period {time}, the action is {action}.");
 }

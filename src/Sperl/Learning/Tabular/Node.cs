@@ -8,7 +8,13 @@ internal sealed class Node<TState, TAction>
 
     public Node(Self<TState> self, TAction[] actions, int width)
     {
-        (Self, Actions, this.width, outlooks, Edges) = (self, actions, width, new double[actions.Length * width], new Edge[actions.Length]);
+        (Self, Actions, this.width, outlooks, Edges) = (
+            self,
+            actions,
+            width,
+            new double[actions.Length * width],
+            new Edge[actions.Length]
+        );
         Edges.AsSpan().Fill(new Edge { Q = double.NegativeInfinity, Novelty = Untried });
     }
 
@@ -42,7 +48,8 @@ internal sealed class Node<TState, TAction>
     public void Choose()
     {
         var edges = Edges;
-        int greedy = 0, novel = 0;
+        int greedy = 0,
+            novel = 0;
         for (int action = 1; action < edges.Length; action++)
         {
             if (edges[action].Q - Rounding.Relative * Math.Abs(edges[action].Q) > edges[greedy].Q)

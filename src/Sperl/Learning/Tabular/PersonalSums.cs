@@ -18,7 +18,13 @@ internal sealed class PersonalSums<TState, TAction>(Preferences<TState, TAction>
     }
 
     /// <summary>Learns from one transition, and returns the sum of the self that made it.</summary>
-    public double Update(Node<TState, TAction> node, int action, double reward, Node<TState, TAction> next, Func<long, double> stepSize)
+    public double Update(
+        Node<TState, TAction> node,
+        int action,
+        double reward,
+        Node<TState, TAction> next,
+        Func<long, double> stepSize
+    )
     {
         var (table, later) = (tables[node], tables.GetValueOrDefault(next));
         if (selves.Count - table.Entries[action].Length is > 0 and var missing)
@@ -28,14 +34,16 @@ internal sealed class PersonalSums<TState, TAction>(Preferences<TState, TAction>
         }
 
         var step = new Step<TState, TAction>(node.Self.Time, node.Self.State, node.Actions[action], reward);
-        Entry[] entries = table.Entries[table.Latest = action], greedy = later?.Entries[next.Greedy] ?? [];
+        Entry[] entries = table.Entries[table.Latest = action],
+            greedy = later?.Entries[next.Greedy] ?? [];
         for (int self = 0; self < entries.Length; self++)
         {
             if (selves[self].Time >= step.Time && self != table.Self)
                 continue;
 
             // A self found since the greedy action was last played borrows, this once, from the action just played.
-            double future = later is null ? preferences.Terminal(selves[self], next.Self.State, next.Payoff)
+            double future = later is null
+                ? preferences.Terminal(selves[self], next.Self.State, next.Payoff)
                 : (self < greedy.Length ? greedy : later.Entries[later.Latest])[self].Sum;
             ref var entry = ref entries[self];
             entry.Sum += stepSize(++entry.Visits) * (preferences.Reward(selves[self], step) + future - entry.Sum);

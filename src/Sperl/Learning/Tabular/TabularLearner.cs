@@ -6,29 +6,49 @@ namespace Sperl;
 /// string together a long way round.
 /// </summary>
 internal sealed class TabularLearner<TState, TAction>(
-    IDiscreteSimulator<TState, TAction> simulator, Preferences<TState, TAction> preferences, QLearningOptions options)
-    : ILearner<TabularPolicy<TState, TAction>> where TState : notnull where TAction : notnull
+    IDiscreteSimulator<TState, TAction> simulator,
+    Preferences<TState, TAction> preferences,
+    QLearningOptions options
+) : ILearner<TabularPolicy<TState, TAction>>
+    where TState : notnull
+    where TAction : notnull
 {
     private const int LongestMemory = 10;
 
     private readonly int horizon = simulator.Horizon;
     private readonly SeededRandom random = new(options.Seed);
     private readonly Dictionary<TState, Node<TState, TAction>>[] nodes =
-        [.. Enumerable.Range(0, simulator.Horizon + 1).Select(_ => new Dictionary<TState, Node<TState, TAction>>())];
-    private readonly (Node<TState, TAction> Node, int Action, double Reward)[] path = new (Node<TState, TAction>, int, double)[simulator.Horizon];
+    [
+        .. Enumerable.Range(0, simulator.Horizon + 1).Select(_ => new Dictionary<TState, Node<TState, TAction>>()),
+    ];
+    private readonly (Node<TState, TAction> Node, int Action, double Reward)[] path = new (Node<TState, TAction>, int, double)[
+        simulator.Horizon
+    ];
     private readonly double[] sample = new double[preferences.Width(simulator.Horizon)];
     private PersonalSums<TState, TAction>? personal;
-    private long numbersHeld, nextMemoryCheck;
+    private long numbersHeld,
+        nextMemoryCheck;
 
     public long Episodes { get; private set; }
 
-    public double StartValue => nodes[0].Values.Sum(node => node.Starts * (node.Actions.Length == 0
-        ? preferences.ScoreOfWaiting(node.Self, horizon, node.Payoff)
-        : node.Edges[node.Greedy].Q)) / Episodes;
+    public double StartValue =>
+        nodes[0]
+            .Values.Sum(node =>
+                node.Starts
+                * (
+                    node.Actions.Length == 0
+                        ? preferences.ScoreOfWaiting(node.Self, horizon, node.Payoff)
+                        : node.Edges[node.Greedy].Q
+                )
+            ) / Episodes;
 
     public IEnumerable<string> Warnings =>
         nodes.Sum(period => period.Values.Sum(node => node.Edges.LongCount(edge => edge.Visits == 0))) is > 0 and var untried
-            ? [$"{untried:N0} actions of visited states were never tried. Train for longer or, if states rarely recur, use FittedQLearning."]
+            ?
+            [
+                $"{untried:N0} actions of visited states were never tried. "
+                    + "Train for longer or, if states rarely recur, use FittedQLearning.",
+            ]
             : [];
 
     public void Advance()
@@ -36,12 +56,16 @@ internal sealed class TabularLearner<TState, TAction>(
         double chance = options.Exploration is { } schedule
             ? Require.Between(schedule(Episodes), 0, 1, nameof(options.Exploration))
             : Math.Max(0.5, 1 - Episodes / 20_000.0);
-        int strayFrom = random.NextDouble() < chance ? random.Next(horizon) : horizon, time = 0;
+        int strayFrom = random.NextDouble() < chance ? random.Next(horizon) : horizon,
+            time = 0;
 
         var node = Visit(0, simulator.CheckedReset(random, Episodes));
         for (node.Starts++; node.Actions.Length > 0; time++)
         {
-            int action = time < strayFrom ? node.Greedy : time == strayFrom ? random.Next(node.Actions.Length) : node.MostNovel;
+            int action =
+                time < strayFrom ? node.Greedy
+                : time == strayFrom ? random.Next(node.Actions.Length)
+                : node.MostNovel;
             var (next, reward) = simulator.CheckedStep(time, node.Self.State, node.Actions[action], random, Episodes);
             path[time] = (node, action, reward);
             node = Visit(time + 1, next);
@@ -54,10 +78,18 @@ internal sealed class TabularLearner<TState, TAction>(
         Episodes++;
     }
 
-    public TabularPolicy<TState, TAction> Snapshot() => new(
-        [.. nodes[..horizon].Select(period => period.Values.Where(node => node.Actions.Length > 0)
-            .ToDictionary(node => node.Self.State, node => node.Actions[node.Greedy]))],
-        simulator);
+    public TabularPolicy<TState, TAction> Snapshot() =>
+        new(
+            [
+                .. nodes[..horizon]
+                    .Select(period =>
+                        period
+                            .Values.Where(node => node.Actions.Length > 0)
+                            .ToDictionary(node => node.Self.State, node => node.Actions[node.Greedy])
+                    ),
+            ],
+            simulator
+        );
 
     private void Update(Node<TState, TAction> node, int action, double reward, Node<TState, TAction> next)
     {
@@ -72,7 +104,8 @@ internal sealed class TabularLearner<TState, TAction>(
         var outlook = node.Outlook(action);
         preferences.Prepend(time, reward, next.Outlook(next.Greedy), sample);
         preferences.Blend(outlook, sample, step);
-        edge.Q = preferences.Score(node.Self, outlook) + (personal is null ? 0 : UpdatePersonal(personal, node, action, reward, next));
+        edge.Q =
+            preferences.Score(node.Self, outlook) + (personal is null ? 0 : UpdatePersonal(personal, node, action, reward, next));
         if (!double.IsFinite(edge.Q))
             throw Overflow(node);
 
@@ -81,7 +114,13 @@ internal sealed class TabularLearner<TState, TAction>(
         node.Choose();
     }
 
-    private double UpdatePersonal(PersonalSums<TState, TAction> sums, Node<TState, TAction> node, int action, double reward, Node<TState, TAction> next)
+    private double UpdatePersonal(
+        PersonalSums<TState, TAction> sums,
+        Node<TState, TAction> node,
+        int action,
+        double reward,
+        Node<TState, TAction> next
+    )
     {
         bool sure = node.Edges[action].SureNext is not null;
         return sums.Update(node, action, reward, next, visits => sure ? 1 : StepSize(node.Self.Time, visits));
@@ -96,7 +135,8 @@ internal sealed class TabularLearner<TState, TAction>(
         return (later + 1) / (later + visits);
     }
 
-    private Node<TState, TAction> Visit(int time, TState state) => nodes[time].TryGetValue(state, out var node) ? node : Discover(new(time, state));
+    private Node<TState, TAction> Visit(int time, TState state) =>
+        nodes[time].TryGetValue(state, out var node) ? node : Discover(new(time, state));
 
     private Node<TState, TAction> Discover(Self<TState> self)
     {
@@ -120,10 +160,15 @@ internal sealed class TabularLearner<TState, TAction>(
         if ((numbersHeld += numbers) < nextMemoryCheck)
             return;
         nextMemoryCheck = numbersHeld + (1 << 20);
-        MemoryBudget.ReserveGrowth($"Growing the table beyond {nodes.Sum(period => (long)period.Count):N0} states",
-            "If states rarely recur, round them or use FittedQLearning.");
+        MemoryBudget.ReserveGrowth(
+            $"Growing the table beyond {nodes.Sum(period => (long)period.Count):N0} states",
+            "If states rarely recur, round them or use FittedQLearning."
+        );
     }
 
-    private DivergenceException Overflow(Node<TState, TAction> node) => new(
-        $"In episode {Episodes + 1}, period {node.Self.Time}, a value of state '{node.Self.State}' overflows. Measure the payoffs in a larger unit.");
+    private DivergenceException Overflow(Node<TState, TAction> node) =>
+        new(
+            $"In episode {Episodes + 1}, period {node.Self.Time}, "
+                + $"a value of state '{node.Self.State}' overflows. Measure the payoffs in a larger unit."
+        );
 }

@@ -42,7 +42,10 @@ internal sealed class Axis
         }
 
         int first = Math.Clamp(cell - 1, 0, points.Length - 4);
-        double a = x - points[first], b = x - points[first + 1], c = x - points[first + 2], d = x - points[first + 3];
+        double a = x - points[first],
+            b = x - points[first + 1],
+            c = x - points[first + 2],
+            d = x - points[first + 3];
         weights[0] = b * c * d * scales[4 * first];
         weights[1] = a * c * d * scales[4 * first + 1];
         weights[2] = a * b * d * scales[4 * first + 2];

@@ -25,15 +25,29 @@ public sealed class ContinuousModel : IContinuousSimulator
         Shock shock,
         Func<int, Vec, (double Low, double High)> bounds,
         Func<int, Vec, double, Vec, (Vec Next, double Reward)> step,
-        Func<Vec, double>? terminal = null)
+        Func<Vec, double>? terminal = null
+    )
     {
         ArgumentNullException.ThrowIfNull(grid);
         ArgumentNullException.ThrowIfNull(shock);
         ArgumentNullException.ThrowIfNull(bounds);
         ArgumentNullException.ThrowIfNull(step);
         if (!start.IsFinite || grid.Clamp(start) != start)
-            throw new ModelException($"The start state {start} lies outside the grid, which runs from {grid[0]} to {grid[grid.Count - 1]}.");
-        (Horizon, Start, Grid, Shock, this.bounds, this.step, this.terminal) = (Require.Horizon(horizon), start, grid, shock, bounds, step, terminal);
+        {
+            throw new ModelException(
+                $"The start state {start} lies outside the grid, which runs from {grid[0]} to {grid[grid.Count - 1]}."
+            );
+        }
+
+        (Horizon, Start, Grid, Shock, this.bounds, this.step, this.terminal) = (
+            Require.Horizon(horizon),
+            start,
+            grid,
+            shock,
+            bounds,
+            step,
+            terminal
+        );
     }
 
     /// <inheritdoc/>
@@ -47,9 +61,10 @@ public sealed class ContinuousModel : IContinuousSimulator
     internal Shock Shock { get; }
 
     /// <inheritdoc/>
-    public double Terminal(Vec state) => (terminal?.Invoke(state) ?? 0) is var payoff && payoff < double.PositiveInfinity
-        ? payoff
-        : throw new ModelException($"The terminal payoff of state {state} is {payoff}.");
+    public double Terminal(Vec state) =>
+        (terminal?.Invoke(state) ?? 0) is var payoff && payoff < double.PositiveInfinity
+            ? payoff
+            : throw new ModelException($"The terminal payoff of state {state} is {payoff}.");
 
     Vec ISimulator<Vec, Vec>.Reset(Random random) => Start;
 
@@ -61,7 +76,9 @@ public sealed class ContinuousModel : IContinuousSimulator
     internal (double Low, double High) Range(int time, Vec state) =>
         bounds(time, state) is var (low, high) && low <= high && double.IsFinite(high - low)
             ? (low, high)
-            : throw new ModelException($"At time {time} in state {state}, the bounds are {bounds(time, state)}. They must be finite and in order.");
+            : throw new ModelException(
+                $"At time {time} in state {state}, the bounds are {bounds(time, state)}. They must be finite and in order."
+            );
 
     internal (Vec Next, double Reward) Move(int time, Vec state, double action, Vec shock)
     {
@@ -71,7 +88,10 @@ public sealed class ContinuousModel : IContinuousSimulator
             : throw Fault(time, state, action, shock, next, reward);
     }
 
-    private static ModelException Fault(int time, Vec state, double action, Vec shock, Vec next, double reward) => new(
-        $"At time {time} in state {state}, action {action:G6} and shock {shock} give the next state {next} and the reward {reward}. " +
-        $"The state needs {state.Length} finite components, and the reward must be a number.");
+    private static ModelException Fault(int time, Vec state, double action, Vec shock, Vec next, double reward) =>
+        new(
+            $"At time {time} in state {state}, action {action:G6} and shock {shock} "
+                + $"give the next state {next} and the reward {reward}. "
+                + $"The state needs {state.Length} finite components, and the reward must be a number."
+        );
 }

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Sperl;
 
-/// <summary>Gaussian quadrature for any distribution: Lanczos on a fine version of it, then Golub and Welsch's eigenproblem.</summary>
+/// <summary>
+/// Gaussian quadrature for any distribution: Lanczos on a fine version of it, then Golub and Welsch's eigenproblem.
+/// </summary>
 internal static class GaussRule
 {
     public static IEnumerable<(double Value, double Weight)> Of(IContinuousDistribution distribution, int nodes)
@@ -13,7 +15,8 @@ internal static class GaussRule
         return Of(
             Array.ConvertAll(scores, score => Quantile(distribution, Normal.CDF(0, 1, score))),
             Array.ConvertAll(scores, score => Normal.PDF(0, 1, score)),
-            nodes);
+            nodes
+        );
     }
 
     public static IEnumerable<(double Value, double Weight)> Of(double[] values, double[] weights, int nodes)
@@ -42,7 +45,8 @@ internal static class GaussRule
         }
 
         var eigen = jacobi.SubMatrix(0, basis.Count, 0, basis.Count).Evd(Symmetricity.Symmetric);
-        return Enumerable.Range(0, basis.Count)
+        return Enumerable
+            .Range(0, basis.Count)
             .Select(k => (Value: mean + eigen.EigenValues[k].Real, Weight: Math.Pow(eigen.EigenVectors[0, k], 2)))
             .Where(node => node.Weight > 0);
     }

@@ -18,18 +18,20 @@ public sealed class Grid
         if (axes.Length is not (1 or 2))
             throw new ArgumentException("A grid has one or two state variables.", nameof(axes));
         long count = axes.Aggregate(1L, (product, axis) => product * axis.Points.Length);
-        (Axes, Count) = count <= MostPoints
-            ? (axes, (int)count)
-            : throw new SperlException($"A grid of {count:N0} points is beyond the limit of {MostPoints:N0}.");
+        (Axes, Count) =
+            count <= MostPoints
+                ? (axes, (int)count)
+                : throw new SperlException($"A grid of {count:N0} points is beyond the limit of {MostPoints:N0}.");
     }
 
     internal Axis[] Axes { get; }
 
     internal int Count { get; }
 
-    internal Vec this[int point] => Axes is [var rows, var columns]
-        ? [rows.Points[point / columns.Points.Length], columns.Points[point % columns.Points.Length]]
-        : Axes[0].Points[point];
+    internal Vec this[int point] =>
+        Axes is [var rows, var columns]
+            ? [rows.Points[point / columns.Points.Length], columns.Points[point % columns.Points.Length]]
+            : Axes[0].Points[point];
 
     /// <summary>Evenly spaced points, both ends included.</summary>
     public static Grid Uniform(double low, double high, int points) =>
@@ -39,7 +41,10 @@ public sealed class Grid
     public static Grid Logarithmic(double low, double high, int points)
     {
         double[] inner = Generate.LogSpaced(
-            Require.Between(points, 2, MostPoints), Math.Log10(Require.Positive(low)), Math.Log10(Require.Positive(high)));
+            Require.Between(points, 2, MostPoints),
+            Math.Log10(Require.Positive(low)),
+            Math.Log10(Require.Positive(high))
+        );
         return Of([low, .. inner[1..^1], high]);
     }
 
@@ -50,12 +55,20 @@ public sealed class Grid
     public Grid By(Grid second) => new([.. Axes, .. (second ?? throw new ArgumentNullException(nameof(second))).Axes]);
 
     /// <summary>This grid with a point added halfway between each two.</summary>
-    internal Grid Refined() => new(Array.ConvertAll(Axes, axis =>
-        new Axis([axis.Points[0], .. axis.Points.Zip(axis.Points[1..]).SelectMany(gap => new[] { (gap.First + gap.Second) / 2, gap.Second })])));
+    internal Grid Refined() =>
+        new(
+            Array.ConvertAll(Axes, axis => new Axis([
+                axis.Points[0],
+                .. axis.Points.Zip(axis.Points[1..]).SelectMany(gap => new[] { (gap.First + gap.Second) / 2, gap.Second }),
+            ]))
+        );
 
-    internal Vec Clamp(Vec state) => state.Length == Axes.Length
-        ? state.Length == 1 ? Axes[0].Clamp(state[0]) : [Axes[0].Clamp(state[0]), Axes[1].Clamp(state[1])]
-        : throw new ModelException($"The state {state} has {state.Length} components, and the grid has {Axes.Length}.");
+    internal Vec Clamp(Vec state) =>
+        state.Length == Axes.Length
+            ? state.Length == 1
+                ? Axes[0].Clamp(state[0])
+                : [Axes[0].Clamp(state[0]), Axes[1].Clamp(state[1])]
+            : throw new ModelException($"The state {state} has {state.Length} components, and the grid has {Axes.Length}.");
 
     /// <summary>Finds the points whose weighted sum interpolates at a state, and returns how many there are.</summary>
     internal int Stencil(Vec state, bool cubic, Span<int> points, Span<double> weights)

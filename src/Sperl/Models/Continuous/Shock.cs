@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Sperl;
 
-/// <summary>The randomness in one period of a <see cref="ContinuousModel"/>, as finitely many values with their chances.</summary>
+/// <summary>
+/// The randomness in one period of a <see cref="ContinuousModel"/>, as finitely many values with their chances.
+/// </summary>
 public sealed class Shock
 {
     private const int MostNodes = 40;
@@ -26,7 +28,9 @@ public sealed class Shock
             throw new ModelException($"The probabilities of the shock sum to {sum:G10}, not 1.");
         if (outcomes.Any(outcome => !outcome.Value.IsFinite || outcome.Value.Length != outcomes[0].Value.Length))
             throw new ModelException("The values of the shock must be finite, and all of one length.");
-        return new(outcomes.Where(outcome => outcome.Probability > 0).Select(outcome => (outcome.Value, outcome.Probability / sum)));
+        return new(
+            outcomes.Where(outcome => outcome.Probability > 0).Select(outcome => (outcome.Value, outcome.Probability / sum))
+        );
     }
 
     /// <summary>The Gauss rule of a distribution: n nodes that have its first 2n − 1 moments, tails beyond 1e-13 aside.</summary>
@@ -56,15 +60,20 @@ public sealed class Shock
         ArgumentNullException.ThrowIfNull(sample);
         if (sample.Count == 0 || !sample.All(double.IsFinite))
             throw new ModelException("The sample must have at least one value, and all must be finite.");
-        return new(GaussRule.Of([.. sample], [.. sample.Select(_ => 1.0)], Require.Between(nodes, 1, MostNodes))
-            .Select(node => ((Vec)node.Value, node.Weight)));
+        return new(
+            GaussRule
+                .Of([.. sample], [.. sample.Select(_ => 1.0)], Require.Between(nodes, 1, MostNodes))
+                .Select(node => ((Vec)node.Value, node.Weight))
+        );
     }
 
     /// <summary>Two independent shocks as one, with this one's components first.</summary>
     public Shock And(Shock other)
     {
         ArgumentNullException.ThrowIfNull(other);
-        return new(Nodes.SelectMany(_ => other.Nodes, (a, b) => (Vec.Of([.. a.Value, .. b.Value]), a.Probability * b.Probability)));
+        return new(
+            Nodes.SelectMany(_ => other.Nodes, (a, b) => (Vec.Of([.. a.Value, .. b.Value]), a.Probability * b.Probability))
+        );
     }
 
     internal Vec Draw(Random random)

@@ -4,7 +4,12 @@ namespace Sperl;
 internal static class ArrayAssembler
 {
     public static FiniteMdp<int, int> Build(
-        int horizon, int start, Func<int, double[,,]> transitions, Func<int, double[,]> rewards, Func<int, double>? terminal)
+        int horizon,
+        int start,
+        Func<int, double[,,]> transitions,
+        Func<int, double[,]> rewards,
+        Func<int, double>? terminal
+    )
     {
         var builder = new TableBuilder<int, int>();
         var offers = new (int[] States, int[] Menus)[horizon];
@@ -15,10 +20,19 @@ internal static class ArrayAssembler
             double[,] payoffs = rewards(time) ?? throw new ArgumentNullException(nameof(rewards));
             int states = chances.GetLength(0);
             if (before.Chances?.GetLength(2) is { } reached && reached != states)
-                throw new ModelException($"The transitions at time {time - 1} lead to {reached} states, but time {time} has {states}.");
-            offers[time] = before == (chances, payoffs)
-                ? offers[time - 1]
-                : ([.. Enumerable.Range(0, states)], AddMenus(builder, time, chances, payoffs, time > 0 ? offers[time - 1].Menus : []));
+            {
+                throw new ModelException(
+                    $"The transitions at time {time - 1} lead to {reached} states, but time {time} has {states}."
+                );
+            }
+
+            offers[time] =
+                before == (chances, payoffs)
+                    ? offers[time - 1]
+                    : (
+                        [.. Enumerable.Range(0, states)],
+                        AddMenus(builder, time, chances, payoffs, time > 0 ? offers[time - 1].Menus : [])
+                    );
             before = (chances, payoffs);
         }
         return new(builder, offers, Require.Between(start, 0, offers[0].States.Length - 1), terminal);
@@ -29,8 +43,10 @@ internal static class ArrayAssembler
         var (states, actions, successors) = (chances.GetLength(0), chances.GetLength(1), chances.GetLength(2));
         if (rewards.GetLength(0) != states || rewards.GetLength(1) != actions)
         {
-            throw new ModelException($"At time {time}, the rewards are {rewards.GetLength(0)} × {rewards.GetLength(1)}, " +
-                $"but the transitions have {states} states and {actions} actions.");
+            throw new ModelException(
+                $"At time {time}, the rewards are {rewards.GetLength(0)} × {rewards.GetLength(1)}, "
+                    + $"but the transitions have {states} states and {actions} actions."
+            );
         }
 
         // Numbered in order, each state is its own id.

@@ -30,16 +30,37 @@ internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(tab
     public override void Expect(double[] values, int firstRow, Span<double> expected)
     {
         // One stream cannot keep the memory busy, so rows from the four quarters of the run are read side by side.
-        int quarter = (expected.Length + 3) / 4, last = expected.Length - 1, lanes = Vector<double>.Count;
+        int quarter = (expected.Length + 3) / 4,
+            last = expected.Length - 1,
+            lanes = Vector<double>.Count;
         for (int a = 0; a < quarter; a++)
         {
-            int b = Math.Min(a + quarter, last), c = Math.Min(b + quarter, last), d = Math.Min(c + quarter, last);
-            Dot one = new(this, values, firstRow + a), two = new(this, values, firstRow + b);
-            Dot three = new(this, values, firstRow + c), four = new(this, values, firstRow + d);
-            Vector<double> first = default, second = default, third = default, fourth = default;
+            int b = Math.Min(a + quarter, last),
+                c = Math.Min(b + quarter, last),
+                d = Math.Min(c + quarter, last);
+            Dot one = new(this, values, firstRow + a),
+                two = new(this, values, firstRow + b);
+            Dot three = new(this, values, firstRow + c),
+                four = new(this, values, firstRow + d);
+            Vector<double> first = default,
+                second = default,
+                third = default,
+                fourth = default;
             int k = 0;
-            for (int shared = Math.Min(Math.Min(one.Length, two.Length), Math.Min(three.Length, four.Length)); k <= shared - lanes; k += lanes)
-                (first, second, third, fourth) = (first + one.At(k), second + two.At(k), third + three.At(k), fourth + four.At(k));
+            for (
+                int shared = Math.Min(Math.Min(one.Length, two.Length), Math.Min(three.Length, four.Length));
+                k <= shared - lanes;
+                k += lanes
+            )
+            {
+                (first, second, third, fourth) = (
+                    first + one.At(k),
+                    second + two.At(k),
+                    third + three.At(k),
+                    fourth + four.At(k)
+                );
+            }
+
             (expected[a], expected[b]) = (one.Finish(first, k), two.Finish(second, k));
             (expected[c], expected[d]) = (three.Finish(third, k), four.Finish(fourth, k));
         }
@@ -48,12 +69,16 @@ internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(tab
     /// <summary>One row's chances, and the values that they weigh.</summary>
     private readonly ref struct Dot
     {
-        private readonly Span<double> chances, values;
+        private readonly Span<double> chances,
+            values;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Dot(DenseKernel kernel, double[] all, int row)
         {
-            chances = kernel.Table.Probability.AsSpan(kernel.Table.RowStart[row], kernel.Table.RowStart[row + 1] - kernel.Table.RowStart[row]);
+            chances = kernel.Table.Probability.AsSpan(
+                kernel.Table.RowStart[row],
+                kernel.Table.RowStart[row + 1] - kernel.Table.RowStart[row]
+            );
             values = all.AsSpan(kernel.firstNext[row], chances.Length);
         }
 
@@ -61,7 +86,8 @@ internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(tab
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Vector<double> At(int k) =>
-            Vector.LoadUnsafe(ref MemoryMarshal.GetReference(chances), (nuint)k) * Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)k);
+            Vector.LoadUnsafe(ref MemoryMarshal.GetReference(chances), (nuint)k)
+            * Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)k);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Finish(Vector<double> sums, int k)

@@ -40,7 +40,8 @@ internal class ExpectationKernel(TransitionTable table)
         var (starts, next, chances) = (Table.RowStart, Table.Next, Table.Probability);
         for (int i = 0, row = firstRow; i < means.Length; i++, row++)
         {
-            double mean = 0, variance = 0;
+            double mean = 0,
+                variance = 0;
             for (int k = starts[row]; k < starts[row + 1]; k++)
                 mean += chances[k] * (Table.RewardOf(row, k) + future[next[k]].Mean);
             for (int k = starts[row]; k < starts[row + 1]; k++)

@@ -6,7 +6,10 @@ internal sealed class Explorer<TState, TAction>(
     Func<int, TState, TAction, IEnumerable<Outcome<TState>>> outcomes,
     Func<TState, bool>? absorbing,
     int maxStates,
-    bool timeless) where TState : notnull where TAction : notnull
+    bool timeless
+)
+    where TState : notnull
+    where TAction : notnull
 {
     private const string Remedy =
         "Round or bound the state, make sure that its type compares by value, as a record does, or shorten the horizon.";
@@ -59,7 +62,9 @@ internal sealed class Explorer<TState, TAction>(
         listed.Clear();
         foreach (TAction action in actions(time, state) ?? [])
         {
-            int actionId = builder.Actions.Add(action ?? throw new ModelException($"At time {time}, state '{state}' has a null action."));
+            int actionId = builder.Actions.Add(
+                action ?? throw new ModelException($"At time {time}, state '{state}' has a null action.")
+            );
             builder.BeginRow(time, id, actionId);
             if (!listed.Add(actionId))
                 throw builder.Fault("the action is listed twice");
@@ -71,14 +76,24 @@ internal sealed class Explorer<TState, TAction>(
             builder.EndRow();
         }
         if (builder.MenuIsEmpty)
-            throw new ModelException($"At time {time}, state '{state}' has no actions. If nothing more happens there, mark it absorbing.");
+        {
+            throw new ModelException(
+                $"At time {time}, state '{state}' has no actions. If nothing more happens there, mark it absorbing."
+            );
+        }
+
         builder.EndMenu();
     }
 
     private void Watch(int time)
     {
         if (builder.States.Count > maxStates)
-            throw new SperlException($"The model has more than {maxStates:N0} states by time {time + 1}. {Remedy} Or raise maxStates.");
+        {
+            throw new SperlException(
+                $"The model has more than {maxStates:N0} states by time {time + 1}. {Remedy} Or raise maxStates."
+            );
+        }
+
         if (++work % (1 << 16) == 0)
             MemoryBudget.ReserveGrowth($"Exploring beyond {builder.States.Count:N0} states at time {time}", Remedy);
     }

@@ -1,6 +1,8 @@
 namespace Sperl;
 
-/// <summary>Builds finite models. Each way refuses an invalid model with a <see cref="ModelException"/> that says where.</summary>
+/// <summary>
+/// Builds finite models. Each way refuses an invalid model with a <see cref="ModelException"/> that says where.
+/// </summary>
 public static class FiniteMdp
 {
     private const int DefaultMaxStates = 5_000_000;
@@ -20,13 +22,20 @@ public static class FiniteMdp
         Func<TState, TAction, IEnumerable<Outcome<TState>>> outcomes,
         Func<TState, double>? terminal = null,
         Func<TState, bool>? absorbing = null,
-        int maxStates = DefaultMaxStates)
-        where TState : notnull where TAction : notnull
+        int maxStates = DefaultMaxStates
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(actions);
         ArgumentNullException.ThrowIfNull(outcomes);
-        return new Explorer<TState, TAction>((_, x) => actions(x), (_, x, u) => outcomes(x, u), absorbing, maxStates, timeless: true)
-            .Build(horizon, start, terminal);
+        return new Explorer<TState, TAction>(
+            (_, x) => actions(x),
+            (_, x, u) => outcomes(x, u),
+            absorbing,
+            maxStates,
+            timeless: true
+        ).Build(horizon, start, terminal);
     }
 
     /// <summary>Finds every state that can be reached from the start, under rules that may change with time.</summary>
@@ -44,12 +53,18 @@ public static class FiniteMdp
         Func<int, TState, TAction, IEnumerable<Outcome<TState>>> outcomes,
         Func<TState, double>? terminal = null,
         Func<TState, bool>? absorbing = null,
-        int maxStates = DefaultMaxStates)
-        where TState : notnull where TAction : notnull
+        int maxStates = DefaultMaxStates
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(actions);
         ArgumentNullException.ThrowIfNull(outcomes);
-        return new Explorer<TState, TAction>(actions, outcomes, absorbing, maxStates, timeless: false).Build(horizon, start, terminal);
+        return new Explorer<TState, TAction>(actions, outcomes, absorbing, maxStates, timeless: false).Build(
+            horizon,
+            start,
+            terminal
+        );
     }
 
     /// <summary>Builds a model from a table. A state exists at a time if it has an action then, or is absorbing.</summary>
@@ -63,8 +78,10 @@ public static class FiniteMdp
         TState start,
         IEnumerable<Transition<TState, TAction>> rows,
         Func<TState, double>? terminal = null,
-        Func<TState, bool>? absorbing = null)
-        where TState : notnull where TAction : notnull
+        Func<TState, bool>? absorbing = null
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(rows);
         return new RowAssembler<TState, TAction>(Require.Horizon(horizon), rows).Build(start, terminal, absorbing);
@@ -77,8 +94,12 @@ public static class FiniteMdp
     /// <param name="rewards">By [state, action]. Negative infinity marks an action that is not on offer.</param>
     /// <param name="terminal">The payoff at the horizon, 0 by default.</param>
     public static FiniteMdp<int, int> FromArrays(
-        int horizon, int start, double[,,] transitions, double[,] rewards, Func<int, double>? terminal = null) =>
-        FromArrays(horizon, start, _ => transitions, _ => rewards, terminal);
+        int horizon,
+        int start,
+        double[,,] transitions,
+        double[,] rewards,
+        Func<int, double>? terminal = null
+    ) => FromArrays(horizon, start, _ => transitions, _ => rewards, terminal);
 
     /// <summary>Builds a model whose states and actions are numbered from 0, from arrays that may change with time.</summary>
     /// <param name="horizon">The number of decisions.</param>
@@ -89,7 +110,12 @@ public static class FiniteMdp
     /// <param name="rewards">A time's rewards, by [state, action]. Negative infinity marks an action that is not on offer.</param>
     /// <param name="terminal">The payoff at the horizon, 0 by default.</param>
     public static FiniteMdp<int, int> FromArrays(
-        int horizon, int start, Func<int, double[,,]> transitions, Func<int, double[,]> rewards, Func<int, double>? terminal = null)
+        int horizon,
+        int start,
+        Func<int, double[,,]> transitions,
+        Func<int, double[,]> rewards,
+        Func<int, double>? terminal = null
+    )
     {
         ArgumentNullException.ThrowIfNull(transitions);
         ArgumentNullException.ThrowIfNull(rewards);

@@ -6,20 +6,29 @@ namespace Sperl;
 /// It is also a simulator of itself, for the learners.
 /// </summary>
 public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAction>
-    where TState : notnull where TAction : notnull
+    where TState : notnull
+    where TAction : notnull
 {
     /// <param name="builder">Holds every menu.</param>
     /// <param name="offers">For each time, its states and their menus. Times that are alike hold the same arrays.</param>
     /// <param name="start">The state at time 0.</param>
     /// <param name="terminal">The payoff at the horizon.</param>
     internal FiniteMdp(
-        TableBuilder<TState, TAction> builder, (int[] States, int[] Menus)[] offers, TState start, Func<TState, double>? terminal)
+        TableBuilder<TState, TAction> builder,
+        (int[] States, int[] Menus)[] offers,
+        TState start,
+        Func<TState, double>? terminal
+    )
     {
         (Horizon, Start, StateIds, ActionIds, Table) = (offers.Length, start, builder.States, builder.Actions, builder.Build());
         var made = new Dictionary<int[], Period>();
-        Periods = [
-            .. offers.Select(offer => made.GetValueOrDefault(offer.Menus) ?? (made[offer.Menus] = new(offer.States, offer.Menus, Table))),
-            new Period(builder.Successors(offers[^1].Menus), [], Table)];
+        Periods =
+        [
+            .. offers.Select(offer =>
+                made.GetValueOrDefault(offer.Menus) ?? (made[offer.Menus] = new(offer.States, offer.Menus, Table))
+            ),
+            new Period(builder.Successors(offers[^1].Menus), [], Table),
+        ];
         Selves = offers.Sum(offer => (long)offer.States.Length);
 
         Payoffs = new double[StateIds.Count];
@@ -80,9 +89,14 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
     /// <summary>What an action can lead to. Outcomes with no chance are left out.</summary>
     public IReadOnlyList<Outcome<TState>> Outcomes(int time, TState state, TAction action)
     {
-        int row = RowOf(time, state, action), first = Table.RowStart[row];
-        return [.. Enumerable.Range(first, Table.RowStart[row + 1] - first)
-            .Select(i => new Outcome<TState>(StateIds[Table.Next[i]], Table.Probability[i], Table.RewardOf(row, i)))];
+        int row = RowOf(time, state, action),
+            first = Table.RowStart[row];
+        return
+        [
+            .. Enumerable
+                .Range(first, Table.RowStart[row + 1] - first)
+                .Select(i => new Outcome<TState>(StateIds[Table.Next[i]], Table.Probability[i], Table.RewardOf(row, i))),
+        ];
     }
 
     /// <inheritdoc/>
@@ -92,7 +106,9 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
 
     (TState Next, double Reward) ISimulator<TState, TAction>.Step(int time, TState state, TAction action, Random random)
     {
-        int row = RowOf(time, state, action), outcome = Table.RowStart[row], last = Table.RowStart[row + 1] - 1;
+        int row = RowOf(time, state, action),
+            outcome = Table.RowStart[row],
+            last = Table.RowStart[row + 1] - 1;
         double draw = random.NextDouble();
         while (outcome < last && (draw -= Table.Probability[outcome]) >= 0)
             outcome++;
@@ -112,7 +128,8 @@ public sealed class FiniteMdp<TState, TAction> : IDiscreteSimulator<TState, TAct
 
     internal int RowOf(int time, TState state, int menu, TAction action)
     {
-        int first = Table.MenuStart[menu], id = ActionIds.IdOf(action);
+        int first = Table.MenuStart[menu],
+            id = ActionIds.IdOf(action);
         int offset = id < 0 ? -1 : Table.Action.AsSpan(first..Table.MenuStart[menu + 1]).IndexOf(id);
         return offset >= 0 ? first + offset : throw NoSuchAction(time, state, action);
     }

@@ -14,4 +14,10 @@ public readonly record struct Outcome<TState>(TState Next, double Probability = 
 /// <param name="Reward">The raw reward.</param>
 /// <param name="Time">When the row holds, or always. Timed rows replace the untimed ones of their state and action.</param>
 public readonly record struct Transition<TState, TAction>(
-    TState State, TAction Action, TState Next, double Probability = 1, double Reward = 0, int? Time = null);
+    TState State,
+    TAction Action,
+    TState Next,
+    double Probability = 1,
+    double Reward = 0,
+    int? Time = null
+);

@@ -10,16 +10,19 @@ namespace Sperl;
 /// portable vector operations are used, without fused multiply-add, so every processor gives the same bits.
 /// </summary>
 /// <typeparam name="TIndex">The narrowest type that holds every state's id. Memory traffic is the limit here.</typeparam>
-internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : unmanaged, IBinaryInteger<TIndex>
+internal sealed class PackedKernel<TIndex> : ExpectationKernel
+    where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
-    private const int Lanes = 4, BytesAhead = 2048;
+    private const int Lanes = 4,
+        BytesAhead = 2048;
 
     private readonly int[] sliceStart;
     private readonly TIndex[] next;
     private readonly double[] chances;
     private readonly int states;
 
-    public PackedKernel(TransitionTable table) : base(table)
+    public PackedKernel(TransitionTable table)
+        : base(table)
     {
         sliceStart = new int[table.Action.Length / Lanes + 1];
         for (int slice = 0; slice + 1 < sliceStart.Length; slice++)
@@ -28,7 +31,9 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
 
         for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
         {
-            int first = table.RowStart[row], length = table.RowStart[row + 1] - first, likeliest = 0;
+            int first = table.RowStart[row],
+                length = table.RowStart[row + 1] - first,
+                likeliest = 0;
             for (int k = 1; k < length; k++)
                 likeliest = table.Probability[first + k] > table.Probability[first + likeliest] ? k : likeliest;
 
@@ -36,7 +41,10 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
             for (int k = 0, at = sliceStart[row / Lanes] + row % Lanes; at < sliceStart[row / Lanes + 1]; k++, at += Lanes)
             {
                 int outcome = first + (likeliest + k) % length;
-                (next[at], chances[at]) = (TIndex.CreateChecked(table.Next[outcome]), k < length ? table.Probability[outcome] : 0);
+                (next[at], chances[at]) = (
+                    TIndex.CreateChecked(table.Next[outcome]),
+                    k < length ? table.Probability[outcome] : 0
+                );
             }
         }
     }
@@ -44,7 +52,8 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
     /// <summary>Whether the rows are even enough that padding at most doubles them.</summary>
     public static bool Suits(TransitionTable table) =>
         table.Action.Length >= Lanes
-        && Enumerable.Range(0, table.Action.Length / Lanes).Sum(slice => (long)Lanes * Depth(table, slice)) <= 2L * table.Next.Length;
+        && Enumerable.Range(0, table.Action.Length / Lanes).Sum(slice => (long)Lanes * Depth(table, slice))
+            <= 2L * table.Next.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Expect(double[] values, int firstRow, Span<double> expected)
@@ -53,7 +62,8 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
         base.Expect(values, firstRow, expected[..head]);
         base.Expect(values, firstRow + tail, expected[tail..]);
 
-        ref double value = ref MemoryMarshal.GetArrayDataReference(values), chance = ref MemoryMarshal.GetArrayDataReference(chances);
+        ref double value = ref MemoryMarshal.GetArrayDataReference(values),
+            chance = ref MemoryMarshal.GetArrayDataReference(chances);
         ref TIndex state = ref MemoryMarshal.GetArrayDataReference(next);
         for (int i = head, slice = (firstRow + head) / Lanes; i < tail; i += Lanes, slice++)
         {
@@ -61,16 +71,26 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
             for (nuint at = (nuint)sliceStart[slice], end = (nuint)sliceStart[slice + 1]; at < end; at += Lanes)
             {
                 LookAhead(ref chance, ref state, at);
-                sum += Vector256.LoadUnsafe(ref chance, at) * Vector256.Create(
-                    Gather(ref value, ref state, at), Gather(ref value, ref state, at + 1),
-                    Gather(ref value, ref state, at + 2), Gather(ref value, ref state, at + 3));
+                sum +=
+                    Vector256.LoadUnsafe(ref chance, at)
+                    * Vector256.Create(
+                        Gather(ref value, ref state, at),
+                        Gather(ref value, ref state, at + 1),
+                        Gather(ref value, ref state, at + 2),
+                        Gather(ref value, ref state, at + 3)
+                    );
             }
             sum.CopyTo(expected[i..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Moments((double Mean, double Variance)[] future, int firstRow, Span<double> means, Span<double> variances)
+    public override void Moments(
+        (double Mean, double Variance)[] future,
+        int firstRow,
+        Span<double> means,
+        Span<double> variances
+    )
     {
         var (head, tail) = Table.OutcomeReward is null ? WholeSlices(firstRow, means.Length, future.Length) : (0, 0);
         base.Moments(future, firstRow, means[..head], variances[..head]);
@@ -82,7 +102,8 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
         for (int i = head, slice = (firstRow + head) / Lanes; i < tail; i += Lanes, slice++)
         {
             // One pass is safe from cancellation, because gaps are measured from the likeliest outcome.
-            nuint at = (nuint)sliceStart[slice], end = (nuint)sliceStart[slice + 1];
+            nuint at = (nuint)sliceStart[slice],
+                end = (nuint)sliceStart[slice + 1];
             var (origin, firstVariance) = GatherMoments(ref moments, ref state, at);
             var (shift, spread) = (Vector256<double>.Zero, Vector256.LoadUnsafe(ref chance, at) * firstVariance);
             for (at += Lanes; at < end; at += Lanes)
@@ -120,13 +141,19 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel where TIndex : un
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector256<double> Means, Vector256<double> Variances) GatherMoments(
-        ref (double Mean, double Variance) moments, ref TIndex states, nuint at)
+        ref (double Mean, double Variance) moments,
+        ref TIndex states,
+        nuint at
+    )
     {
         ref var a = ref Gather(ref moments, ref states, at);
         ref var b = ref Gather(ref moments, ref states, at + 1);
         ref var c = ref Gather(ref moments, ref states, at + 2);
         ref var d = ref Gather(ref moments, ref states, at + 3);
-        return (Vector256.Create(a.Mean, b.Mean, c.Mean, d.Mean), Vector256.Create(a.Variance, b.Variance, c.Variance, d.Variance));
+        return (
+            Vector256.Create(a.Mean, b.Mean, c.Mean, d.Mean),
+            Vector256.Create(a.Variance, b.Variance, c.Variance, d.Variance)
+        );
     }
 
     /// <summary>The part of a run of rows that whole slices cover. It also makes the unchecked reads safe.</summary>

@@ -4,7 +4,8 @@ namespace Sperl;
 internal sealed class Period
 {
     // Small enough that a block's action values stay in the first-level cache, and that threads finish together.
-    private const int StatesPerBlock = 32, OutcomesPerBlock = 30_000;
+    private const int StatesPerBlock = 32,
+        OutcomesPerBlock = 30_000;
 
     public Period(int[] states, int[] menus, TransitionTable table)
     {
@@ -13,12 +14,17 @@ internal sealed class Period
         for (int from = 0, to; from < menus.Length; from = to)
         {
             to = from + 1;
-            while (to < menus.Length && menus[to] == menus[to - 1] + 1 && to - from < StatesPerBlock
-                && table.RowStart[table.MenuStart[menus[to]]] - table.RowStart[table.MenuStart[menus[from]]] < OutcomesPerBlock)
+            while (
+                to < menus.Length
+                && menus[to] == menus[to - 1] + 1
+                && to - from < StatesPerBlock
+                && table.RowStart[table.MenuStart[menus[to]]] - table.RowStart[table.MenuStart[menus[from]]] < OutcomesPerBlock
+            )
             {
                 to++;
             }
-            int firstRow = table.MenuStart[menus[from]], endRow = table.MenuStart[menus[to - 1] + 1];
+            int firstRow = table.MenuStart[menus[from]],
+                endRow = table.MenuStart[menus[to - 1] + 1];
             blocks.Add(new Block(from, to - from, menus[from], firstRow, endRow - firstRow));
             WidestBlock = Math.Max(WidestBlock, endRow - firstRow);
             Outcomes += table.RowStart[endRow] - table.RowStart[firstRow];

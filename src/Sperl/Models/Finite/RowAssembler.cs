@@ -1,18 +1,24 @@
 namespace Sperl;
 
 /// <summary>Sorts the rows of a transition table into menus and periods.</summary>
-internal sealed class RowAssembler<TState, TAction> where TState : notnull where TAction : notnull
+internal sealed class RowAssembler<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
-    private const int Always = -1, ChunkBits = 12;
+    private const int Always = -1,
+        ChunkBits = 12,
+        RowsWorthCollecting = 4_000_000;
 
     private readonly TableBuilder<TState, TAction> builder = new();
 
     // In chunks, because a list that doubles would need three times the memory of a large table.
     private readonly List<Row[]> chunks = [];
-    private readonly int horizon, count;
+    private readonly int horizon,
+        count;
 
     /// <summary>Row numbers by state. Within a state they go by time, then by the action's first appearance.</summary>
-    private int[] order = [], stateStart = [];
+    private int[] order = [],
+        stateStart = [];
 
     public RowAssembler(int horizon, IEnumerable<Transition<TState, TAction>> rows)
     {
@@ -23,11 +29,22 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
                 throw new ModelException($"Row {count} has a null state, action or next state.") { Row = count };
             if (count % (1 << ChunkBits) == 0)
             {
-                MemoryBudget.Reserve(40.0 * count, $"A model of more than {count:N0} rows", "Use fewer states, actions or outcomes.");
+                MemoryBudget.Reserve(
+                    40.0 * count,
+                    $"A model of more than {count:N0} rows",
+                    "Use fewer states, actions or outcomes."
+                );
                 chunks.Add(new Row[1 << ChunkBits]);
             }
             ref Row row = ref At(count);
-            row = new(time ?? Always, builder.States.Add(state), builder.Actions.Add(action), builder.States.Add(next), probability, reward);
+            row = new(
+                time ?? Always,
+                builder.States.Add(state),
+                builder.Actions.Add(action),
+                builder.States.Add(next),
+                probability,
+                reward
+            );
             if (time < 0 || time >= horizon)
                 throw Fault(count, time, $"the time is outside the horizon, whose decisions run from 0 to {horizon - 1}");
             count++;
@@ -37,7 +54,8 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
     public FiniteMdp<TState, TAction> Build(TState start, Func<TState, double>? terminal, Func<TState, bool>? absorbing)
     {
         ArgumentNullException.ThrowIfNull(start);
-        int startId = builder.States.Add(start), states = builder.States.Count;
+        int startId = builder.States.Add(start),
+            states = builder.States.Count;
         builder.Reserve(count + states);
         GroupByState();
 
@@ -61,7 +79,11 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
 
         var offers = new (int[] States, int[] Menus)[horizon];
         Array.Fill(offers, Offer(usual));
-        MemoryBudget.Reserve(10.0 * states * timed.Count, $"A model of {states:N0} states that changes {timed.Count:N0} times", "Use fewer.");
+        MemoryBudget.Reserve(
+            10.0 * states * timed.Count,
+            $"A model of {states:N0} states that changes {timed.Count:N0} times",
+            "Use fewer."
+        );
         foreach (var (time, changes) in timed)
         {
             int[] menus = [.. usual];
@@ -77,12 +99,20 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
             if (time == 0 || offers[time] != offers[time - 1] || offers[time] != offers[time + 1])
                 RequireSuccessors(time, offers[time], offers[time + 1].States);
         }
+
+        // The rows are the largest thing held. Left to itself, the collector would keep them while the model is finished.
         chunks.Clear();
+        order = [];
+        if (count > RowsWorthCollecting)
+            GC.Collect();
         return new(builder, offers, start, terminal);
     }
 
     private static (int[] States, int[] Menus) Offer(int[] menuByState) =>
-        ([.. Enumerable.Range(0, menuByState.Length).Where(state => menuByState[state] >= 0)], [.. menuByState.Where(menu => menu >= 0)]);
+        (
+            [.. Enumerable.Range(0, menuByState.Length).Where(state => menuByState[state] >= 0)],
+            [.. menuByState.Where(menu => menu >= 0)]
+        );
 
     private void GroupByState()
     {
@@ -97,7 +127,9 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
             order[free[At(row).State]++] = row;
     }
 
-    /// <summary>Adds the menu of a state's untimed rows, if any, and files away the rows for each time at which it differs.</summary>
+    /// <summary>
+    /// Adds the menu of a state's untimed rows, if any, and files away the rows for each time at which it differs.
+    /// </summary>
     private int AddUsualMenu(int state, Span<int> rows, int[] rank, SortedDictionary<int, List<(int, List<int>)>> timed)
     {
         for (int i = rows.Length - 1; i >= 0; i--)
@@ -150,11 +182,20 @@ internal sealed class RowAssembler<TState, TAction> where TState : notnull where
         if (missing.Count == 0)
             return;
 
-        var replaced = Enumerable.Range(0, count).Where(i => At(i).Time == time).Select(i => (At(i).State, At(i).Action)).ToHashSet();
+        var replaced = Enumerable
+            .Range(0, count)
+            .Where(i => At(i).Time == time)
+            .Select(i => (At(i).State, At(i).Action))
+            .ToHashSet();
         bool Holds(Row row) => row.Time == time || (row.Time == Always && !replaced.Contains((row.State, row.Action)));
-        int culprit = Enumerable.Range(0, count).First(i => missing.Contains(At(i).Next) && At(i).Probability > 0 && Holds(At(i)));
-        throw Fault(culprit, time,
-            $"the next state '{builder.States[At(culprit).Next]}' has no actions at time {time + 1}, and is not absorbing");
+        int culprit = Enumerable
+            .Range(0, count)
+            .First(i => missing.Contains(At(i).Next) && At(i).Probability > 0 && Holds(At(i)));
+        throw Fault(
+            culprit,
+            time,
+            $"the next state '{builder.States[At(culprit).Next]}' has no actions at time {time + 1}, and is not absorbing"
+        );
     }
 
     private ModelException Fault(int row, int? time, string problem)

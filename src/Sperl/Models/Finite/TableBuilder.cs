@@ -3,12 +3,20 @@ using System.Runtime.InteropServices;
 namespace Sperl;
 
 /// <summary>Checks outcomes and appends them to a growing <see cref="TransitionTable"/>, row by row and menu by menu.</summary>
-internal sealed class TableBuilder<TState, TAction> where TState : notnull where TAction : notnull
+internal sealed class TableBuilder<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
     private const double SumTolerance = 1e-5;
 
-    private readonly List<int> menuStart = [0], rowStart = [0], rowAction = [], next = [];
-    private readonly List<double> rowReward = [], grossReward = [], probability = [], pendingRewards = [];
+    private readonly List<int> menuStart = [0],
+        rowStart = [0],
+        rowAction = [],
+        next = [];
+    private readonly List<double> rowReward = [],
+        grossReward = [],
+        probability = [],
+        pendingRewards = [];
     private List<double>? outcomeReward;
     private (int? Time, int State, int Action, int? Source) current;
 
@@ -51,7 +59,9 @@ internal sealed class TableBuilder<TState, TAction> where TState : notnull where
     {
         var chances = CollectionsMarshal.AsSpan(probability)[rowStart[^1]..];
         var rewards = CollectionsMarshal.AsSpan(pendingRewards);
-        double sum = 0, mean = 0, gross = 0;
+        double sum = 0,
+            mean = 0,
+            gross = 0;
         foreach (double chance in chances)
             sum += chance;
         // The margin admits 0.33333 three times, which misses by the tolerance exactly.
@@ -67,7 +77,13 @@ internal sealed class TableBuilder<TState, TAction> where TState : notnull where
             sure &= rewards[i] == rewards[0];
         }
         if (!sure)
-            outcomeReward ??= [.. rowReward.SelectMany((reward, row) => Enumerable.Repeat(reward, rowStart[row + 1] - rowStart[row]))];
+        {
+            outcomeReward ??=
+            [
+                .. rowReward.SelectMany((reward, row) => Enumerable.Repeat(reward, rowStart[row + 1] - rowStart[row])),
+            ];
+        }
+
         outcomeReward?.AddRange(rewards);
         rowReward.Add(sure ? rewards[0] : mean);
         grossReward.Add(gross);
@@ -96,7 +112,8 @@ internal sealed class TableBuilder<TState, TAction> where TState : notnull where
         int newest = MenuCount - 1;
         if (earlier < 0 || !AreAlike(earlier, newest))
             return newest;
-        int rows = menuStart[newest], outcomes = rowStart[rows];
+        int rows = menuStart[newest],
+            outcomes = rowStart[rows];
         CollectionsMarshal.SetCount(menuStart, newest + 1);
         CollectionsMarshal.SetCount(rowStart, rows + 1);
         CollectionsMarshal.SetCount(rowAction, rows);
@@ -151,8 +168,11 @@ internal sealed class TableBuilder<TState, TAction> where TState : notnull where
             return false;
         for (int a = menuStart[one], b = menuStart[other]; a < menuStart[one + 1]; a++, b++)
         {
-            if (rowAction[a] != rowAction[b] || rowReward[a] != rowReward[b]
-                || rowStart[a + 1] - rowStart[a] != rowStart[b + 1] - rowStart[b])
+            if (
+                rowAction[a] != rowAction[b]
+                || rowReward[a] != rowReward[b]
+                || rowStart[a + 1] - rowStart[a] != rowStart[b + 1] - rowStart[b]
+            )
             {
                 return false;
             }

@@ -19,13 +19,17 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, int firstRow, 
 
     public double[] ToArray() => q.ToArray();
 
-    /// <summary>Whether one action is better than another by more than the rounding error of both. Only a near tie needs it.</summary>
+    /// <summary>
+    /// Whether one action is better than another by more than the rounding error of both. Only a near tie needs it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Beats(int one, int other) =>
         q[one] - q[other] is > 0 and var lead
-        && (lead > 4 * rounding.Of(q[one], rounding.LargestGross)
+        && (
+            lead > 4 * rounding.Of(q[one], rounding.LargestGross)
             || lead > rounding.Of(q[one], gross(firstRow + one)) + rounding.Of(q[other], gross(firstRow + other))
-            || double.IsInfinity(lead));
+            || double.IsInfinity(lead)
+        );
 
     /// <summary>The incumbent, unless something beats it; then the first action that nothing beats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -56,7 +60,9 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, int firstRow, 
         return incumbent;
     }
 
-    /// <summary>The one action far ahead of the rest, or −1. No branch depends on the values: a mispredicted one costs more.</summary>
+    /// <summary>
+    /// The one action far ahead of the rest, or −1. No branch depends on the values: a mispredicted one costs more.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int ClearWinner()
     {
@@ -64,7 +70,8 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, int firstRow, 
             return -1;
         ref double first = ref MemoryMarshal.GetReference(q);
         int last = q.Length - 4;
-        Vector256<double> tail = Vector256.LoadUnsafe(ref first, (nuint)last), top = tail;
+        Vector256<double> tail = Vector256.LoadUnsafe(ref first, (nuint)last),
+            top = tail;
         for (int action = 0; action < last; action += 4)
             top = Vector256.MaxNative(top, Vector256.LoadUnsafe(ref first, (nuint)action));
         var pair = Vector128.MaxNative(top.GetLower(), top.GetUpper());
@@ -73,7 +80,13 @@ internal readonly ref struct ActionValues(ReadOnlySpan<double> q, int firstRow, 
         var cut = Vector256.Create(best - 4 * rounding.Of(best, rounding.LargestGross));
         ulong close = (ulong)Vector256.GreaterThanOrEqual(tail, cut).ExtractMostSignificantBits() << last;
         for (int action = 0; action < last; action += 4)
-            close |= (ulong)Vector256.GreaterThanOrEqual(Vector256.LoadUnsafe(ref first, (nuint)action), cut).ExtractMostSignificantBits() << action;
+        {
+            close |=
+                (ulong)
+                    Vector256.GreaterThanOrEqual(Vector256.LoadUnsafe(ref first, (nuint)action), cut).ExtractMostSignificantBits()
+                << action;
+        }
+
         return BitOperations.IsPow2(close) ? BitOperations.TrailingZeroCount(close) : -1;
     }
 }

@@ -5,7 +5,9 @@ namespace Sperl;
 /// Solvers need only their sums, so each is computed on request, by moving the distribution of the state forward.
 /// </summary>
 /// <remarks>For mean-variance, R and F are the raw reward and payoff, and the statistics are the payoff and its square.</remarks>
-public sealed class Adjustments<TState, TAction> where TState : notnull where TAction : notnull
+public sealed class Adjustments<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
     private readonly FiniteMdp<TState, TAction> model;
     private readonly Preferences<TState, TAction> preferences;
@@ -26,7 +28,12 @@ public sealed class Adjustments<TState, TAction> where TState : notnull where TA
             int row = rewardTime == time ? opening : rows[rewardTime][position];
             for (int k = table.RowStart[row]; k < table.RowStart[row + 1] && table.Action[row] != TransitionTable.NoAction; k++)
             {
-                var step = new Step<TState, TAction>(rewardTime, model.StateAt(rewardTime, position), model.ActionOf(row), table.RewardOf(row, k));
+                var step = new Step<TState, TAction>(
+                    rewardTime,
+                    model.StateAt(rewardTime, position),
+                    model.ActionOf(row),
+                    table.RewardOf(row, k)
+                );
                 sum += chances[position] * table.Probability[k] * preferences.Reward(self, step);
             }
         }
@@ -37,7 +44,8 @@ public sealed class Adjustments<TState, TAction> where TState : notnull where TA
     public double Terminal(int time, TState state, TAction action, Self<TState> self)
     {
         Require.Between(self.Time, 0, time);
-        return Endings(time, state, action).Sum(end => end.Chance * preferences.Terminal(self, end.State, model.Terminal(end.State)));
+        return Endings(time, state, action)
+            .Sum(end => end.Chance * preferences.Terminal(self, end.State, model.Terminal(end.State)));
     }
 
     /// <summary>g: the expected statistics of the final state. It is empty for a criterion without G.</summary>

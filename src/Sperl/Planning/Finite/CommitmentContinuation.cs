@@ -2,17 +2,24 @@ namespace Sperl;
 
 /// <summary>Ordinary backward induction for one self that binds all later ones. It needs one vector, and no G.</summary>
 internal sealed class CommitmentContinuation<TState, TAction> : Continuation<TState, TAction>
-    where TState : notnull where TAction : notnull
+    where TState : notnull
+    where TAction : notnull
 {
     private readonly Preferences<TState, TAction> preferences;
     private readonly Self<TState> self;
     private readonly double[]? weights;
-    private double[] present, future;
+    private double[] present,
+        future;
     private double largestWeight;
 
-    public CommitmentContinuation(FiniteMdp<TState, TAction> model, Preferences<TState, TAction> preferences, Self<TState> self) : base(model)
+    public CommitmentContinuation(FiniteMdp<TState, TAction> model, Preferences<TState, TAction> preferences, Self<TState> self)
+        : base(model)
     {
-        (this.preferences, this.self, weights) = (preferences, self, (preferences as DiscountPreferences<TState, TAction>)?.Weights);
+        (this.preferences, this.self, weights) = (
+            preferences,
+            self,
+            (preferences as DiscountPreferences<TState, TAction>)?.Weights
+        );
         (present, future) = (new double[model.Payoffs.Length], new double[model.Payoffs.Length]);
         foreach (int state in model.Periods[model.Horizon].States)
             present[state] = preferences.Terminal(self, model.StateIds[state], model.Payoffs[state]);
@@ -38,10 +45,13 @@ internal sealed class CommitmentContinuation<TState, TAction> : Continuation<TSt
             TState state = Model.StateAt(time, block.Position + i);
             for (int row = Table.MenuStart[menu]; row < Table.MenuStart[menu + 1]; row++)
             {
-                double now = 0, gross = 0;
+                double now = 0,
+                    gross = 0;
                 for (int k = Table.RowStart[row]; k < Table.RowStart[row + 1] && !Table.IsAbsorbing(menu); k++)
                 {
-                    double term = Table.Probability[k] * preferences.Reward(self, new(time, state, Model.ActionOf(row), Table.RewardOf(row, k)));
+                    double term =
+                        Table.Probability[k]
+                        * preferences.Reward(self, new(time, state, Model.ActionOf(row), Table.RewardOf(row, k)));
                     (now, gross) = (now + term, gross + Math.Abs(term) + Table.Probability[k] * Math.Abs(future[Table.Next[k]]));
                 }
                 scratch.Q[row - block.FirstRow] += now;

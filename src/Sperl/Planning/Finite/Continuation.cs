@@ -6,7 +6,8 @@ namespace Sperl;
 /// of <see cref="StepBack"/>, different blocks may be worked on at once.
 /// </summary>
 internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction> model)
-    where TState : notnull where TAction : notnull
+    where TState : notnull
+    where TAction : notnull
 {
     protected FiniteMdp<TState, TAction> Model { get; } = model;
 

@@ -2,25 +2,36 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-/// <summary>Any other discount function needs one vector for each earlier time: the future as a self of that time weighs it.</summary>
+/// <summary>
+/// Any other discount function needs one vector for each earlier time: the future as a self of that time weighs it.
+/// </summary>
 internal sealed class DiscountContinuation<TState, TAction> : Continuation<TState, TAction>
-    where TState : notnull where TAction : notnull
+    where TState : notnull
+    where TAction : notnull
 {
     /// <summary>From the longest delay to none, so that a slice lists what one time is worth to the selves 0, 1, 2, ….</summary>
     private readonly double[] weights;
     private readonly double largestWeight;
-    private Layer present, future;
+    private Layer present,
+        future;
 
     // The column of the self that chooses next, kept together for the kernel.
-    private double[] presentColumn, futureColumn;
+    private double[] presentColumn,
+        futureColumn;
 
-    public DiscountContinuation(FiniteMdp<TState, TAction> model, DiscountPreferences<TState, TAction> preferences) : base(model)
+    public DiscountContinuation(FiniteMdp<TState, TAction> model, DiscountPreferences<TState, TAction> preferences)
+        : base(model)
     {
-        int horizon = model.Horizon, states = model.Payoffs.Length;
+        int horizon = model.Horizon,
+            states = model.Payoffs.Length;
         (weights, largestWeight) = ([.. Enumerable.Reverse(preferences.Weights)], preferences.Weights.Max());
-        (present, future) = Layer.Pair(model.Periods, states, time => time,
+        (present, future) = Layer.Pair(
+            model.Periods,
+            states,
+            time => time,
             $"This discount function, on {states:N0} states over {horizon:N0} periods,",
-            "Quasi-hyperbolic discounting needs only one number a state.");
+            "Quasi-hyperbolic discounting needs only one number a state."
+        );
         (presentColumn, futureColumn) = (new double[states], new double[states]);
 
         present.Reshape(model.Periods[horizon], horizon);

@@ -3,8 +3,12 @@ namespace Sperl;
 /// <summary>A sweep that keeps the policy, and notes what each self would have chosen.</summary>
 internal static class FiniteCheck
 {
-    public static EquilibriumCheck<TState, TAction> Run<TState, TAction>(Problem<TState, TAction> problem, IPolicy<TState, TAction> policy)
-        where TState : notnull where TAction : notnull
+    public static EquilibriumCheck<TState, TAction> Run<TState, TAction>(
+        Problem<TState, TAction> problem,
+        IPolicy<TState, TAction> policy
+    )
+        where TState : notnull
+        where TAction : notnull
     {
         var (model, continuation, rows) = (problem.Model, problem.FromHorizon(), problem.RowsOf(policy));
 
@@ -25,9 +29,15 @@ internal static class FiniteCheck
             expected += gains[time].Zip(chances, (gain, chance) => gain * chance).Sum();
             chances = Occupancy.Advance(model, time, chances, position => rows[time][position]);
         }
-        return new(gains, expected, (time, position) => new(
-            time, model.StateAt(time, position), model.ActionOf(rows[time][position]),
-            model.ActionOf(regrets[time]!.Rows[position]), gains[time][position]));
+        return new(gains, expected, (time, position) =>
+            new(
+                time,
+                model.StateAt(time, position),
+                model.ActionOf(rows[time][position]),
+                model.ActionOf(regrets[time]!.Rows[position]),
+                gains[time][position]
+            )
+        );
 
         void Note(int time, int position, int row, double gain)
         {

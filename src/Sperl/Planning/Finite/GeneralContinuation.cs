@@ -6,7 +6,8 @@ namespace Sperl;
 /// Q = E[R + h(next)] + G(E[g(next)]).
 /// </summary>
 internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState, TAction>
-    where TState : notnull where TAction : notnull
+    where TState : notnull
+    where TAction : notnull
 {
     private readonly Preferences<TState, TAction> preferences;
 
@@ -14,22 +15,37 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
     private readonly Self<TState>[] selves;
     private readonly int[] selvesBefore;
     private readonly int[][] selfAt;
-    private (Layer Outlook, Layer Sums) present, future;
+    private (Layer Outlook, Layer Sums) present,
+        future;
 
-    public GeneralContinuation(FiniteMdp<TState, TAction> model, Preferences<TState, TAction> preferences) : base(model)
+    public GeneralContinuation(FiniteMdp<TState, TAction> model, Preferences<TState, TAction> preferences)
+        : base(model)
     {
         this.preferences = preferences;
         var (periods, horizon, states) = (model.Periods, model.Horizon, model.Payoffs.Length);
         long[] before = new long[horizon + 1];
         for (int time = 0; time < horizon && preferences.IsPersonal; time++)
             before[time + 1] = before[time] + periods[time].Menus.Count(menu => !Table.IsAbsorbing(menu));
-        (present.Sums, future.Sums) = Layer.Pair(periods, states, time => before[time],
+        (present.Sums, future.Sums) = Layer.Pair(
+            periods,
+            states,
+            time => before[time],
             $"Tracking R and F for each of {before[horizon]:N0} selves in up to {states:N0} states",
-            "Use a built-in criterion, which needs a few numbers a state, or fewer states.");
-        (present.Outlook, future.Outlook) = Layer.Pair(periods, states, time => preferences.Width(time),
-            $"The criterion's statistics in {states:N0} states", "Use fewer statistics or states.");
+            "Use a built-in criterion, which needs a few numbers a state, or fewer states."
+        );
+        (present.Outlook, future.Outlook) = Layer.Pair(
+            periods,
+            states,
+            time => preferences.Width(time),
+            $"The criterion's statistics in {states:N0} states",
+            "Use fewer statistics or states."
+        );
 
-        (selvesBefore, selves, selfAt) = (Array.ConvertAll(before, count => (int)count), new Self<TState>[before[horizon]], new int[horizon][]);
+        (selvesBefore, selves, selfAt) = (
+            Array.ConvertAll(before, count => (int)count),
+            new Self<TState>[before[horizon]],
+            new int[horizon][]
+        );
         for (int time = 0, self = 0; time < horizon && preferences.IsPersonal; time++)
         {
             selfAt[time] = new int[periods[time].Menus.Length];
@@ -59,13 +75,15 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
 
     public override void Score(int time, Block block, Scratch scratch)
     {
-        Span<double> outlook = new double[preferences.Width(time)], sample = new double[outlook.Length];
+        Span<double> outlook = new double[preferences.Width(time)],
+            sample = new double[outlook.Length];
         for (int i = 0, menu = block.FirstMenu; i < block.States; i++, menu++)
         {
             var self = new Self<TState>(time, Model.StateAt(time, block.Position + i));
             for (int row = Table.MenuStart[menu]; row < Table.MenuStart[menu + 1]; row++)
             {
-                double q = 0, gross = 0;
+                double q = 0,
+                    gross = 0;
                 if (!Table.IsAbsorbing(menu))
                 {
                     Mix(time, row, outlook, sample);
@@ -86,7 +104,8 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
         Span<double> sample = new double[preferences.Width(time)];
         for (int i = 0; i < rows.Length; i++)
         {
-            int row = rows[i], id = Model.Periods[time].States[block.Position + i];
+            int row = rows[i],
+                id = Model.Periods[time].States[block.Position + i];
             Mix(time, row, present.Outlook.Of(id), sample);
             var sums = present.Sums.Of(id);
             future.Sums.Expect(Table, row, sums);
@@ -110,7 +129,8 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
     // Lambdas may rescale the raw rewards, so the model says nothing of their size.
     public override Rounding RoundingAt(int time) => new(1, 0, double.PositiveInfinity);
 
-    public override double Work(int time) => 10 * (base.Work(time) + (double)selvesBefore[time] * Model.Periods[time].States.Length);
+    public override double Work(int time) =>
+        10 * (base.Work(time) + (double)selvesBefore[time] * Model.Periods[time].States.Length);
 
     private void Reshape(int time)
     {

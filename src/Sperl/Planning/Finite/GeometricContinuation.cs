@@ -2,16 +2,24 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-/// <summary>β-δ discounting needs one vector: the future discounted by δ alone, which is how every earlier self sees it.</summary>
+/// <summary>
+/// β-δ discounting needs one vector: the future discounted by δ alone, which is how every earlier self sees it.
+/// </summary>
 /// <param name="model">The model.</param>
 /// <param name="preferences">β and δ.</param>
 /// <param name="biasedUntil">Selves after this time choose without β, as the first self would have them.</param>
 /// <param name="naive">Carries back what each self wrongly expects: that later ones choose without β.</param>
 internal sealed class GeometricContinuation<TState, TAction>(
-    FiniteMdp<TState, TAction> model, GeometricPreferences<TState, TAction> preferences, int biasedUntil = int.MaxValue, bool naive = false)
-    : Continuation<TState, TAction>(model) where TState : notnull where TAction : notnull
+    FiniteMdp<TState, TAction> model,
+    GeometricPreferences<TState, TAction> preferences,
+    int biasedUntil = int.MaxValue,
+    bool naive = false
+) : Continuation<TState, TAction>(model)
+    where TState : notnull
+    where TAction : notnull
 {
-    private double[] present = [.. model.Payoffs], future = new double[model.Payoffs.Length];
+    private double[] present = [.. model.Payoffs],
+        future = new double[model.Payoffs.Length];
 
     public override void StepBack(int time) => (present, future) = (future, present);
 

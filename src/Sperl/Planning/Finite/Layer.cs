@@ -25,14 +25,17 @@ internal sealed class Layer
 
     public void Reshape(Period to, int newWidth)
     {
-        int stride = (int)Stride(width = newWidth), start = Spans.FirstAligned(numbers);
+        int stride = (int)Stride(width = newWidth),
+            start = Spans.FirstAligned(numbers);
         for (int position = 0; position < to.States.Length; position++)
             starts[to.States[position]] = start + position * stride;
     }
 
     public Span<double> Of(int state) => numbers.AsSpan(starts[state], width);
 
-    /// <summary>Asks for the numbers that <see cref="Expect"/> will soon need for a row: they are scattered over memory.</summary>
+    /// <summary>
+    /// Asks for the numbers that <see cref="Expect"/> will soon need for a row: they are scattered over memory.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prefetch(TransitionTable table, int row)
     {
@@ -52,14 +55,18 @@ internal sealed class Layer
         var outcomes = table.RowStart[row]..table.RowStart[row + 1];
         ReadOnlySpan<int> next = table.Next.AsSpan(outcomes);
         ReadOnlySpan<double> chances = table.Probability.AsSpan(outcomes);
-        int lanes = Vector<double>.Count, column = 0;
+        int lanes = Vector<double>.Count,
+            column = 0;
 
         // With the outcomes innermost, the sums stay in registers and the cache misses overlap.
         for (; column < expected.Length && expected.Length >= 4 * lanes; column += 4 * lanes)
         {
             // The last step overlaps the one before, which is cheaper than a remainder.
             column = Math.Min(column, expected.Length - 4 * lanes);
-            Vector<double> a = default, b = default, c = default, d = default;
+            Vector<double> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int k = 0; k < next.Length; k++)
             {
                 ref double source = ref MemoryMarshal.GetReference(numbers.AsSpan(starts[next[k]] + column, 4 * lanes));

@@ -4,18 +4,22 @@ namespace Sperl;
 
 /// <summary>Mean-variance needs two vectors: the mean and the variance of all that is still to come.</summary>
 internal sealed class MeanVarianceContinuation<TState, TAction>(
-    FiniteMdp<TState, TAction> model, MeanVariancePreferences<TState, TAction> preferences)
-    : Continuation<TState, TAction>(model) where TState : notnull where TAction : notnull
+    FiniteMdp<TState, TAction> model,
+    MeanVariancePreferences<TState, TAction> preferences
+) : Continuation<TState, TAction>(model)
+    where TState : notnull
+    where TAction : notnull
 {
-    private (double Mean, double Variance)[]
-        present = Array.ConvertAll(model.Payoffs, payoff => (payoff, 0.0)), future = new (double, double)[model.Payoffs.Length];
+    private (double Mean, double Variance)[] present = Array.ConvertAll(model.Payoffs, payoff => (payoff, 0.0)),
+        future = new (double, double)[model.Payoffs.Length];
 
     public override void StepBack(int time) => (present, future) = (future, present);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Score(int time, Block block, Scratch scratch)
     {
-        Span<double> means = scratch.First.AsSpan(0, block.Rows), variances = scratch.Second.AsSpan(0, block.Rows);
+        Span<double> means = scratch.First.AsSpan(0, block.Rows),
+            variances = scratch.Second.AsSpan(0, block.Rows);
         Model.Kernel.Moments(future, block.FirstRow, means, variances);
         if (preferences.ConstantGamma is { } constant)
         {

@@ -1,7 +1,9 @@
 namespace Sperl;
 
 /// <summary>A finite model with a criterion bound to it: what each of the exact methods starts from.</summary>
-internal sealed class Problem<TState, TAction> where TState : notnull where TAction : notnull
+internal sealed class Problem<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
     public Problem(FiniteMdp<TState, TAction> model, Criterion criterion, SolveOptions? options, CancellationToken cancellation)
     {
@@ -38,7 +40,8 @@ internal sealed class Problem<TState, TAction> where TState : notnull where TAct
         return rows;
     }
 
-    public Solution<TState, TAction> Evaluate(int[][] rows) => new(this, Sweep.Run(FromHorizon(), rows, Sweep<TState, TAction>.Keep), 1);
+    public Solution<TState, TAction> Evaluate(int[][] rows) =>
+        new(this, Sweep.Run(FromHorizon(), rows, Sweep<TState, TAction>.Keep), 1);
 
     /// <summary>Refuses a criterion under which a self that could commit has no dynamic programme.</summary>
     public void RequireLinear(string agent)
@@ -46,8 +49,10 @@ internal sealed class Problem<TState, TAction> where TState : notnull where TAct
         if (Preferences.IsNonlinear)
         {
             throw new SperlException(
-                $"The {agent} agent is not defined here for mean-variance or any criterion with a non-linear G: the plan that such " +
-                "a self would commit to depends on the whole history, so it is no policy over times and states.");
+                $"The {agent} agent is not defined here for mean-variance or any "
+                    + "criterion with a non-linear G: the plan that such "
+                    + "a self would commit to depends on the whole history, so it is no policy over times and states."
+            );
         }
     }
 }

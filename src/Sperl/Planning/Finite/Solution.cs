@@ -1,7 +1,9 @@
 namespace Sperl;
 
 /// <summary>A policy on a finite model, and what it is worth to each self by that self's own criterion.</summary>
-public sealed class Solution<TState, TAction> where TState : notnull where TAction : notnull
+public sealed class Solution<TState, TAction>
+    where TState : notnull
+    where TAction : notnull
 {
     private readonly FiniteMdp<TState, TAction> model;
     private readonly Preferences<TState, TAction> preferences;
@@ -42,21 +44,29 @@ public sealed class Solution<TState, TAction> where TState : notnull where TActi
     /// <remarks>The first call takes one more sweep, and keeps a number for every action of every self.</remarks>
     public double Q(int time, TState state, TAction action)
     {
-        int row = model.RowOf(time, state, action), position = model.PositionOf(time, state);
+        int row = model.RowOf(time, state, action),
+            position = model.PositionOf(time, state);
         return q.Value[time][position][row - model.Table.MenuStart[model.Periods[time].Menus[position]]];
     }
 
     private double[][][] ScoreEveryAction(int threads)
     {
         double rows = model.Periods.Sum(period => period.Blocks.Sum(block => (double)block.Rows));
-        MemoryBudget.Reserve(8 * rows + 44.0 * model.Selves, $"Q for {rows:N0} actions", "Equilibrium.Check finds the gains without it.");
+        MemoryBudget.Reserve(
+            8 * rows + 44.0 * model.Selves,
+            $"Q for {rows:N0} actions",
+            "Equilibrium.Check finds the gains without it."
+        );
         double[][][] table = Array.ConvertAll(choices.Rows, period => new double[period.Length][]);
         new Sweep<TState, TAction>(model, new() { MaxThreads = threads }, default).Run(
-            Continuation<TState, TAction>.For(model, preferences), choices.Rows, (time, position, values, incumbent) =>
+            Continuation<TState, TAction>.For(model, preferences),
+            choices.Rows,
+            (time, position, values, incumbent) =>
             {
                 table[time][position] = values.ToArray();
                 return incumbent;
-            });
+            }
+        );
         return table;
     }
 }

@@ -7,7 +7,9 @@ namespace Sperl;
 /// </summary>
 internal static class Argmax
 {
-    private const double GoldenShare = 0.3819660112501051, ClearOfNoise = 1e-11, NarrowestBracket = 1e-13;
+    private const double GoldenShare = 0.3819660112501051,
+        ClearOfNoise = 1e-11,
+        NarrowestBracket = 1e-13;
 
     /// <summary>Scans the interval, refines every peak that it sees, and keeps the incumbent unless one beats it.</summary>
     public static Point Over(Func<double, double> q, double low, double high, int scanPoints, Point incumbent)
@@ -15,12 +17,22 @@ internal static class Argmax
         if (low == high)
             return incumbent;
         Point At(int i) => Try(q, i == scanPoints - 1 ? high : low + (high - low) * i / (scanPoints - 1));
-        Point best = incumbent, middle = At(0), left = middle;
+        Point best = incumbent,
+            middle = At(0),
+            left = middle;
         for (int i = 0; i < scanPoints; i++)
         {
             Point right = i + 1 < scanPoints ? At(i + 1) : middle;
-            if ((i == 0 || middle.Beats(left)) && !right.Beats(middle) && Refine(q, left, middle, right) is var peak && peak.Beats(best))
+            if (
+                (i == 0 || middle.Beats(left))
+                && !right.Beats(middle)
+                && Refine(q, left, middle, right) is var peak
+                && peak.Beats(best)
+            )
+            {
                 best = peak;
+            }
+
             (left, middle) = (middle, right);
         }
         return best;
@@ -31,7 +43,13 @@ internal static class Argmax
     {
         while (true)
         {
-            var best = Over(q, Math.Max(low, incumbent.Action - radius), Math.Min(high, incumbent.Action + radius), scanPoints, incumbent);
+            var best = Over(
+                q,
+                Math.Max(low, incumbent.Action - radius),
+                Math.Min(high, incumbent.Action + radius),
+                scanPoints,
+                incumbent
+            );
             if (best == incumbent)
                 return best;
             incumbent = best;
@@ -55,8 +73,10 @@ internal static class Argmax
                 peak = inside;
         }
 
-        while (right.Action - left.Action > narrowest
-            && peak.Value - Math.Min(left.Value, right.Value) > ClearOfNoise * Math.Abs(peak.Value))
+        while (
+            right.Action - left.Action > narrowest
+            && peak.Value - Math.Min(left.Value, right.Value) > ClearOfNoise * Math.Abs(peak.Value)
+        )
         {
             bool toRight = right.Action - peak.Action > peak.Action - left.Action;
             var trial = Try(q, peak.Action + GoldenShare * ((toRight ? right : left).Action - peak.Action));
@@ -69,8 +89,10 @@ internal static class Argmax
             };
         }
 
-        double back = peak.Action - left.Action, ahead = right.Action - peak.Action;
-        double leftDrop = peak.Value - left.Value, rightDrop = peak.Value - right.Value;
+        double back = peak.Action - left.Action,
+            ahead = right.Action - peak.Action;
+        double leftDrop = peak.Value - left.Value,
+            rightDrop = peak.Value - right.Value;
         double shift = (ahead * ahead * leftDrop - back * back * rightDrop) / (2 * (ahead * leftDrop + back * rightDrop));
         return shift > -back && shift < ahead && Try(q, peak.Action + shift) is var vertex && !peak.Beats(vertex) ? vertex : peak;
     }

@@ -12,9 +12,14 @@ public sealed class GridSolution
     internal GridSolution(ContinuousModel model, GridPolicy policy, double[][] values, bool cubic, double offGrid)
     {
         (this.model, Policy, this.values, this.cubic, OffGridProbability) = (model, policy, values, cubic, offGrid);
-        Warnings = offGrid > Noticeable
-            ? [$"The state leaves the grid on {100 * offGrid:F1} % of paths, and values there are extrapolated. Widen the grid."]
-            : [];
+        Warnings =
+            offGrid > Noticeable
+                ?
+                [
+                    $"The state leaves the grid on {100 * offGrid:F1} % of paths, "
+                        + "and values there are extrapolated. Widen the grid.",
+                ]
+                : [];
     }
 
     /// <summary>What each self does.</summary>
@@ -30,7 +35,8 @@ public sealed class GridSolution
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>V: what the policy is worth to the self at this time, in a state within the grid.</summary>
-    public double Value(int time, Vec state) => state.IsFinite && model.Grid.Clamp(state) == state
-        ? model.Grid.Interpolate(values[Require.Between(time, 0, model.Horizon - 1)], state, cubic)
-        : throw new ArgumentOutOfRangeException(nameof(state), $"The state {state} lies outside the grid.");
+    public double Value(int time, Vec state) =>
+        state.IsFinite && model.Grid.Clamp(state) == state
+            ? model.Grid.Interpolate(values[Require.Between(time, 0, model.Horizon - 1)], state, cubic)
+            : throw new ArgumentOutOfRangeException(nameof(state), $"The state {state} lies outside the grid.");
 }

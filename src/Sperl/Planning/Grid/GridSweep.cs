@@ -15,8 +15,10 @@ internal sealed class GridSweep
     private readonly GridOptions options;
 
     // A point's row is its outlook, then the personal sums of the selves of each earlier time at each point.
-    private readonly int outlookWidth, stride;
-    private double[] present, future;
+    private readonly int outlookWidth,
+        stride;
+    private double[] present,
+        future;
 
     public GridSweep(ContinuousModel model, Grid grid, Criterion criterion, GridOptions options)
     {
@@ -27,13 +29,17 @@ internal sealed class GridSweep
         string work = $"This criterion, on {grid.Count:N0} grid points over {model.Horizon:N0} periods,";
         const string Remedy = "Use fewer points, or a built-in criterion in place of R and F.";
         MemoryBudget.Reserve(16.0 * grid.Count * (width + model.Horizon), work, Remedy);
-        (present, future) = (MemoryBudget.Doubles(grid.Count * width, work, Remedy), MemoryBudget.Doubles(grid.Count * width, work, Remedy));
+        (present, future) = (
+            MemoryBudget.Doubles(grid.Count * width, work, Remedy),
+            MemoryBudget.Doubles(grid.Count * width, work, Remedy)
+        );
         stride = (int)width;
     }
 
     public (double[][] Actions, double[][] Values) Run(GridRule rule, CancellationToken cancellation)
     {
-        double[][] actions = new double[model.Horizon][], values = new double[model.Horizon][];
+        double[][] actions = new double[model.Horizon][],
+            values = new double[model.Horizon][];
         var crew = new Crew();
         for (int time = model.Horizon - 1; time >= 0; time--)
         {
@@ -45,12 +51,21 @@ internal sealed class GridSweep
                 {
                     cancellation.ThrowIfCancellationRequested();
                     var (low, high) = model.Range(time, grid[point]);
-                    double action = rule(time, point, candidate => Score(time, point, candidate, next, follow: false), low, high).Action;
+                    double action = rule(
+                        time,
+                        point,
+                        candidate => Score(time, point, candidate, next, follow: false),
+                        low,
+                        high
+                    ).Action;
                     (actions[time][point], values[time][point]) = (action, Score(time, point, action, next, follow: true));
                     if (!double.IsFinite(values[time][point]))
                     {
-                        throw new ModelException($"At time {time} in state {grid[point]}, the action {action:G6} is worth " +
-                            $"{values[time][point]}. Every grid point needs an action with a finite value: move the grid's edge, or the bounds.");
+                        throw new ModelException(
+                            $"At time {time} in state {grid[point]}, the action {action:G6} is worth "
+                                + $"{values[time][point]}. Every grid point needs an action with a finite value: "
+                                + "move the grid's edge, or the bounds."
+                        );
                     }
                 }
             });
@@ -59,16 +74,20 @@ internal sealed class GridSweep
         return (actions, values);
     }
 
-    /// <summary>Q of an action. It leaves the action's outlook in the point's row and, when followed, the personal sums too.</summary>
+    /// <summary>
+    /// Q of an action. It leaves the action's outlook in the point's row and, when followed, the personal sums too.
+    /// </summary>
     private double Score(int time, int point, double action, double[] next, bool follow)
     {
         var self = new Self<Vec>(time, grid[point]);
-        Span<double> row = present.AsSpan(point * stride, stride), outlook = row[..preferences.Width(time)];
+        Span<double> row = present.AsSpan(point * stride, stride),
+            outlook = row[..preferences.Width(time)];
         Span<double> sums = row.Slice(outlookWidth, preferences.IsPersonal && follow ? time * grid.Count : 0);
         Span<int> near = stackalloc int[Grid.Reach];
         Span<double> weights = stackalloc double[Grid.Reach];
         bool last = time + 1 == model.Horizon;
-        double seen = 0, own = 0;
+        double seen = 0,
+            own = 0;
         sums.Clear();
 
         foreach (var (shock, chance) in model.Shock.Nodes)
