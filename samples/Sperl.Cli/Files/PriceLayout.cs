@@ -107,6 +107,18 @@ internal static partial class PriceLayout
             table.Heading is [_, .., var last] && last.Cells.Where((_, column) => column != dateColumn).All(cell => cell == "")
                 ? table.Heading.SkipLast(1).ToList()
                 : [.. table.Heading];
+
+        // A row of units under the titles.
+        if (
+            heading is [.., var titles, var units]
+            && Table.Key(titles[dateColumn]) == "date"
+            && Table.Key(units[dateColumn]) != "date"
+            && titles.Width >= units.Width
+            && !titles.Cells.Any(cell => DateReader.LooksLikeDate(cell, titled: false))
+        )
+        {
+            heading.RemoveAt(heading.Count - 1);
+        }
         if (heading is not [.., var header] || header.Width < 2)
         {
             throw new InputException(

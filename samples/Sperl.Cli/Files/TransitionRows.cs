@@ -101,6 +101,8 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
                 .Where(cell => cell.Index < header.Width && !Table.IsIndex(cell.Item, cell.Index))
         )
         {
+            if (Table.Key(title).TrimEnd('s') is "note" or "comment" or "remark" or "description")
+                continue;
             int column = Array.IndexOf(Columns, Table.Key(title));
             if (column < 0)
             {

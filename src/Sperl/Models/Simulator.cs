@@ -12,7 +12,7 @@ public static class Simulator
     public static IDiscreteSimulator<TState, TAction> Discrete<TState, TAction>(
         int horizon,
         TState start,
-        Func<int, TState, IReadOnlyList<TAction>> actions,
+        Func<int, TState, IEnumerable<TAction>> actions,
         Func<int, TState, TAction, Random, (TState Next, double Reward)> step,
         Func<TState, double>? terminal = null
     )
@@ -62,12 +62,20 @@ public static class Simulator
     private sealed class DiscreteLambdas<TState, TAction>(
         int horizon,
         TState start,
-        Func<int, TState, IReadOnlyList<TAction>> actions,
+        Func<int, TState, IEnumerable<TAction>> actions,
         Func<int, TState, TAction, Random, (TState, double)> step,
         Func<TState, double>? terminal
     ) : Lambdas<TState, TAction>(horizon, start, step, terminal), IDiscreteSimulator<TState, TAction>
     {
-        public IReadOnlyList<TAction> Actions(int time, TState state) => actions(time, state);
+        public IReadOnlyList<TAction> Actions(int time, TState state) =>
+            actions(time, state) switch
+            {
+                IReadOnlyList<TAction> list => list,
+                var others =>
+                [
+                    .. others ?? throw new ModelException($"At time {time}, the actions of state '{state}' are null."),
+                ],
+            };
     }
 
     private sealed class ContinuousLambdas(

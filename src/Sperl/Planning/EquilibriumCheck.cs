@@ -47,4 +47,11 @@ public sealed class EquilibriumCheck<TState, TAction>
 
     /// <summary>Who would deviate to what, largest gain first: all of them, or the first thousand.</summary>
     public IReadOnlyList<Deviation<TState, TAction>> Deviations { get; }
+
+    /// <summary>The verdict, in one line.</summary>
+    public override string ToString() =>
+        IsEquilibrium
+            ? "An equilibrium: no self gains by deviating."
+            : $"Not an equilibrium: {DeviationCount:N0} would deviate. The largest gain is {LargestDeviationGain:G6}, "
+                + $"and the expected gain {ExpectedDeviationGain:G6}.";
 }

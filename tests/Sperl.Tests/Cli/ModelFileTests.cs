@@ -94,7 +94,7 @@ public sealed class ModelFileTests : Sandbox
     [Fact]
     public void The_machines_locale_changes_nothing_and_1_is_the_same_state_as_1_point_0()
     {
-        Write("rows.csv", "STATE,ACTION,NEXT,REWARD\n1.0,a,1,1.5\n");
+        Write("rows.csv", "STATE,ACTION,NEXT,REWARD,Notes\n1.0,a,1,1.5,why\n");
         var (before, path) = (CultureInfo.CurrentCulture, Write("m.json", TableModel));
         var comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator, CultureInfo.CurrentCulture) = (

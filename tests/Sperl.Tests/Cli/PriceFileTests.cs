@@ -98,6 +98,7 @@ public sealed class PriceFileTests : Sandbox
     )]
     [InlineData("A", ",A.Open,A.Close,A.Adjusted|2024-01-02,1,7,100|2024-01-03,1,8,110|2024-01-04,1,9,99")]
     [InlineData("HD,LOW", "Date,HD,LOW,Note|2024-01-02,100,5,x|2024-01-03,110,5,|2024-01-03,110,5,|2024-01-04,99,6,y|Source: us")]
+    [InlineData("A", "Date,A|-,USD|2024-01-02,100|2024-01-03,110|2024-01-04,99")]
     public void Vendors_layouts_give_the_right_column(string assets, string lines)
     {
         var file = Read(lines);

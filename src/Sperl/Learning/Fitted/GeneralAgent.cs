@@ -49,7 +49,7 @@ internal sealed class GeneralAgent : IActorCriticAgent<ActorPolicy>
             ?
             [
                 $"The actor has not settled in {periods} of {motion.Length} periods. "
-                    + "Train for longer, or give it and the critic richer features.",
+                    + "Train for longer or in smaller batches, or use richer features.",
             ]
             : [];
 

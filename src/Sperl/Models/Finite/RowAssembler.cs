@@ -30,7 +30,7 @@ internal sealed class RowAssembler<TState, TAction>
             if (count % (1 << ChunkBits) == 0)
             {
                 MemoryBudget.Reserve(
-                    40.0 * count,
+                    40.0 * count + 100.0 * builder.States.Count,
                     $"A model of more than {count:N0} rows",
                     "Use fewer states, actions or outcomes."
                 );
