@@ -20,11 +20,9 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
 
     public Result Run(Invocation call)
     {
-        Task? warming = null;
-        var source = ModelFile.Read(call.Parsed.GetRequiredValue(flags.Model), call.Reading, criterion =>
-            warming = Task.Run(() => WarmUp(criterion))
-        );
-        warming?.Wait();
+        ModelFile source;
+        using (var warmUp = new WarmUp())
+            source = ModelFile.Read(call.Parsed.GetRequiredValue(flags.Model), call.Reading, warmUp.Start);
         return Run(call, source);
     }
 
@@ -62,18 +60,6 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
             Equilibrium.Check(source.Model, source.Criterion, solution.Policy, Options(call, progress), call.Cancellation)
         );
         return new(source.Model, solution, check, seconds, call.Get(call.Flags.Summary));
-    }
-
-    /// <summary>
-    /// Has the solver compiled on a spare core while the transitions are read, so that a one-shot solve runs at full speed.
-    /// </summary>
-    private static void WarmUp(Criterion criterion)
-    {
-        string[] names = [.. Enumerable.Range(0, 40).Select(number => $"{number}")];
-        var rows = names.SelectMany(state =>
-            names[..5].SelectMany(action => names[..2].Select(next => new Transition<string, string>(state, action, next, 0.5)))
-        );
-        BackwardPolicyIteration.Solve(FiniteMdp.FromRows(1, "0", rows), criterion);
     }
 }
 

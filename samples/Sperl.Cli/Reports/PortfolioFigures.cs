@@ -137,7 +137,8 @@ internal static class PortfolioFigures
                 [
                     .. Strategies.Select(strategy => new Curve(
                         strategy.Name,
-                        [.. windows.Select(window => (window.End.Year + window.End.DayOfYear / 366.0, strategy.Wealth(window)))]
+                        [.. windows.Select(window => (window.End.Year + window.End.DayOfYear / 366.0, strategy.Wealth(window)))],
+                        strategy == Strategies[^1] ? Stroke.Truth : Stroke.Solid
                     )),
                 ]
             );

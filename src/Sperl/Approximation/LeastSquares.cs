@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Sperl;
 
@@ -9,6 +11,8 @@ namespace Sperl;
 /// </summary>
 public static class LeastSquares
 {
+    private const double Negligible = 1e-150;
+
     /// <summary>Ordinary least squares: one weight for each column.</summary>
     public static double[] Fit(ReadOnlySpan<double> columns, ReadOnlySpan<double> targets)
     {
@@ -36,12 +40,19 @@ public static class LeastSquares
             weights = buffer.AsSpan(targets.Length, targets.Length);
         SquareResiduals(columns, targets, squares);
         Project(noiseColumns, squares, weights);
-        bool any = false;
-        foreach (ref double weight in weights)
+        bool any = TensorPrimitives.Max<double>(weights) > Negligible;
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(weights);
+        foreach (ref var noise in whole)
         {
-            weight = weight > 1e-150 ? 1 / weight : 0;
-            any |= weight > 0;
+            noise = Vector.ConditionalSelect(
+                Vector.GreaterThan(noise, new(Negligible)),
+                Vector<double>.One / noise,
+                Vector<double>.Zero
+            );
         }
+
+        foreach (ref double noise in weights[(whole.Length * Vector<double>.Count)..])
+            noise = noise > Negligible ? 1 / noise : 0;
         var equations = new NormalEquations(columns, targets, targets.Length, any ? weights : []);
         ArrayPool<double>.Shared.Return(buffer);
         return equations.Solve();
