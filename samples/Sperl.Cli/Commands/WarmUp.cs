@@ -6,8 +6,10 @@ namespace Sperl.Cli;
 /// </summary>
 internal sealed class WarmUp : IDisposable
 {
-    private const int Rounds = 150;
-    private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(200),
+    private const int Rounds = 50;
+
+    // The runtime optimises nothing while new code keeps being compiled, so the reader gets a head start.
+    private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(600),
         Pause = TimeSpan.FromMilliseconds(4);
 
     private readonly ManualResetEventSlim finished = new();

@@ -73,16 +73,22 @@ internal sealed class TransitionRows(JsonFile file, JsonElement source, int hori
             table.Separator == ',' ? DecimalMark.Point : null
         );
 
+        // The rows of one action mostly repeat its reward, and parsing is a large part of the time.
+        var latest = new (string Cell, double? Value)[Columns.Length];
         foreach (var row in table.Body())
         {
-            if (row.Width == 1 && row[0].StartsWith('#'))
+            if (row[0].StartsWith('#') && row.Width == 1)
                 continue;
             string Name(int column) =>
                 row[at[column]] is { Length: > 0 } cell
                     ? cell
                     : throw new InputException(path, row.Number, $"{Columns[column]} is empty.");
-            double? Number(int column) =>
-                row[at[column]] is { Length: > 0 } cell ? numbers.ReadShare(cell, row.Number, Columns[column]) : null;
+            double? Number(int column)
+            {
+                if (row[at[column]] is var cell && cell != latest[column].Cell)
+                    latest[column] = (cell, cell == "" ? null : numbers.ReadShare(cell, row.Number, Columns[column]));
+                return latest[column].Value;
+            }
             double? time = NumberReader.IsMissing(row[at[5]]) ? null : Number(5);
             lines.Add(row.Number);
             yield return TimeFault(time) is { } fault
