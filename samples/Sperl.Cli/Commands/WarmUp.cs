@@ -6,7 +6,7 @@ namespace Sperl.Cli;
 /// </summary>
 internal sealed class WarmUp : IDisposable
 {
-    private const int Rounds = 50;
+    private const int Rounds = 150;
 
     // The runtime optimises nothing while new code keeps being compiled, so the reader gets a head start.
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(600),
