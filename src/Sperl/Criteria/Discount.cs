@@ -8,11 +8,13 @@ public sealed class Discount
 {
     private readonly Func<int, double> weight;
 
-    private Discount(Func<int, double> weight, (double Beta, double Delta)? geometric = null) =>
-        (this.weight, Geometric) = (weight, geometric);
+    private Discount(Func<int, double> weight) => this.weight = weight;
 
     /// <summary>β and δ, when the weights are 1, βδ, βδ², … and one number therefore sums up any future.</summary>
-    internal (double Beta, double Delta)? Geometric { get; }
+    internal (double Beta, double Delta)? Geometric { get; private init; }
+
+    /// <summary>α and p, when the weights are (1 + α·delay)^(−p).</summary>
+    internal (double Alpha, double Power)? PowerLaw { get; private init; }
 
     /// <summary>1, δ, δ², …: the only discounting under which all selves agree.</summary>
     /// <param name="delta">Patience, from 0 to 1.</param>
@@ -22,14 +24,17 @@ public sealed class Discount
     /// <param name="beta">The extra discount on everything but the present, from 0 to 1.</param>
     /// <param name="delta">Long-run patience, from 0 to 1.</param>
     public static Discount QuasiHyperbolic(double beta, double delta) =>
-        new(delay => delay == 0 ? 1 : beta * Math.Pow(delta, delay), (Require.Between(beta, 0, 1), Require.Between(delta, 0, 1)));
+        new(delay => delay == 0 ? 1 : beta * Math.Pow(delta, delay))
+        {
+            Geometric = (Require.Between(beta, 0, 1), Require.Between(delta, 0, 1)),
+        };
 
     /// <summary>1 / (1 + k·delay).</summary>
     /// <param name="k">Impatience, 0 or more.</param>
     public static Discount Hyperbolic(double k)
     {
         Require.NotNegative(k);
-        return new(delay => 1 / (1 + k * delay));
+        return new(delay => 1 / (1 + k * delay)) { PowerLaw = (k, 1) };
     }
 
     /// <summary>(1 + α·delay)^(−β/α), Loewenstein and Prelec's family. It nears exponential discounting as α nears 0.</summary>
@@ -39,7 +44,14 @@ public sealed class Discount
     {
         Require.Positive(alpha);
         Require.NotNegative(beta);
-        return new(delay => Math.Pow(1 + alpha * delay, -beta / alpha));
+        return new(Weigh) { PowerLaw = (alpha, beta / alpha) };
+
+        // The exponent uses the base as it was rounded, so that a tiny α loses no digits.
+        double Weigh(int delay)
+        {
+            double growth = 1 + alpha * delay;
+            return growth == 1 ? Math.Exp(-beta * delay) : Math.Pow(growth, -beta * delay / (growth - 1));
+        }
     }
 
     /// <summary>Weights for the delays 0, 1, 2, …. A model needs horizon + 1 of them.</summary>

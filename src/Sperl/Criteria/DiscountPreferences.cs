@@ -6,6 +6,8 @@ internal class DiscountPreferences<TState, TAction>(Discount discount, int horiz
     /// <summary>By delay, from 0 to the horizon.</summary>
     public double[] Weights { get; } = [.. Enumerable.Range(0, horizon + 1).Select(discount.Weight)];
 
+    public (double Alpha, double Power)? PowerLaw => discount.PowerLaw;
+
     public override bool IsNonlinear => false;
 
     public override int Width(int time) => time + 1;

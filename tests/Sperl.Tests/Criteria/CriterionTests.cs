@@ -119,6 +119,12 @@ public sealed class CriterionTests
         ShouldRefuse(Criterion.MeanVariance(Harvest.Simulator, _ => 1), "*written for Vec states*has String states*");
     }
 
+    [Theory]
+    [InlineData(1e-14)]
+    [InlineData(1e-20)]
+    public void Generalised_hyperbolic_discounting_nears_exponential_as_alpha_nears_zero(double alpha) =>
+        Discount.GeneralisedHyperbolic(alpha, 0.1).Weight(7).Should().BeApproximately(Math.Exp(-0.7), 1e-12);
+
     [Fact]
     public void A_parameter_out_of_range_is_refused_by_name()
     {

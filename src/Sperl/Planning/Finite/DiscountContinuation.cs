@@ -4,6 +4,7 @@ namespace Sperl;
 
 /// <summary>
 /// Any other discount function needs one vector for each earlier time: the future as a self of that time weighs it.
+/// Over a long horizon, hyperbolic weights need only one for each term of their <see cref="ExponentialMixture"/>.
 /// </summary>
 internal sealed class DiscountContinuation<TState, TAction> : Continuation<TState, TAction>
     where TState : notnull
@@ -12,6 +13,7 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
     /// <summary>From the longest delay to none, so that a slice lists what one time is worth to the selves 0, 1, 2, ….</summary>
     private readonly double[] weights;
     private readonly double largestWeight;
+    private readonly ExponentialMixture? mixture;
     private Layer present,
         future;
 
@@ -25,16 +27,17 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
         int horizon = model.Horizon,
             states = model.Payoffs.Length;
         (weights, largestWeight) = ([.. Enumerable.Reverse(preferences.Weights)], preferences.Weights.Max());
+        mixture = preferences.PowerLaw is var (alpha, power) ? ExponentialMixture.For(alpha, power, preferences.Weights) : null;
         (present, future) = Layer.Pair(
             model.Periods,
             states,
-            time => time,
+            time => Width(time),
             $"This discount function, on {states:N0} states over {horizon:N0} periods,",
             "Quasi-hyperbolic discounting needs only one number a state."
         );
         (presentColumn, futureColumn) = (new double[states], new double[states]);
 
-        present.Reshape(model.Periods[horizon], horizon);
+        present.Reshape(model.Periods[horizon], Width(horizon));
         foreach (int state in model.Periods[horizon].States)
             Collect(horizon, state, model.Payoffs[state]);
     }
@@ -42,7 +45,7 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
     public override void StepBack(int time)
     {
         (present, future, presentColumn, futureColumn) = (future, present, futureColumn, presentColumn);
-        present.Reshape(Model.Periods[time], time);
+        present.Reshape(Model.Periods[time], Width(time));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -72,14 +75,21 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
 
     public override Rounding RoundingAt(int time) => base.RoundingAt(time) with { Weight = largestWeight };
 
-    public override double Work(int time) => base.Work(time) + (double)time * Model.Periods[time].States.Length;
+    public override double Work(int time) => base.Work(time) + (double)Width(time) * Model.Periods[time].States.Length;
 
     protected override double FutureOf(int state) => futureColumn[state] / largestWeight;
+
+    private int Width(int time) => mixture?.Count ?? time;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect(int time, int state, double reward)
     {
         var seenBy = present.Of(state);
+        if (mixture is not null)
+        {
+            presentColumn[state] = mixture.Prepend(reward, seenBy);
+            return;
+        }
         Spans.AddScaled(seenBy, reward, weights.AsSpan(Model.Horizon - time, time), seenBy);
         presentColumn[state] = seenBy[^1];
     }

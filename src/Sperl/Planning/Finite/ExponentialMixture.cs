@@ -1,0 +1,93 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+/// <summary>
+/// Hyperbolic weights as a mixture of exponential ones, since (1 + αd)^(−p) = E[exp(−αdS)] for S ~ Gamma(p). About fifty
+/// exponentially discounted sums then tell what a future is worth to every earlier self, however long the horizon.
+/// </summary>
+internal sealed class ExponentialMixture
+{
+    // A quarter of what the tie rule allows, so that weights that tie exactly still do.
+    private const double Tolerance = Rounding.Relative / 4;
+    private const double Negligible = Tolerance / 32;
+    private const int WidestVector = 8;
+
+    // A period discounts a sum by keep − loss. One factor near 1 would be rounded, and its error would grow with the delay.
+    private readonly double[] shares,
+        keeps,
+        losses;
+
+    private ExponentialMixture((double Share, double Rate)[] terms)
+    {
+        int padded = (terms.Length + WidestVector - 1) / WidestVector * WidestVector;
+        (shares, keeps, losses) = (new double[padded], new double[padded], new double[padded]);
+        foreach (var (k, (share, rate)) in terms.Index())
+            (shares[k], keeps[k], losses[k]) = rate < 0.5 ? (share, 1.0, Loss(rate)) : (share, Math.Exp(-rate), 0.0);
+    }
+
+    public int Count => shares.Length;
+
+    /// <summary>Null unless a mixture saves work and gives each of the weights, from a delay of 1, within rounding.</summary>
+    public static ExponentialMixture? For(double alpha, double power, double[] weights)
+    {
+        // One sum for each earlier time makes half the horizon on average, and no mixture has under about thirty terms.
+        int horizon = weights.Length - 1;
+        if (horizon < 64)
+            return null;
+        foreach (double step in (ReadOnlySpan<double>)[0.25, 0.1875, 0.125])
+        {
+            var terms = Quadrature(alpha, power, weights, step);
+            if (2 * terms.Length <= horizon && Enumerable.Range(1, horizon).All(delay => Fits(terms, delay, weights[delay])))
+                return new(terms);
+        }
+        return null;
+    }
+
+    /// <summary>Adds a reward to the sums and discounts them by a period. Returns their worth to that period's self.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Prepend(double reward, Span<double> sums)
+    {
+        Vector<double> worth = default;
+        for (int k = 0; k < shares.Length; k += Vector<double>.Count)
+        {
+            var sum = new Vector<double>(sums[k..]) + new Vector<double>(reward);
+            sum = new Vector<double>(keeps, k) * sum - new Vector<double>(losses, k) * sum;
+            sum.CopyTo(sums[k..]);
+            worth += new Vector<double>(shares, k) * sum;
+        }
+        return Vector.Sum(worth);
+    }
+
+    /// <summary>The trapezoid rule in u, where S ∝ exp(u − exp(−u)): both tails then fall doubly exponentially.</summary>
+    private static (double Share, double Rate)[] Quadrature(double alpha, double power, double[] weights, double step)
+    {
+        int horizon = weights.Length - 1;
+        var terms = new List<(double Share, double Rate)>();
+        for (double u = -9; u < 24; u += step)
+        {
+            double log = u - Math.Exp(-u) - Math.Log(1 + alpha * horizon);
+            terms.Add((Math.Exp(power * log - Math.Exp(log)) * (1 + Math.Exp(-u)), alpha * Math.Exp(log)));
+        }
+        double total = terms.Sum(term => term.Share);
+
+        // Slow terms count most at the longest delay, and fast ones at the shortest.
+        return
+        [
+            .. terms
+                .Select(term => (term.Share / total, term.Rate))
+                .SkipWhile(term => Weight(term, horizon) < Negligible * weights[horizon])
+                .Reverse()
+                .SkipWhile(term => Weight(term, 1) < Negligible * weights[1]),
+        ];
+    }
+
+    /// <summary>1 − exp(−rate) to the last place, which Math.NET's Expm1 does not give.</summary>
+    private static double Loss(double rate) => 2 * Math.Exp(-rate / 2) * Math.Sinh(rate / 2);
+
+    private static bool Fits((double Share, double Rate)[] terms, int delay, double weight) =>
+        Math.Abs(terms.Sum(term => Weight(term, delay)) - weight) < Tolerance * weight;
+
+    private static double Weight((double Share, double Rate) term, int delay) => term.Share * Math.Exp(-term.Rate * delay);
+}
