@@ -10,8 +10,8 @@ public static class BackwardPolicyIteration
     /// <summary>Solves a finite model exactly. With the default options it takes one sweep.</summary>
     /// <remarks>
     /// β-δ and mean-variance take one pass over the outcomes for each period, like an ordinary MDP. Other discount functions add
-    /// a pass over the chosen actions for each earlier time (hyperbolic ones about fifty at most), and lambdas R and F add one for
-    /// each earlier self.
+    /// a pass over the chosen actions for each earlier time (hyperbolic ones usually about fifty, however long the horizon), and
+    /// lambdas R and F add one for each earlier self.
     /// </remarks>
     public static Solution<TState, TAction> Solve<TState, TAction>(
         FiniteMdp<TState, TAction> model,
