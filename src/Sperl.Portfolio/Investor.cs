@@ -9,28 +9,28 @@ public sealed record Investor
     public int Periods
     {
         get;
-        init => field = Rule.Holds(value, value is >= 1 and <= 1_000_000, "be between 1 and 1000000", nameof(Periods));
+        init => field = Require.Holds(value, value is >= 1 and <= 1_000_000, "be between 1 and 1000000", nameof(Periods));
     } = 100;
 
     /// <summary>The annual riskless rate, for lending and borrowing. One period earns rate · Δt.</summary>
     public double Rate
     {
         get;
-        init => field = Rule.Finite(value, nameof(Rate));
+        init => field = Require.Finite(value, nameof(Rate));
     } = 0.02;
 
     /// <summary>Risk aversion, γ.</summary>
     public double Gamma
     {
         get;
-        init => field = Rule.Positive(value, nameof(Gamma));
+        init => field = Require.Positive(value, nameof(Gamma));
     } = 1.2;
 
     /// <summary>Initial wealth.</summary>
     public double Wealth
     {
         get;
-        init => field = Rule.Finite(value, nameof(Wealth));
+        init => field = Require.Finite(value, nameof(Wealth));
     } = 1;
 
     /// <summary>Rules out short positions.</summary>
@@ -42,14 +42,14 @@ public sealed record Investor
     public double? MaxLeverage
     {
         get;
-        init => field = value is { } cap ? Rule.Positive(cap, nameof(MaxLeverage)) : null;
+        init => field = value is { } cap ? Require.Positive(cap, nameof(MaxLeverage)) : null;
     }
 
     /// <summary>No shorts, and at most this share of current wealth in each asset. On its own it allows borrowing.</summary>
     public double? MaxWeight
     {
         get;
-        init => field = value is { } cap ? Rule.Positive(cap, nameof(MaxWeight)) : null;
+        init => field = value is { } cap ? Require.Positive(cap, nameof(MaxWeight)) : null;
     }
 
     /// <summary>No shorts, and no cash: the weights sum to 1.</summary>
@@ -78,7 +78,7 @@ public sealed record Investor
     public double Contribution
     {
         get;
-        init => field = Rule.Finite(value, nameof(Contribution));
+        init => field = Require.Finite(value, nameof(Contribution));
     }
 
     internal bool HasWeightBounds =>
@@ -98,8 +98,8 @@ public sealed record WeightRange
     {
         ArgumentNullException.ThrowIfNull(asset);
         Asset = asset;
-        Min = Rule.Finite(min);
-        Max = Rule.Holds(max, max >= min, $"be at least the least weight of {asset}");
+        Min = Require.Finite(min);
+        Max = Require.Holds(max, max >= min, $"be at least the least weight of {asset}");
     }
 
     /// <summary>The asset's name in the market.</summary>

@@ -103,8 +103,8 @@ public sealed class PortfolioProblem : IContinuousSimulator
             return (Vec.Of(Bounds.Low), Vec.Of(Bounds.High));
         if (state[0] <= 0)
             return (Vec.Of(new double[AssetCount]), Vec.Of(new double[AssetCount]));
-        double[] low = Linear.Scaled(Bounds.FullyInvested && AssetCount == 1 ? reachable : Bounds.Low, state[0]);
-        return (Vec.Of(low), Vec.Of(Linear.Scaled(reachable, state[0])));
+        double[] low = Spans.Scaled(Bounds.FullyInvested && AssetCount == 1 ? reachable : Bounds.Low, state[0]);
+        return (Vec.Of(low), Vec.Of(Spans.Scaled(reachable, state[0])));
     }
 
     /// <summary>The market, the horizon and the risk aversion.</summary>

@@ -31,13 +31,13 @@ public sealed class WealthFan
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(policy);
         int periods = problem.Investor.Periods;
-        Rule.Holds(
+        Require.Holds(
             paths,
             paths >= 1 && paths <= MostNumbers / periods,
             $"be from 1 to {MostNumbers / periods:F0} at this horizon"
         );
 
-        double[][] wealths = Linear.Zeros(periods + 1, paths);
+        double[][] wealths = Matrices.Zeros(periods + 1, paths);
         int ruined = 0;
         foreach (var (path, episode) in policy.Simulate(problem, paths, seed).Index())
         {
@@ -59,7 +59,7 @@ public sealed class WealthFan
     /// <summary>For each time from 0 to the horizon, the wealth that this share of the paths stays below.</summary>
     public IReadOnlyList<double> Quantile(double share)
     {
-        Rule.Holds(share, share is >= 0 and <= 1, "be between 0 and 1");
+        Require.Holds(share, share is >= 0 and <= 1, "be between 0 and 1");
         return Array.ConvertAll(wealths, sorted => SortedArrayStatistics.Quantile(sorted, share));
     }
 

@@ -8,12 +8,16 @@ public sealed class ArchitectureTests
 {
     private static readonly string[] Layers =
     [
+        "Internal",
         "Common",
+        "Numerics",
         "Models",
         "Criteria",
         "Approximation",
         "Policies",
-        "Planning",
+        "Simulation",
+        "Solving",
+        "Estimation",
         "Learning",
     ];
 
@@ -22,9 +26,12 @@ public sealed class ArchitectureTests
     {
         string root = Repository.PathOf("src/Sperl");
         int LayerOf(SyntaxTree tree) =>
-            Array.IndexOf(Layers, Path.GetRelativePath(root, tree.FilePath).Split(Path.DirectorySeparatorChar)[0]);
-        var trees = Directory
-            .GetFiles(root, "*.cs", SearchOption.AllDirectories)
+            Array.IndexOf(
+                Layers,
+                Path.GetRelativePath(root, tree.FilePath).Split(Path.DirectorySeparatorChar).First(folder => folder != "..")
+            );
+        var trees = new[] { root, Repository.PathOf("src/Internal") }
+            .SelectMany(folder => Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories))
             .Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path))
             .ToList();
         var library = Snippet.Compile("Layers", trees, without: "Sperl");
@@ -43,7 +50,8 @@ public sealed class ArchitectureTests
         ).ToList();
 
         trees.Select(LayerOf).Should().NotContain(-1);
-        uses.Should().Contain(use => use.Rise < 0).And.NotContain(use => use.Rise > 0);
+        uses.Should().Contain(use => use.Rise < 0);
+        uses.Where(use => use.Rise > 0).Select(use => $"{use.File} uses {use.Name}").Distinct().Should().BeEmpty();
     }
 
     [Fact]

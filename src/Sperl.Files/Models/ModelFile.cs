@@ -66,7 +66,7 @@ public sealed class ModelFile
 
     internal ModelOutline Outline { get; }
 
-    internal ModelAssembler? Assembler { get; }
+    internal ModelFileLoader? Assembler { get; }
 
     /// <summary>Reads a model file. The table that it may name is looked for beside it.</summary>
     /// <exception cref="InputFileException">The file or its table is at fault.</exception>

@@ -5,12 +5,12 @@ internal sealed class Account(int assets, double riskless, double cost, double w
 {
     private const int MostRounds = 100;
 
-    private readonly List<Period> periods = [];
+    private readonly List<Entry> periods = [];
     private double[] held = new double[assets];
 
     public double Wealth { get; private set; } = wealth;
 
-    public IReadOnlyList<Period> Periods => periods;
+    public IReadOnlyList<Entry> Periods => periods;
 
     /// <summary>What is held now, for a strategy that does not trade.</summary>
     public Vec Held => Vec.Of(held);
@@ -18,7 +18,7 @@ internal sealed class Account(int assets, double riskless, double cost, double w
     /// <summary>Starts a new horizon from this wealth, with the weights that the last one left.</summary>
     public void Restart(double wealth)
     {
-        held = Linear.Scaled(held, Wealth > 0 && wealth > 0 ? wealth / Wealth : 0);
+        held = Spans.Scaled(held, Wealth > 0 && wealth > 0 ? wealth / Wealth : 0);
         Wealth = wealth;
     }
 
@@ -37,7 +37,7 @@ internal sealed class Account(int assets, double riskless, double cost, double w
         do
         {
             amounts = [.. amountsAt(net)];
-            traded = Linear.SumOfMagnitudes(Linear.Difference(amounts, held));
+            traded = Spans.SumOfMagnitudes(Spans.Difference(amounts, held));
             change = Wealth - cost * traded - net;
             net += change;
         } while (Math.Abs(change) > 1e-14 * Math.Abs(Wealth) && ++rounds < MostRounds);
@@ -54,7 +54,7 @@ internal sealed class Account(int assets, double riskless, double cost, double w
             new(
                 Return: Wealth > 0 ? after / Wealth - 1 : riskless,
                 Turnover: invested ? traded / Wealth : 0,
-                Leverage: invested ? Linear.SumOfMagnitudes(amounts) / net : 0,
+                Leverage: invested ? Spans.SumOfMagnitudes(amounts) / net : 0,
                 IsRuin: Wealth > 0 && Math.Min(after, after + contribution) <= 0
             )
         );
@@ -64,5 +64,5 @@ internal sealed class Account(int assets, double riskless, double cost, double w
     /// <summary>
     /// The return is net of costs, and leaves out the contribution. Turnover and leverage are shares of wealth.
     /// </summary>
-    internal readonly record struct Period(double Return, double Turnover, double Leverage, bool IsRuin);
+    internal readonly record struct Entry(double Return, double Turnover, double Leverage, bool IsRuin);
 }

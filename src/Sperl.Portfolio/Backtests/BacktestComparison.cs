@@ -38,10 +38,10 @@ public sealed record BacktestComparison(
         double[] theirs = benchmark.ExcessReturns;
         if (own.Ruin is not null || benchmark.Ruin is not null || ours.Length < FewestPairs)
             yield break;
-        yield return Of(benchmark.Name, "mean return", Linear.Difference(ours, theirs), periodsPerYear);
+        yield return Of(benchmark.Name, "mean return", Spans.Difference(ours, theirs), periodsPerYear);
         if (ours.Length >= FewestForRatio && own.SharpeRatio is not null && benchmark.SharpeRatio is not null)
         {
-            double[] terms = Linear.Difference(SharpeTerms(ours), SharpeTerms(theirs));
+            double[] terms = Spans.Difference(SharpeTerms(ours), SharpeTerms(theirs));
             yield return Of(benchmark.Name, "Sharpe ratio", terms, Math.Sqrt(periodsPerYear));
         }
     }
@@ -50,10 +50,10 @@ public sealed record BacktestComparison(
     {
         if (own.Gains.Length < FewestPairs)
             yield break;
-        yield return Of(benchmark.Name, "mean terminal wealth", Linear.Difference(own.Gains, benchmark.Gains), 1);
+        yield return Of(benchmark.Name, "mean terminal wealth", Spans.Difference(own.Gains, benchmark.Gains), 1);
         if (own.Gains.Length >= FewestForRatio && own.GainPerRisk is not null && benchmark.GainPerRisk is not null)
         {
-            double[] terms = Linear.Difference(SharpeTerms(own.Gains), SharpeTerms(benchmark.Gains));
+            double[] terms = Spans.Difference(SharpeTerms(own.Gains), SharpeTerms(benchmark.Gains));
             yield return Of(benchmark.Name, "gain per unit of risk", terms, 1);
         }
     }

@@ -10,7 +10,7 @@ public sealed record BacktestOptions
     public int? WarmUp
     {
         get;
-        init => field = Rule.Holds(value, value is null or >= 2, "be at least 2", nameof(WarmUp));
+        init => field = Require.Holds(value, value is null or >= 2, "be at least 2", nameof(WarmUp));
     }
 
     /// <summary>
@@ -24,7 +24,7 @@ public sealed record BacktestOptions
     public double Cost
     {
         get;
-        init => field = Rule.Holds(value, value is >= 0 and <= 0.1, "be between 0 and 0.1", nameof(Cost));
+        init => field = Require.Holds(value, value is >= 0 and <= 0.1, "be between 0 and 0.1", nameof(Cost));
     }
 
     /// <summary>
@@ -34,7 +34,7 @@ public sealed record BacktestOptions
     public double? TargetDeviation
     {
         get;
-        init => field = value is { } deviation ? Rule.Positive(deviation, nameof(TargetDeviation)) : null;
+        init => field = value is { } deviation ? Require.Positive(deviation, nameof(TargetDeviation)) : null;
     }
 
     /// <summary>Told the share of the windows that is done.</summary>

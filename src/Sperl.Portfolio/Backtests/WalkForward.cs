@@ -33,7 +33,7 @@ internal sealed class WalkForward
         ArgumentNullException.ThrowIfNull(history);
         ArgumentNullException.ThrowIfNull(investor);
         this.history = history;
-        this.periodsPerYear = Rule.Positive(periodsPerYear);
+        this.periodsPerYear = Require.Positive(periodsPerYear);
         this.investor = investor;
         this.options = options;
         this.cancellation = cancellation;
@@ -59,7 +59,7 @@ internal sealed class WalkForward
         foreach (int[] starts in Enumerable.Range(0, count).Select(StartOf).Chunk(Environment.ProcessorCount))
         {
             var solutions = new PortfolioSolution[starts.Length];
-            Work.InParallel(starts.Length, i => solutions[i] = SolveKnowing(starts[i]), cancellation);
+            WorkerPool.ForAll(starts.Length, i => solutions[i] = SolveKnowing(starts[i]), cancellation);
             foreach (var (start, solution) in starts.Zip(solutions))
             {
                 Play(start, solution);

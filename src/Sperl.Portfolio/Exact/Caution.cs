@@ -66,5 +66,5 @@ public sealed record Caution(CautionKind Kind, string Message)
     }
 
     private static double AnnualRisk(Market market, Holding holding) =>
-        Math.Sqrt(market.PeriodsPerYear * Linear.Quadratic(market.First.Covariance, [.. holding.Weights]));
+        Math.Sqrt(market.PeriodsPerYear * Matrices.Quadratic(market.First.Covariance, [.. holding.Weights]));
 }

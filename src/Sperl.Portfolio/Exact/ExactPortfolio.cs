@@ -15,7 +15,7 @@ public static class ExactPortfolio
     )
     {
         ArgumentNullException.ThrowIfNull(problem);
-        Rule.Holds(kind, Enum.IsDefined(kind), "be a kind of investor");
+        Require.Holds(kind, Enum.IsDefined(kind), "be a kind of investor");
         var investor = problem.Investor;
         if (kind != InvestorKind.Sophisticated && (investor.LongOnly || investor.DependsOnWealth || problem.Market.Switches))
         {
@@ -50,10 +50,10 @@ public static class ExactPortfolio
         var investor = problem.Investor;
         double[] excess = problem.Excess(problem.Market.First.Mean);
         var program = new QuadraticProgram(problem.Market.First.Covariance, problem.Bounds, cancellation);
-        double[] last = program.Maximise(Linear.Scaled(excess, 1 / investor.Gamma), cancellation).ToArray();
+        double[] last = program.Maximise(Spans.Scaled(excess, 1 / investor.Gamma), cancellation).ToArray();
 
         // With s² = m·Σ⁻¹m, the second moment M of the returns has M⁻¹m = Σ⁻¹m / (1 + s²), and 1 − m·M⁻¹m = 1 / (1 + s²).
-        double sharpeSquared = investor.Gamma * Linear.Dot(excess, last);
+        double sharpeSquared = investor.Gamma * Spans.Dot(excess, last);
         if (kind == InvestorKind.Precommitted)
             return Precommit(problem, last, sharpeSquared);
 
@@ -64,7 +64,7 @@ public static class ExactPortfolio
         for (int time = 0; time < amounts.Length; time++)
         {
             double multiple = Math.Pow(stretch, amounts.Length - 1 - time);
-            amounts[time] = Vec.Of(Linear.Scaled(last, multiple / problem.Compounding(time)));
+            amounts[time] = Vec.Of(Spans.Scaled(last, multiple / problem.Compounding(time)));
             gain += multiple * sharpeSquared / investor.Gamma;
             variance += multiple * multiple * sharpeSquared / investor.Gamma / investor.Gamma;
         }
@@ -81,13 +81,13 @@ public static class ExactPortfolio
         var terminal = TerminalWealth.Of(banked + (reach - 1) / investor.Gamma, (reach - 1) / investor.Gamma / investor.Gamma);
 
         double target = banked + reach / investor.Gamma;
-        double[] perShortfall = Linear.Scaled(last, investor.Gamma / (1 + sharpeSquared));
-        double[] perWealth = Linear.Scaled(perShortfall, -problem.Growth);
+        double[] perShortfall = Spans.Scaled(last, investor.Gamma / (1 + sharpeSquared));
+        double[] perWealth = Spans.Scaled(perShortfall, -problem.Growth);
         var schedules = new Schedule[investor.Periods][];
         for (int time = 0; time < schedules.Length; time++)
         {
             double shortfall = (target - problem.Banked(time, 0)) / problem.Compounding(time);
-            schedules[time] = [Schedule.Affine(Linear.Scaled(perShortfall, shortfall), perWealth)];
+            schedules[time] = [Schedule.Affine(Spans.Scaled(perShortfall, shortfall), perWealth)];
         }
         return new(problem, new FeedbackPolicy(problem.Market, schedules), terminal);
     }

@@ -26,7 +26,7 @@ public static class Frontier
         double[] multiples = [16, 8, 4, 2.8, 2, 1.4, 1, 0.7, 0.5, 0.25];
         double[] all = [.. gammas ?? multiples.Select(multiple => multiple * problem.Investor.Gamma)];
         var points = new FrontierPoint[all.Length];
-        Work.InParallel(all.Length, i => points[i] = new(all[i], EndOf(problem, all[i], cancellation)), cancellation);
+        WorkerPool.ForAll(all.Length, i => points[i] = new(all[i], EndOf(problem, all[i], cancellation)), cancellation);
         return points;
     }
 
@@ -42,7 +42,7 @@ public static class Frontier
     )
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var nearest = Nearest(problem, Rule.Positive(deviation), cancellation);
+        var nearest = Nearest(problem, Require.Positive(deviation), cancellation);
         if (Meets(nearest, deviation))
             return nearest;
         double reached = nearest.TerminalWealth.StandardDeviation;

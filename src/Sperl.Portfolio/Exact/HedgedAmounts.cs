@@ -8,7 +8,7 @@ internal static class HedgedAmounts
 {
     public static PortfolioSolution Solve(PortfolioProblem problem, CancellationToken cancellation)
     {
-        Regime[] regimes = problem.Market.Laws;
+        MarketRegime[] regimes = problem.Market.Laws;
         var programs = Array.ConvertAll(regimes, regime => new QuadraticProgram(regime.Covariance, problem.Bounds, cancellation));
         var gains = new LaterGains(problem);
         var schedules = new Schedule[problem.Investor.Periods][];
@@ -17,9 +17,9 @@ internal static class HedgedAmounts
             var amounts = new double[regimes.Length][];
             foreach (var (index, regime) in regimes.Index())
             {
-                double[] myopic = Linear.Scaled(problem.Excess(regime.Mean), 1 / problem.Investor.Gamma);
-                double[] hedged = Linear.Difference(myopic, gains.CovarianceWithReturns(regime));
-                amounts[index] = Linear.Scaled(programs[index].Maximise(hedged, cancellation), 1 / problem.Compounding(time));
+                double[] myopic = Spans.Scaled(problem.Excess(regime.Mean), 1 / problem.Investor.Gamma);
+                double[] hedged = Spans.Difference(myopic, gains.CovarianceWithReturns(regime));
+                amounts[index] = Spans.Scaled(programs[index].Maximise(hedged, cancellation), 1 / problem.Compounding(time));
             }
             gains.Prepend(time, regime => amounts[regime]);
             schedules[time] = Array.ConvertAll(amounts, Schedule.Constant);

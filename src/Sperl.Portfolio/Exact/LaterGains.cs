@@ -17,12 +17,12 @@ internal sealed class LaterGains(PortfolioProblem problem)
         );
 
     /// <summary>The covariance of each asset's return with the gains expected after it. It is zero without regimes.</summary>
-    public double[] CovarianceWithReturns(Regime regime)
+    public double[] CovarianceWithReturns(MarketRegime regime)
     {
         double expected = regime.Expect(means);
         var covariance = new double[problem.AssetCount];
         foreach (var branch in regime.Branches)
-            Linear.AddScaled(covariance, branch.Chance * (means[branch.Next] - expected), branch.Returns.Mean);
+            Spans.AddScaled(covariance, branch.Chance * (means[branch.Next] - expected), branch.Returns.Mean);
         return covariance;
     }
 
@@ -33,12 +33,12 @@ internal sealed class LaterGains(PortfolioProblem problem)
         var earlierVariances = new double[means.Length];
         foreach (var (index, regime) in problem.Market.Laws.Index())
         {
-            double[] compounded = Linear.Scaled(amountsInRegime(index), problem.Compounding(time));
-            earlierMeans[index] = Linear.Dot(compounded, problem.Excess(regime.Mean)) + regime.Expect(means);
+            double[] compounded = Spans.Scaled(amountsInRegime(index), problem.Compounding(time));
+            earlierMeans[index] = Spans.Dot(compounded, problem.Excess(regime.Mean)) + regime.Expect(means);
             foreach (var (chance, next, returns) in regime.Branches)
             {
-                double surprise = Linear.Dot(compounded, problem.Excess(returns.Mean)) + means[next] - earlierMeans[index];
-                double within = Linear.Quadratic(returns.Covariance, compounded) + variances[next];
+                double surprise = Spans.Dot(compounded, problem.Excess(returns.Mean)) + means[next] - earlierMeans[index];
+                double within = Matrices.Quadratic(returns.Covariance, compounded) + variances[next];
                 earlierVariances[index] += chance * (within + surprise * surprise);
             }
         }

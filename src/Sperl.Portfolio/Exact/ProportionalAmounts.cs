@@ -8,8 +8,8 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
 {
     private const double NoticeableRuin = 1e-3;
 
-    private readonly Regime[] regimes = problem.Market.Laws;
-    private readonly double[][] hessian = Linear.Zeros(problem.AssetCount, problem.AssetCount);
+    private readonly MarketRegime[] regimes = problem.Market.Laws;
+    private readonly double[][] hessian = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
     private readonly QuadraticProgram?[] programs = new QuadraticProgram?[problem.Market.Laws.Length];
 
     // By regime, from the next period on.
@@ -47,20 +47,20 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
         double expected = branches.Sum(branch => branch.Chance * later[branch.Next].Mean);
         var meanSlope = new double[problem.AssetCount];
         foreach (var (chance, next, returns) in branches)
-            Linear.AddScaled(meanSlope, chance * later[next].Mean, problem.Excess(returns.Mean));
+            Spans.AddScaled(meanSlope, chance * later[next].Mean, problem.Excess(returns.Mean));
 
-        double[] linear = Linear.Scaled(meanSlope, 1 / problem.Investor.Gamma);
+        double[] linear = Spans.Scaled(meanSlope, 1 / problem.Investor.Gamma);
         Array.ForEach(hessian, Array.Clear);
         foreach (var (chance, next, returns) in branches)
         {
             var (mean, variance, _) = later[next];
             double[] excess = problem.Excess(returns.Mean);
-            double[] surprise = Linear.Difference(Linear.Scaled(excess, mean), meanSlope);
-            Linear.AddMatrix(hessian, chance * (mean * mean + variance), returns.Covariance);
-            Linear.AddOuter(hessian, chance * variance, excess);
-            Linear.AddOuter(hessian, chance, surprise);
-            Linear.AddScaled(linear, -problem.Growth * chance * variance, excess);
-            Linear.AddScaled(linear, -problem.Growth * chance * (mean - expected), surprise);
+            double[] surprise = Spans.Difference(Spans.Scaled(excess, mean), meanSlope);
+            Matrices.AddMatrix(hessian, chance * (mean * mean + variance), returns.Covariance);
+            Matrices.AddOuter(hessian, chance * variance, excess);
+            Matrices.AddOuter(hessian, chance, surprise);
+            Spans.AddScaled(linear, -problem.Growth * chance * variance, excess);
+            Spans.AddScaled(linear, -problem.Growth * chance * (mean - expected), surprise);
         }
 
         programs[index]?.UseHessian(hessian, cancellation);
@@ -68,10 +68,10 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
         return program.Maximise(linear, cancellation).ToArray();
     }
 
-    private Multiple Prepend(Regime regime, double[] weights)
+    private Multiple Prepend(MarketRegime regime, double[] weights)
     {
         double banked = problem.Growth - problem.Riskless * weights.Sum();
-        double Growth(Branch branch) => problem.Growth + Linear.Dot(weights, problem.Excess(branch.Returns.Mean));
+        double Growth(Branch branch) => problem.Growth + Spans.Dot(weights, problem.Excess(branch.Returns.Mean));
         double mean = regime.Branches.Sum(branch => branch.Chance * Growth(branch) * later[branch.Next].Mean);
         double variance = 0;
         double ruin = 0;
@@ -79,7 +79,7 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
         {
             var next = later[branch.Next];
             double growth = Growth(branch);
-            double risk = Linear.Quadratic(branch.Returns.Covariance, weights);
+            double risk = Matrices.Quadratic(branch.Returns.Covariance, weights);
             double surprise = growth * next.Mean - mean;
             double within = risk * (next.Mean * next.Mean + next.Variance) + growth * growth * next.Variance;
             variance += branch.Chance * (within + surprise * surprise);

@@ -15,7 +15,7 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
 
     private readonly Moments returns = new(problem.AssetCount);
     private readonly WeightBounds bounds = problem.Bounds;
-    private Critic? critic;
+    private FittedMoments? critic;
 
     public override IEnumerable<string> Warnings
     {
@@ -47,8 +47,8 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
     protected override double Gain(ReadOnlySpan<double> held, double scale) =>
         critic is null
             ? 0
-            : scale * Linear.Dot(held, critic.Excess)
-                - Investor.Gamma / 2 * scale * scale * Linear.Quadratic(critic.Covariance, held);
+            : scale * Spans.Dot(held, critic.Excess)
+                - Investor.Gamma / 2 * scale * scale * Matrices.Quadratic(critic.Covariance, held);
 
     protected override (CriticWeights Smoothed, CriticWeights Latest) WeightsAfter(Batch batch) =>
         (WeightsOf(returns), WeightsOf(Observe(batch, new Moments(Assets.Count))));
@@ -71,7 +71,7 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
         double[] excess = returns.Mean();
         foreach (ref double mean in excess.AsSpan())
             mean -= Riskless;
-        var best = new QuadraticProgram(covariance, bounds).Maximise(Linear.Scaled(excess, 1 / Investor.Gamma));
+        var best = new QuadraticProgram(covariance, bounds).Maximise(Spans.Scaled(excess, 1 / Investor.Gamma));
         critic = new(excess, covariance, best.ToArray());
     }
 
@@ -94,5 +94,5 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
     }
 
     /// <summary>The last period's Q = m·u − γ/2 · uᵀΣu, and its peak.</summary>
-    private sealed record Critic(double[] Excess, double[][] Covariance, double[] Best);
+    private sealed record FittedMoments(double[] Excess, double[][] Covariance, double[] Best);
 }

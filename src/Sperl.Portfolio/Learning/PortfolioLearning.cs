@@ -18,7 +18,7 @@ public static class PortfolioLearning
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new();
-        bool paper = Rule.Holds(options.Method, Enum.IsDefined(options.Method), "be a method") == PortfolioMethod.Paper;
+        bool paper = Require.Holds(options.Method, Enum.IsDefined(options.Method), "be a method") == PortfolioMethod.Paper;
         if (problem.Investor.DependsOnWealth || problem.Market.Switches)
         {
             throw new SperlException(

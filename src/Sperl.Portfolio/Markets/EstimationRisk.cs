@@ -36,7 +36,7 @@ public static class EstimationRisk
         if (unit == 0)
             return Vec.Of(new double[problem.AssetCount]);
         double gamma = investor.GammaAt(investor.Wealth) * unit;
-        double[] linear = Linear.Scaled(problem.Excess(sample.Mean), 1 / gamma);
+        double[] linear = Spans.Scaled(problem.Excess(sample.Mean), 1 / gamma);
         double[] best = new QuadraticProgram(sample.Covariance, problem.Bounds, cancellation)
             .Maximise(linear, cancellation)
             .ToArray();
@@ -57,7 +57,7 @@ public static class EstimationRisk
     {
         ArgumentNullException.ThrowIfNull(problem);
         var law = problem.Market.First;
-        return RelativeError(problem.Excess(law.Mean), law.Covariance, Rule.Holds(returns, returns > 0, "be positive"));
+        return RelativeError(problem.Excess(law.Mean), law.Covariance, Require.Holds(returns, returns > 0, "be positive"));
     }
 
     internal static double RelativeError(double[] excess, double[][] covariance, long returns)
@@ -71,10 +71,10 @@ public static class EstimationRisk
             var column = new double[position.Length];
             column[asset] = 1;
             factor.SolveLower(column);
-            traceOfInverse += Linear.Dot(column, column);
+            traceOfInverse += Spans.Dot(column, column);
         }
-        double sharpeSquared = Linear.Dot(excess, position);
-        return Math.Sqrt(((1 + sharpeSquared) * traceOfInverse / Linear.Dot(position, position) + 1) / returns);
+        double sharpeSquared = Spans.Dot(excess, position);
+        return Math.Sqrt(((1 + sharpeSquared) * traceOfInverse / Spans.Dot(position, position) + 1) / returns);
     }
 
     /// <summary>
@@ -83,12 +83,12 @@ public static class EstimationRisk
     private static double[][] Influences(SampledReturns sample, double[] best, double gamma, CancellationToken cancellation)
     {
         var average = new double[best.Length];
-        Linear.AddProduct(average, 1, sample.Covariance, best);
+        Matrices.AddProduct(average, 1, sample.Covariance, best);
         return Array.ConvertAll(sample.Rows, row =>
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] pull = Linear.Difference(row, sample.Mean);
-            double together = (1 - sample.Shrinkage) * Linear.Dot(pull, best);
+            double[] pull = Spans.Difference(row, sample.Mean);
+            double together = (1 - sample.Shrinkage) * Spans.Dot(pull, best);
             for (int i = 0; i < pull.Length; i++)
                 pull[i] = pull[i] * (1 / gamma - together - sample.Shrinkage * pull[i] * best[i]) + average[i];
             return pull;
@@ -98,8 +98,8 @@ public static class EstimationRisk
     private static double[] DeltaMethod(double[][] covariance, double[][] influences, CancellationToken cancellation)
     {
         var factor = Cholesky.Of(covariance, 0, cancellation);
-        Work.InParallel(influences.Length, row => factor.Solve(influences[row]), cancellation);
-        return Linear.Scaled(Variances(influences), 1.0 / influences.Length);
+        WorkerPool.ForAll(influences.Length, row => factor.Solve(influences[row]), cancellation);
+        return Spans.Scaled(Variances(influences), 1.0 / influences.Length);
     }
 
     /// <summary>Solves again with the slope of each resample. The curvature stays, so one factorisation serves many.</summary>
@@ -127,12 +127,12 @@ public static class EstimationRisk
                 for (int row = 0; row < counts.Length; row++)
                 {
                     if (counts[row] > 0)
-                        Linear.AddScaled(slope, (double)counts[row] / counts.Length, influences[row]);
+                        Spans.AddScaled(slope, (double)counts[row] / counts.Length, influences[row]);
                 }
                 positions[resample] = program.Maximise(slope, cancellation).ToArray();
             }
         }
-        Work.InParallel(generators.Length, Run, cancellation);
+        WorkerPool.ForAll(generators.Length, Run, cancellation);
         return Variances(positions);
     }
 
@@ -140,7 +140,7 @@ public static class EstimationRisk
     {
         var mean = new double[rows[0].Length];
         foreach (double[] row in rows)
-            Linear.AddScaled(mean, 1.0 / rows.Length, Linear.Difference(row, rows[0]));
+            Spans.AddScaled(mean, 1.0 / rows.Length, Spans.Difference(row, rows[0]));
         var variances = new double[mean.Length];
         foreach (double[] row in rows)
         {

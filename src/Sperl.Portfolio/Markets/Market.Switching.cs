@@ -89,14 +89,14 @@ public sealed partial class Market
         CancellationToken cancellation
     )
     {
-        Rule.Positive(periodsPerYear);
+        Require.Positive(periodsPerYear);
         List<string> names = [.. moves.Select(move => move.From).Distinct()];
         int IndexOf(string name) =>
             names.Contains(name)
                 ? names.IndexOf(name)
                 : throw new ModelException($"No move leaves the regime '{name}'. Moves leave {string.Join(", ", names)}.");
 
-        var laws = new List<Regime>();
+        var laws = new List<MarketRegime>();
         foreach (var from in moves.GroupBy(move => move.From))
         {
             double sum = from.Sum(move => move.Chance);

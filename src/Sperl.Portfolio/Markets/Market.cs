@@ -14,7 +14,7 @@ public sealed partial class Market
         IReadOnlyList<string> assets,
         double periodsPerYear,
         IReadOnlyList<string> regimes,
-        Regime[] laws,
+        MarketRegime[] laws,
         int startRegime,
         CancellationToken cancellation
     )
@@ -47,16 +47,16 @@ public sealed partial class Market
     public double Shrinkage => Sample?.Shrinkage ?? 0;
 
     /// <summary>Each asset's annual mean return, in the first period.</summary>
-    public Vec Mean => Vec.Of(Linear.Scaled(First.Mean, PeriodsPerYear));
+    public Vec Mean => Vec.Of(Spans.Scaled(First.Mean, PeriodsPerYear));
 
     /// <summary>Each asset's annual volatility, in the first period.</summary>
     public Vec Volatility => [.. First.Covariance.Select((row, i) => Math.Sqrt(row[i] * PeriodsPerYear))];
 
     /// <summary>One for each regime.</summary>
-    internal Regime[] Laws { get; }
+    internal MarketRegime[] Laws { get; }
 
     /// <summary>The law of the first period.</summary>
-    internal Regime First => Laws[StartRegime];
+    internal MarketRegime First => Laws[StartRegime];
 
     /// <summary>The rows of a resampled market.</summary>
     internal SampledReturns? Sample => Switches ? null : First.Branches[0].Returns as SampledReturns;
@@ -68,7 +68,7 @@ public sealed partial class Market
     public static Market Normal(double mean, double volatility, double periodsPerYear)
     {
         var covariance = new double[1, 1];
-        covariance[0, 0] = Math.Pow(Rule.Positive(volatility), 2);
+        covariance[0, 0] = Math.Pow(Require.Positive(volatility), 2);
         return Normal(["risky"], mean, covariance, periodsPerYear);
     }
 
@@ -81,7 +81,7 @@ public sealed partial class Market
     {
         ArgumentNullException.ThrowIfNull(assets);
         ArgumentNullException.ThrowIfNull(covariance);
-        Rule.Positive(periodsPerYear);
+        Require.Positive(periodsPerYear);
         var returns = NormalLaw(assets, mean, covariance, periodsPerYear);
         return Independent(assets, periodsPerYear, returns, CancellationToken.None);
     }
@@ -120,8 +120,8 @@ public sealed partial class Market
         CancellationToken cancellation
     )
     {
-        Rule.Positive(periodsPerYear);
-        Rule.Holds(shrinkage, shrinkage is null or (>= 0 and <= 1), "be between 0 and 1");
+        Require.Positive(periodsPerYear);
+        Require.Holds(shrinkage, shrinkage is null or (>= 0 and <= 1), "be between 0 and 1");
         if (assets.Count > MostAssets)
         {
             throw new SperlException(
@@ -146,15 +146,19 @@ public sealed partial class Market
         double periodsPerYear,
         ReturnLaw returns,
         CancellationToken cancellation
-    ) => new(assets, periodsPerYear, [], [new Regime(new Branch(1, 0, returns))], 0, cancellation);
+    ) => new(assets, periodsPerYear, [], [new MarketRegime(new Branch(1, 0, returns))], 0, cancellation);
 
     /// <summary>One period's law, from the mean and covariance of this many periods.</summary>
     private static NormalReturns NormalLaw(IReadOnlyList<string> assets, Vec mean, double[,] covariance, double periods)
     {
         int count = assets.Count;
-        Rule.Holds(mean, mean.Length == count && count > 0 && mean.All(double.IsFinite), "be one finite number for each asset");
+        Require.Holds(
+            mean,
+            mean.Length == count && count > 0 && mean.All(double.IsFinite),
+            "be one finite number for each asset"
+        );
         bool sound = covariance.GetLength(0) == count && covariance.GetLength(1) == count;
-        double[][] matrix = Linear.Zeros(count, count);
+        double[][] matrix = Matrices.Zeros(count, count);
         for (int i = 0; sound && i < count; i++)
         {
             for (int j = 0; j <= i; j++)

@@ -38,7 +38,7 @@ internal sealed class Moments(int assets)
             sums[i] += gap[i];
             products[rowStart + i] += gap[i] * gap[i];
             if (i > 0)
-                Linear.AddScaled(products.AsSpan(rowStart, i), gap[i], gap);
+                Spans.AddScaled(products.AsSpan(rowStart, i), gap[i], gap);
             rowStart += i + 1;
         }
     }
@@ -65,7 +65,7 @@ internal sealed class Moments(int assets)
     /// <summary>With every correlation scaled by 1 − shrinkage.</summary>
     public double[][] Covariance(double shrinkage = 0)
     {
-        double[][] covariance = Linear.Zeros(assets, assets);
+        double[][] covariance = Matrices.Zeros(assets, assets);
         int next = 0;
         for (int i = 0; i < assets; i++)
         {

@@ -67,7 +67,7 @@ public sealed class PriceHistory
     /// <exception cref="ModelException">The prices are further apart than that, or cover fewer than three such spans.</exception>
     public PriceHistory Rebalanced(Rebalancing rebalancing)
     {
-        Rule.Holds(rebalancing, Enum.IsDefined(rebalancing), "be weekly, monthly, quarterly or yearly");
+        Require.Holds(rebalancing, Enum.IsDefined(rebalancing), "be weekly, monthly, quarterly or yearly");
         var calendar = new CalendarSpans(rebalancing);
         var ends = rows.GroupBy(row => calendar.NumberOf(row.Date), (_, span) => span.Last()).ToList();
         var warnings = calendar.Check(Dates, [.. ends.Select(row => row.Date)]);

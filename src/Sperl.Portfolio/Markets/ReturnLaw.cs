@@ -21,7 +21,7 @@ internal sealed class NormalReturns(double[] mean, double[][] covariance) : Retu
 {
     private Cholesky? factor;
 
-    public bool IsCertain { get; } = covariance.All(row => Linear.SumOfMagnitudes(row) == 0);
+    public bool IsCertain { get; } = covariance.All(row => Spans.SumOfMagnitudes(row) == 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(Random random, Span<double> returns)
@@ -35,13 +35,13 @@ internal sealed class NormalReturns(double[] mean, double[][] covariance) : Retu
             returns[i] = StandardNormal(random);
         factor ??= Cholesky.Of(Covariance);
         for (int i = returns.Length - 1; i >= 0; i--)
-            returns[i] = Mean[i] + Linear.Dot(factor.Row(i), returns);
+            returns[i] = Mean[i] + Spans.Dot(factor.Row(i), returns);
     }
 
     public override double ChanceBelow(double[] weights, double level)
     {
-        double expected = Linear.Dot(weights, Mean);
-        double deviation = Math.Sqrt(Linear.Quadratic(Covariance, weights));
+        double expected = Spans.Dot(weights, Mean);
+        double deviation = Math.Sqrt(Matrices.Quadratic(Covariance, weights));
         if (deviation > 0)
             return Normal.CDF(expected, deviation, level);
         return expected <= level ? 1 : 0;
@@ -68,7 +68,7 @@ internal sealed class NormalReturns(double[] mean, double[][] covariance) : Retu
 internal sealed class SampledReturns(double[][] rows, Moments moments, double shrinkage)
     : ReturnLaw(moments.Mean(), moments.Covariance(shrinkage))
 {
-    private readonly double largest = rows.Max(row => Linear.LargestMagnitude(row));
+    private readonly double largest = rows.Max(row => Spans.LargestMagnitude(row));
 
     public double[][] Rows => rows;
 
@@ -115,7 +115,7 @@ internal sealed class SampledReturns(double[][] rows, Moments moments, double sh
 
     /// <summary>Counts whole rows only.</summary>
     public override double ChanceBelow(double[] weights, double level) =>
-        -largest * Linear.SumOfMagnitudes(weights) > level
+        -largest * Spans.SumOfMagnitudes(weights) > level
             ? 0
-            : (double)rows.Count(row => Linear.Dot(weights, row) <= level) / rows.Length;
+            : (double)rows.Count(row => Spans.Dot(weights, row) <= level) / rows.Length;
 }

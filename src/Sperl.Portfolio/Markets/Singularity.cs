@@ -11,7 +11,7 @@ internal static class Singularity
     /// <summary>The cause and the remedy, or null for a sound covariance.</summary>
     public static string? Explain(double[][] covariance, IReadOnlyList<string> assets, CancellationToken cancellation = default)
     {
-        if (covariance.Any(row => !double.IsFinite(Linear.SumOfMagnitudes(row))))
+        if (covariance.Any(row => !double.IsFinite(Spans.SumOfMagnitudes(row))))
             return "the returns are too large to square. Check the prices for a misplaced decimal point";
         if (assets.Where((_, i) => covariance[i][i] < -1e-24).FirstOrDefault() is { } negative)
             return $"the variance of {negative} is negative";
@@ -32,7 +32,7 @@ internal static class Singularity
         var partners = assets
             .Take(asset)
             .Where((_, i) => Math.Abs(loadings[i]) * Math.Sqrt(covariance[i][i] / covariance[asset][asset]) > 0.01);
-        if (Linear.Dot(loadings, covariance[asset]) > 1.001 * covariance[asset][asset])
+        if (Spans.Dot(loadings, covariance[asset]) > 1.001 * covariance[asset][asset])
             return $"no returns can have these correlations between {assets[asset]} and {string.Join(", ", partners)}";
         return $"the return of {assets[asset]} is a combination of {string.Join(", ", partners)}. "
             + "Leave one out, or use shrinkage";

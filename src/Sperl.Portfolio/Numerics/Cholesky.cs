@@ -30,7 +30,7 @@ internal sealed class Cholesky(int capacity)
         var known = row.AsSpan(0, Size);
         entries[..Size].CopyTo(known);
         SolveLower(known);
-        double unexplained = entries[Size] - Linear.Dot(known, known);
+        double unexplained = entries[Size] - Spans.Dot(known, known);
         if (!(unexplained > leastUnexplained * entries[Size]))
             return false;
         row[Size++] = Math.Sqrt(unexplained);
@@ -69,7 +69,7 @@ internal sealed class Cholesky(int capacity)
     public void SolveLower(Span<double> vector)
     {
         for (int i = 0; i < vector.Length; i++)
-            vector[i] = (vector[i] - Linear.Dot(vector[..i], rows[i])) / rows[i][i];
+            vector[i] = (vector[i] - Spans.Dot(vector[..i], rows[i])) / rows[i][i];
     }
 
     /// <summary>Replaces b by L⁻ᵀb.</summary>
@@ -78,7 +78,7 @@ internal sealed class Cholesky(int capacity)
         for (int i = vector.Length - 1; i >= 0; i--)
         {
             vector[i] /= rows[i][i];
-            Linear.AddScaled(vector[..i], -vector[i], rows[i]);
+            Spans.AddScaled(vector[..i], -vector[i], rows[i]);
         }
     }
 

@@ -59,7 +59,7 @@ internal sealed class QuadraticProgram
     /// <summary>The best weights for this q. They are valid until the next call.</summary>
     public ReadOnlySpan<double> Maximise(ReadOnlySpan<double> linear, CancellationToken cancellation = default)
     {
-        double tolerance = 1e-12 * Linear.LargestMagnitude(linear);
+        double tolerance = 1e-12 * Spans.LargestMagnitude(linear);
         if (!double.IsFinite(tolerance))
             throw TerminalWealth.Overflow();
         UpdateGradient(linear);
@@ -90,7 +90,7 @@ internal sealed class QuadraticProgram
     private void UpdateGradient(ReadOnlySpan<double> linear)
     {
         linear.CopyTo(gradient);
-        Linear.AddProduct(gradient, -1, hessian, weights);
+        Matrices.AddProduct(gradient, -1, hessian, weights);
     }
 
     /// <summary>False if a bound came first. That bound then joins the active set.</summary>
@@ -151,7 +151,7 @@ internal sealed class QuadraticProgram
             var ones = scratch.AsSpan(0, step.Length);
             ones.Fill(1);
             factor.SolveLower(ones);
-            Linear.AddScaled(step, -Linear.Dot(ones, step) / Linear.Dot(ones, ones), ones);
+            Spans.AddScaled(step, -Spans.Dot(ones, step) / Spans.Dot(ones, ones), ones);
         }
         factor.SolveUpper(step);
         return step;

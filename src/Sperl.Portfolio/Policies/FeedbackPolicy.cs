@@ -27,8 +27,8 @@ public sealed class FeedbackPolicy : IPolicy<Vec, Vec>
     /// <summary>The amounts. The state is wealth or, in a switching market, [wealth, the regime's index].</summary>
     public Vec Act(int time, Vec state)
     {
-        Schedule[] period = Schedules[Rule.Holds(time, time >= 0 && time < Schedules.Length, "be within the horizon")];
-        double wealth = Rule.Finite(state[0], "wealth");
+        Schedule[] period = Schedules[Require.Holds(time, time >= 0 && time < Schedules.Length, "be within the horizon")];
+        double wealth = Require.Finite(state[0], "wealth");
         return Vec.Of(period[PortfolioProblem.RegimeOf(state, period.Length)].At(wealth));
     }
 

@@ -36,7 +36,8 @@ public sealed class PortfolioPolicy : IPolicy<Vec, Vec>
     public static PortfolioPolicy Load(string path, PortfolioProblem problem) => PortfolioFile.ReadAmounts(path, problem);
 
     /// <inheritdoc/>
-    public Vec Act(int time, Vec state) => amounts[Rule.Holds(time, time >= 0 && time < amounts.Length, "be within the horizon")];
+    public Vec Act(int time, Vec state) =>
+        amounts[Require.Holds(time, time >= 0 && time < amounts.Length, "be within the horizon")];
 
     /// <summary>Writes the policy as JSON, for <see cref="Load"/>. A failure leaves an earlier file whole.</summary>
     public void Save(string path) => PortfolioFile.Write(path, this);

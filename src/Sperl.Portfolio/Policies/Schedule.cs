@@ -28,7 +28,7 @@ internal sealed record Schedule(double[] Wealths, double[][] Amounts, double[] S
         double beyond = wealth - Wealths[knot];
         if (beyond < 0 || knot == Wealths.Length - 1)
         {
-            Linear.AddScaled(amounts, beyond, beyond < 0 ? SlopeBelow : SlopeAbove);
+            Spans.AddScaled(amounts, beyond, beyond < 0 ? SlopeBelow : SlopeAbove);
             return amounts;
         }
 

@@ -6,8 +6,8 @@ internal interface IBuiltInApproximator : IApproximator
     /// <summary>Identifies it in a saved policy. The user's own features have no name.</summary>
     string? Name { get; }
 
-    /// <summary>Syncs what later fits depend on beyond the parameters. Only a fresh copy is read into.</summary>
-    void SyncMemory(Archive archive);
+    /// <summary>Serialises what later fits depend on beyond the parameters. Only a fresh copy is read into.</summary>
+    void SerialiseMemory(Archive archive);
 }
 
 /// <summary>What learners do with any approximator, the user's own included.</summary>
@@ -56,7 +56,7 @@ internal static class Approximators
             return null;
         double[] parameters = archive.Array(function?.GetParameters());
         var result = archive.IsReading ? blank.WithParameters(parameters) : function!;
-        (result as IBuiltInApproximator)?.SyncMemory(archive);
+        (result as IBuiltInApproximator)?.SerialiseMemory(archive);
         return result;
     }
 

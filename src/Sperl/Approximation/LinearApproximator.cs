@@ -90,10 +90,10 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
         );
     }
 
-    public void SyncMemory(Archive archive)
+    public void SerialiseMemory(Archive archive)
     {
         if (fit is not null && archive.Value(fit.Equations is not null))
-            (fit.Equations ??= new(fit.Weights.Length / fit.Outputs, fit.Outputs)).Sync(archive);
+            (fit.Equations ??= new(fit.Weights.Length / fit.Outputs, fit.Outputs)).Serialise(archive);
     }
 
     /// <summary>The inverse of each sample's noise, fitted on the same features and pooled over the outputs.</summary>

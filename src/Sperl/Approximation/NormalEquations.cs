@@ -50,10 +50,10 @@ internal sealed class NormalEquations
         ArrayPool<double>.Shared.Return(weighted);
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
-        archive.Sync(gram.AsSpan());
-        archive.Sync(moments.AsSpan());
+        archive.Serialise(gram.AsSpan());
+        archive.Serialise(moments.AsSpan());
     }
 
     /// <summary>Gives these samples the weight <paramref name="rate"/>, and the earlier ones the rest.</summary>

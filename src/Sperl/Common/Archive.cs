@@ -11,11 +11,11 @@ internal sealed class Archive(Stream stream, bool isReading)
 {
     public bool IsReading => isReading;
 
-    public void Sync<T>(ref T value)
-        where T : unmanaged => Sync(new Span<T>(ref value));
+    public void Serialise<T>(ref T value)
+        where T : unmanaged => Serialise(new Span<T>(ref value));
 
     /// <summary>For numbers whose count both sides know.</summary>
-    public void Sync<T>(Span<T> values)
+    public void Serialise<T>(Span<T> values)
         where T : unmanaged
     {
         if (isReading)
@@ -28,7 +28,7 @@ internal sealed class Archive(Stream stream, bool isReading)
     public T Value<T>(T value)
         where T : unmanaged
     {
-        Sync(ref value);
+        Serialise(ref value);
         return value;
     }
 
@@ -38,14 +38,14 @@ internal sealed class Archive(Stream stream, bool isReading)
     {
         int length = Value(values?.Length ?? 0);
         T[] result = isReading ? new T[length] : values ?? [];
-        Sync(result.AsSpan());
+        Serialise(result.AsSpan());
         return result;
     }
 
     public string Text(string text) => Encoding.UTF8.GetString(Array(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>
-    /// Syncs a list in place. When reading, <paramref name="item"/> is given the default and returns what it read.
+    /// Serialises a list in place. When reading, <paramref name="item"/> is given the default and returns what it read.
     /// </summary>
     public void List<T>(List<T> items, Func<T?, T> item)
     {

@@ -37,18 +37,18 @@ internal sealed class SeededRandom : Random
     /// too, so any simulator stays unbiased. The first negates a normal from the polar method or a quantile, the second Box and
     /// Muller's.
     /// </summary>
-    public void Oppose(bool mirrored, bool shifted)
+    public void MakeAntithetic(bool mirrored, bool shifted)
     {
         mirror = mirrored ? ulong.MaxValue : 0;
         shift = shifted ? 1UL << 63 : 0;
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
-        archive.Sync(ref s0);
-        archive.Sync(ref s1);
-        archive.Sync(ref s2);
-        archive.Sync(ref s3);
+        archive.Serialise(ref s0);
+        archive.Serialise(ref s1);
+        archive.Serialise(ref s2);
+        archive.Serialise(ref s3);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

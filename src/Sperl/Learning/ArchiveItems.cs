@@ -13,11 +13,11 @@ internal static class ArchiveItems
     {
         Span<double> components = stackalloc double[archive.Value(vector.Length)];
         vector.CopyTo(components);
-        archive.Sync(components);
+        archive.Serialise(components);
         return archive.IsReading ? Vec.Of(components) : vector;
     }
 
-    public static void Sync<T>(this Archive archive, Numbering<T> numbering)
+    public static void Serialise<T>(this Archive archive, Numbering<T> numbering)
         where T : notnull
     {
         List<T> items = [.. Enumerable.Range(0, numbering.Count).Select(id => numbering[id])];
@@ -25,7 +25,7 @@ internal static class ArchiveItems
         items.ForEach(item => numbering.Add(item));
     }
 
-    public static void Sync<TKey, TValue>(this Archive archive, Dictionary<TKey, TValue> numbers)
+    public static void Serialise<TKey, TValue>(this Archive archive, Dictionary<TKey, TValue> numbers)
         where TKey : unmanaged
         where TValue : unmanaged
     {

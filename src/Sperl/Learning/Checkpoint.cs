@@ -45,7 +45,7 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
                 $"'{path}' has format {format}, and this version of Sperl reads format {PolicyFile.Format}. Update Sperl."
             );
         }
-        if (fingerprint.Sync(archive) is { } difference)
+        if (fingerprint.Serialise(archive) is { } difference)
         {
             throw new SperlException(
                 $"The checkpoint '{path}' is from another {difference}. Name another file, or delete it to start afresh."
@@ -73,7 +73,7 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
                 hashed.Write(Mark);
                 var archive = new Archive(hashed, isReading: false);
                 archive.Value(PolicyFile.Format);
-                fingerprint.Sync(archive);
+                fingerprint.Serialise(archive);
                 sync(archive);
             }
             file.Write(hash.Hash);

@@ -64,7 +64,7 @@ internal sealed record Fingerprint(string Method, int Seed, string Model, string
     }
 
     /// <summary>Writes itself, or names what differs from the one that was written.</summary>
-    public string? Sync(Archive archive)
+    public string? Serialise(Archive archive)
     {
         var stored = new Fingerprint(archive.Text(Method), archive.Value(Seed), archive.Text(Model), archive.Text(Criterion));
         return stored.Method != Method ? $"method ({stored.Method}, not {Method})"

@@ -28,7 +28,7 @@ internal interface ILearner<out TPolicy>
     TPolicy Snapshot();
 
     /// <summary>Writes all that later training depends on, or reads it into a new learner.</summary>
-    void Sync(Archive archive);
+    void Serialise(Archive archive);
 }
 
 /// <summary>A learner whose policy is a table.</summary>

@@ -46,7 +46,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     {
         if (options.Checkpoint is { } path)
         {
-            checkpoint = new(path, identify(), Sync);
+            checkpoint = new(path, identify(), Serialise);
             checkpoint.Open();
             ResumedFrom = learner.Episodes;
         }
@@ -113,9 +113,9 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         options.Progress?.Report(point);
     }
 
-    private void Sync(Archive archive)
+    private void Serialise(Archive archive)
     {
         archive.List(curve, archive.Value);
-        learner.Sync(archive);
+        learner.Serialise(archive);
     }
 }

@@ -20,7 +20,7 @@ public sealed class NetworkTests
         // The output layer starts at 0, which would hide the layers below it.
         var adam = new Adam(shape, shape.InitialWeights(random));
         for (int step = 0; step < 3; step++)
-            adam.Descend(rows, targets, new(Rate: 0.03, samples, Decay: 0, new Workers(1)));
+            adam.Descend(rows, targets, new(Rate: 0.03, samples, Decay: 0, Workers: new(1)));
         float[] gradient = new float[shape.WeightCount];
         shape.Gradient(adam.Weights, rows, targets, gradient);
 

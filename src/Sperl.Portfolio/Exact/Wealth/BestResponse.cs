@@ -7,7 +7,12 @@ internal sealed record Choice(double[] Weights, Outlook Outlook, double Stiffnes
 /// Maximises a self's Q within the bounds, by a few quadratic programmes. Q's Hessian is close to a multiple of the covariance,
 /// so one factorisation serves every self, and the secant of the last step gives the multiple (Barzilai and Borwein, 1988).
 /// </summary>
-internal sealed class BestResponse(PortfolioProblem problem, Regime regime, Scenarios[] scenarios, CancellationToken cancellation)
+internal sealed class BestResponse(
+    PortfolioProblem problem,
+    MarketRegime regime,
+    Scenarios[] scenarios,
+    CancellationToken cancellation
+)
 {
     private const double Tolerance = 1e-6;
     private const double Noticeable = 1e-3;
@@ -36,7 +41,7 @@ internal sealed class BestResponse(PortfolioProblem problem, Regime regime, Scen
         }
 
         var best = Climb(wealth, similar);
-        if (Linear.Quadratic(regime.Covariance, best.Weights) < Bold * Bold)
+        if (Matrices.Quadratic(regime.Covariance, best.Weights) < Bold * Bold)
             return best;
 
         double[] local = best.Weights;
@@ -45,7 +50,7 @@ internal sealed class BestResponse(PortfolioProblem problem, Regime regime, Scen
         {
             // The allowed weights that are nearest to this multiple.
             Array.Clear(linear);
-            Linear.AddProduct(linear, multiple, regime.Covariance, local);
+            Matrices.AddProduct(linear, multiple, regime.Covariance, local);
             double[] weights = program.Maximise(linear, cancellation).ToArray();
             if (Score(objective.Evaluate(wealth, weights)) > Score(best.Outlook))
                 best = Climb(wealth, best with { Weights = weights });
@@ -64,13 +69,13 @@ internal sealed class BestResponse(PortfolioProblem problem, Regime regime, Scen
         for (int steps = 1; ; steps++)
         {
             Array.Clear(linear);
-            Linear.AddProduct(linear, 1, regime.Covariance, weights);
-            double size = Linear.Dot(linear, weights);
-            Linear.AddScaled(linear, 1 / curvature, gradient);
+            Matrices.AddProduct(linear, 1, regime.Covariance, weights);
+            double size = Spans.Dot(linear, weights);
+            Spans.AddScaled(linear, 1 / curvature, gradient);
             var trial = program.Maximise(linear, cancellation);
             trial.CopyTo(step);
-            Linear.AddScaled(step, -1, weights);
-            double length = Linear.Quadratic(regime.Covariance, step);
+            Spans.AddScaled(step, -1, weights);
+            double length = Matrices.Quadratic(regime.Covariance, step);
             if (length <= Tolerance * Tolerance * size)
                 return new(weights, outlook, curvature / myopic);
             if (steps == MostSteps)
@@ -78,7 +83,7 @@ internal sealed class BestResponse(PortfolioProblem problem, Regime regime, Scen
 
             var tried = objective.Evaluate(wealth, trial);
             objective.Gradient(wealth, tried, trialGradient);
-            double secant = (Linear.Dot(gradient, step) - Linear.Dot(trialGradient, step)) / length;
+            double secant = (Spans.Dot(gradient, step) - Spans.Dot(trialGradient, step)) / length;
             double improvement = tried.Gain - outlook.Gain - halfGamma * (tried.Variance - outlook.Variance);
             double rounding = 1e-13 * (Math.Abs(outlook.Gain) + halfGamma * outlook.Variance);
             if (improvement < -rounding)

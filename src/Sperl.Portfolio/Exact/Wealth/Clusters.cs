@@ -17,8 +17,8 @@ internal static class Clusters
             cancellation.ThrowIfCancellationRequested();
             var widest = groups.MaxBy(group => group.Scatter)!;
             double[] direction = widest.PrincipalDirection();
-            double middle = Linear.Dot(widest.Mean, direction);
-            var halves = widest.Rows.ToLookup(row => Linear.Dot(row, direction) > middle);
+            double middle = Spans.Dot(widest.Mean, direction);
+            var halves = widest.Rows.ToLookup(row => Spans.Dot(row, direction) > middle);
             if (halves.Count < 2)
                 break;
             groups.Remove(widest);
@@ -36,7 +36,7 @@ internal static class Clusters
             Rows = rows;
             Mean = new double[rows[0].Length];
             foreach (double[] row in rows)
-                Linear.AddScaled(Mean, 1.0 / rows.Length, row);
+                Spans.AddScaled(Mean, 1.0 / rows.Length, row);
             Scatter = rows.Sum(SquaredDistance);
         }
 
@@ -49,18 +49,18 @@ internal static class Clusters
         /// <summary>A few power iterations, from the farthest row.</summary>
         public double[] PrincipalDirection()
         {
-            double[] direction = Linear.Difference(Rows.MaxBy(SquaredDistance), Mean);
+            double[] direction = Spans.Difference(Rows.MaxBy(SquaredDistance), Mean);
             for (int round = 0; round < 3; round++)
             {
-                double middle = Linear.Dot(Mean, direction);
+                double middle = Spans.Dot(Mean, direction);
                 var next = new double[Mean.Length];
                 foreach (double[] row in Rows)
-                    Linear.AddScaled(next, Linear.Dot(row, direction) - middle, row);
+                    Spans.AddScaled(next, Spans.Dot(row, direction) - middle, row);
                 direction = next;
             }
             return direction;
         }
 
-        private double SquaredDistance(double[] row) => Linear.Dot(row, row) - 2 * Linear.Dot(row, Mean) + Linear.Dot(Mean, Mean);
+        private double SquaredDistance(double[] row) => Spans.Dot(row, row) - 2 * Spans.Dot(row, Mean) + Spans.Dot(Mean, Mean);
     }
 }

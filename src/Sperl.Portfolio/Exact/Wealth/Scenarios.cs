@@ -29,7 +29,7 @@ internal sealed record Scenarios(
     public bool IsNormal { get; private init; }
 
     /// <summary>They have the regime's mean and covariance exactly.</summary>
-    public static Scenarios[] Of(Regime regime, PortfolioProblem problem, CancellationToken cancellation) =>
+    public static Scenarios[] Of(MarketRegime regime, PortfolioProblem problem, CancellationToken cancellation) =>
         [.. regime.Branches.SelectMany(branch => Of(branch, problem, cancellation))];
 
     /// <summary>
@@ -53,7 +53,7 @@ internal sealed record Scenarios(
         Scenarios From(double[][] rows, double[] chances, double[][]? noise)
         {
             double[][] excess = [.. rows[0].Select((_, asset) => Array.ConvertAll(rows, row => row[asset] - problem.Riskless))];
-            return new(branch.Next, Linear.Scaled(chances, branch.Chance), excess, noise, noise is null ? NoNoise : PlusOrMinus);
+            return new(branch.Next, Spans.Scaled(chances, branch.Chance), excess, noise, noise is null ? NoNoise : PlusOrMinus);
         }
 
         var law = branch.Returns;
@@ -69,7 +69,7 @@ internal sealed record Scenarios(
 
         // Returns drawn from different rows add up to something close to normal.
         double apart = problem.AssetCount > 1 ? sample.Shrinkage : 0;
-        double[][] variances = Linear.Zeros(problem.AssetCount, problem.AssetCount);
+        double[][] variances = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
         for (int asset = 0; asset < variances.Length; asset++)
             variances[asset][asset] = law.Covariance[asset][asset];
         if (apart > 0)
@@ -91,11 +91,11 @@ internal sealed record Scenarios(
 
         // A cluster stands for its rows, and the noise is the covariance that the clusters leave out.
         var clusters = Clusters.Of(sample, Math.Min(24 * problem.AssetCount, 96), cancellation);
-        double[][] within = Linear.Zeros(problem.AssetCount, problem.AssetCount);
-        Linear.AddMatrix(within, 1 / (1 - apart), law.Covariance);
-        Linear.AddMatrix(within, -apart / (1 - apart), variances);
+        double[][] within = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
+        Matrices.AddMatrix(within, 1 / (1 - apart), law.Covariance);
+        Matrices.AddMatrix(within, -apart / (1 - apart), variances);
         foreach (var cluster in clusters)
-            Linear.AddOuter(within, -(double)cluster.Size / sample.Rows.Length, Linear.Difference(cluster.Mean, law.Mean));
+            Matrices.AddOuter(within, -(double)cluster.Size / sample.Rows.Length, Spans.Difference(cluster.Mean, law.Mean));
         yield return From(
             [.. clusters.Select(cluster => cluster.Mean)],
             [.. clusters.Select(cluster => cluster.Size * each)],

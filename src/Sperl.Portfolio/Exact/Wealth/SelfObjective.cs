@@ -9,7 +9,7 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
     private readonly double[] byScenario = new double[groups.Max(group => group.Chances.Length)];
 
     // For each group, the gradient of its noise's standard deviation.
-    private readonly double[][] noiseSlopes = Linear.Zeros(groups.Length, problem.AssetCount);
+    private readonly double[][] noiseSlopes = Matrices.Zeros(groups.Length, problem.AssetCount);
 
     private OutlookCurve[] later = [];
     private double compounding;
@@ -69,8 +69,8 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
                 }
             }
             for (int asset = 0; asset < gradient.Length; asset++)
-                gradient[asset] += Linear.Dot(marginals, scenarios.Excess[asset]);
-            Linear.AddScaled(gradient, ofNoise, noiseSlopes[group]);
+                gradient[asset] += Spans.Dot(marginals, scenarios.Excess[asset]);
+            Spans.AddScaled(gradient, ofNoise, noiseSlopes[group]);
         }
     }
 
@@ -80,7 +80,7 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
         var scenarios = groups[group];
         var returns = byScenario.AsSpan(0, scenarios.Chances.Length);
         returns.Clear();
-        Linear.AddProduct(returns, 1, scenarios.Excess, weights);
+        Matrices.AddProduct(returns, 1, scenarios.Excess, weights);
         double deviation = NoiseDeviation(scenarios, weights, noiseSlopes[group]);
 
         var curve = later[scenarios.Next];
@@ -110,8 +110,8 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
         if (scenarios.Noise is null)
             return 0;
         slope.Clear();
-        Linear.AddProduct(slope, 1, scenarios.Noise, weights);
-        double deviation = Math.Sqrt(Math.Max(0, Linear.Dot(slope, weights)));
+        Matrices.AddProduct(slope, 1, scenarios.Noise, weights);
+        double deviation = Math.Sqrt(Math.Max(0, Spans.Dot(slope, weights)));
         foreach (ref double component in slope)
             component = deviation > 0 ? component / deviation : 0;
         return deviation;

@@ -29,10 +29,10 @@ internal sealed class WealthGrid
         foreach (var regime in problem.Market.Laws)
         {
             double[] excess = problem.Excess(regime.Mean);
-            double[] linear = Linear.Scaled(excess, 1 / (investor.GammaAt(centre) * centre));
+            double[] linear = Spans.Scaled(excess, 1 / (investor.GammaAt(centre) * centre));
             var weights = new QuadraticProgram(regime.Covariance, problem.Bounds, cancellation).Maximise(linear, cancellation);
-            risk = Math.Max(risk, Math.Sqrt(Linear.Quadratic(regime.Covariance, weights)));
-            drift = Math.Max(drift, Math.Abs(problem.Riskless + Linear.Dot(weights, excess)));
+            risk = Math.Max(risk, Math.Sqrt(Matrices.Quadratic(regime.Covariance, weights)));
+            drift = Math.Max(drift, Math.Abs(problem.Riskless + Spans.Dot(weights, excess)));
         }
         double flows = paidIn >= 0 ? Math.Log(centre / earliest) / 2 : Math.Min(1, -paidIn / centre);
         width = Math.Clamp(risk * Math.Sqrt(investor.Periods) + drift * investor.Periods / 2 + flows, 0.15, 2);

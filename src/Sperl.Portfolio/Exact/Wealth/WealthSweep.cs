@@ -40,7 +40,7 @@ internal sealed class WealthSweep
         this.grid = grid;
         this.cancellation = cancellation;
         var investor = problem.Investor;
-        Regime[] regimes = problem.Market.Laws;
+        MarketRegime[] regimes = problem.Market.Laws;
         points = grid.Points(step);
         if (investor.Contribution > 0)
             points = [.. grid.Points(2 * step).Select(point => -point).Reverse(), .. points];
@@ -90,8 +90,8 @@ internal sealed class WealthSweep
         double distance = apart == 0 ? 0 : apart / Math.Max(ours.StandardDeviation, theirs.StandardDeviation);
 
         var pairs = atStart.SelectMany(period => period).Zip(other.atStart.SelectMany(period => period)).ToList();
-        double position = pairs.Max(pair => Linear.SumOfMagnitudes(pair.First.Weights));
-        double moved = pairs.Max(pair => Linear.LargestMagnitude(Linear.Difference(pair.First.Weights, pair.Second.Weights)));
+        double position = pairs.Max(pair => Spans.SumOfMagnitudes(pair.First.Weights));
+        double moved = pairs.Max(pair => Spans.LargestMagnitude(Spans.Difference(pair.First.Weights, pair.Second.Weights)));
         return position > 0 ? Math.Max(distance, moved / position) : distance;
     }
 
@@ -113,7 +113,7 @@ internal sealed class WealthSweep
             for (int item = worker; item < items; item += responses.Length)
                 work(responses[worker], item);
         }
-        Work.InParallel(responses.Length, DoShareOf, cancellation);
+        WorkerPool.ForAll(responses.Length, DoShareOf, cancellation);
     }
 
     private void Solve(int time, int regime)
@@ -157,7 +157,7 @@ internal sealed class WealthSweep
         }
         return new(
             [0, .. knots.Select(knot => knot.Wealth)],
-            [nothing, .. knots.Select(knot => Linear.Scaled(knot.Choice.Weights, knot.Wealth))],
+            [nothing, .. knots.Select(knot => Spans.Scaled(knot.Choice.Weights, knot.Wealth))],
             nothing,
             growsWithWealth ? knots[^1].Choice.Weights : nothing
         );
@@ -179,11 +179,11 @@ internal sealed class WealthSweep
     private static bool IsOffLine(Knot left, Knot middle, Knot right)
     {
         double share = (middle.Wealth - left.Wealth) / (right.Wealth - left.Wealth);
-        double[] miss = Linear.Scaled(middle.Choice.Weights, middle.Wealth);
-        double position = Linear.SumOfMagnitudes(miss);
-        Linear.AddScaled(miss, -(1 - share) * left.Wealth, left.Choice.Weights);
-        Linear.AddScaled(miss, -share * right.Wealth, right.Choice.Weights);
-        return Linear.LargestMagnitude(miss) > LineTolerance * position;
+        double[] miss = Spans.Scaled(middle.Choice.Weights, middle.Wealth);
+        double position = Spans.SumOfMagnitudes(miss);
+        Spans.AddScaled(miss, -(1 - share) * left.Wealth, left.Choice.Weights);
+        Spans.AddScaled(miss, -share * right.Wealth, right.Choice.Weights);
+        return Spans.LargestMagnitude(miss) > LineTolerance * position;
     }
 
     private sealed record Knot(double Wealth, Choice Choice);

@@ -63,12 +63,12 @@ internal sealed class Adam(Perceptron shape, float[] weights)
         }
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
-        archive.Sync(weights.AsSpan());
+        archive.Serialise(weights.AsSpan());
         mean = archive.Array(mean);
         square = archive.Array(square);
-        archive.Sync(ref steps);
+        archive.Serialise(ref steps);
     }
 
     private static Span<Vector256<float>> Vectors(float[] values) => MemoryMarshal.Cast<float, Vector256<float>>(values.AsSpan());
@@ -104,4 +104,4 @@ internal sealed class Adam(Perceptron shape, float[] weights)
 /// <param name="Minibatch">The least number of samples behind a step.</param>
 /// <param name="Decay">The share of the rate by which hidden weights shrink in a step.</param>
 /// <param name="Workers">The threads.</param>
-internal readonly record struct Descent(double Rate, int Minibatch, double Decay, Workers Workers);
+internal readonly record struct Descent(double Rate, int Minibatch, double Decay, WorkerPool Workers);

@@ -79,7 +79,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
         float[] standardAims = Standardised(result.Output, aims, outputWidth);
         float[] rows = new float[inputs.Length];
         float[] wanted = new float[aims.Length];
-        var workers = new Workers(Environment.ProcessorCount);
+        var workers = new WorkerPool(Environment.ProcessorCount);
         for (int pass = 0; pass < passes; pass++)
         {
             random.Shuffle(order);
@@ -140,7 +140,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
         return new Network(width, layers, new(input, output, new(shape, weights)));
     }
 
-    public void SyncMemory(Archive archive) => fit?.Adam.Sync(archive);
+    public void SerialiseMemory(Archive archive) => fit?.Adam.Serialise(archive);
 
     private Fitted Current => fit ?? throw new InvalidOperationException("The approximator has not been fitted.");
 

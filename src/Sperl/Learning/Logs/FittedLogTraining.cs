@@ -14,11 +14,11 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
 
     public Training<GreedyPolicy<TAction>> Run(CancellationToken cancellation)
     {
-        var workers = new Workers(options.MaxThreads);
+        var workers = new WorkerPool(options.MaxThreads);
         var blank = options.ChosenCritic ?? Approximator.Network();
         var actor = new FiniteActor<TAction>(LoggedExperience<TAction>.Remembering(support), log.Horizon, blank);
         var experience = new LoggedExperience<TAction>(log, actor, new(criterion, log.Horizon), blank, workers);
-        var settling = new Settling<TAction>(actor, experience, estimator: null, options.Seed);
+        var settling = new ConvergenceMonitor<TAction>(actor, experience, estimator: null, options.Seed);
         GreedyPolicy<TAction> Publish(IBatchPolicy<TAction> _) =>
             new(actor.Average with { Offer = support.Within(offer: null) }, log.Horizon, support);
         var learner = new SharedLearner<TAction, GreedyPolicy<TAction>>(actor, experience, options, workers, settling, Publish);

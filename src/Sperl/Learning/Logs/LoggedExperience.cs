@@ -13,7 +13,7 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
         Actor<TAction> actor,
         Valuation<TAction> valuation,
         IApproximator critic,
-        Workers workers
+        WorkerPool workers
     )
         : base(actor, valuation, critic, workers)
     {

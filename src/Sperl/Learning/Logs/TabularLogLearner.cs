@@ -77,7 +77,7 @@ internal sealed class TabularLogLearner<TState, TAction>(
         return Math.Min(1, covered / steps);
     }
 
-    public void Sync(Archive archive) { }
+    public void Serialise(Archive archive) { }
 
     private void Count(Episode<TState, TAction> episode)
     {

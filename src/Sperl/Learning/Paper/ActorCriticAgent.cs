@@ -119,14 +119,14 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         return new(current with { Actors = [.. actors] }, actors.Length);
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         StartValue = archive.Value(StartValue);
-        critic.Sync(archive);
+        critic.Serialise(archive);
         for (int time = 0; time < actors.Length; time++)
         {
             actors[time] = archive.Function(actors[time], options.Actor);
-            rates[time].Sync(archive);
+            rates[time].Serialise(archive);
         }
     }
 

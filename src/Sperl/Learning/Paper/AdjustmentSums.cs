@@ -66,7 +66,7 @@ internal sealed class AdjustmentSums<TState, TAction>(Preferences<TState, TActio
         return entries[table.Self].Sum;
     }
 
-    public void Sync(Archive archive, Node<TState, TAction> node)
+    public void Serialise(Archive archive, Node<TState, TAction> node)
     {
         var table = tables[node];
         table.Latest = archive.Value(table.Latest);

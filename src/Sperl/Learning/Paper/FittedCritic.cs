@@ -59,13 +59,13 @@ internal sealed class FittedCritic<TAction>(
         return false;
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         for (int time = 0; time < own.Length; time++)
         {
-            own[time].Sync(archive);
+            own[time].Serialise(archive);
             for (int self = 0; self < EarlierTimes(time); self++)
-                Earlier(time, self).Sync(archive);
+                Earlier(time, self).Serialise(archive);
         }
     }
 

@@ -88,15 +88,15 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
     public GreedyPolicy<TAction> Snapshot() =>
         new(current with { Q = Array.ConvertAll(q, period => new Dictionary<TAction, IApproximator>(period)) }, Horizon);
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         StartValue = archive.Value(StartValue);
-        archive.Sync(ref exploration);
-        archive.Sync(ids);
-        critic.Sync(archive);
+        archive.Serialise(ref exploration);
+        archive.Serialise(ids);
+        critic.Serialise(archive);
         for (int time = 0; time < Horizon; time++)
         {
-            scores[time].Sync(archive);
+            scores[time].Serialise(archive);
             Publish(time);
         }
     }

@@ -32,11 +32,11 @@ internal sealed class KestenRate
         escaping = isEscaping ? escaping + 1 : 0;
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         latest = archive.Array(latest);
         trend = archive.Array(trend);
-        archive.Sync(ref turns);
-        archive.Sync(ref escaping);
+        archive.Serialise(ref turns);
+        archive.Serialise(ref escaping);
     }
 }

@@ -75,17 +75,17 @@ internal sealed class Node<TState, TAction>
         Novelty = edges[novel].Novelty;
     }
 
-    public void Sync(Archive archive, Dictionary<Node<TState, TAction>, int> ids, List<Node<TState, TAction>> nodes)
+    public void Serialise(Archive archive, Dictionary<Node<TState, TAction>, int> ids, List<Node<TState, TAction>> nodes)
     {
         Starts = archive.Value(Starts);
-        archive.Sync(outlooks.AsSpan());
+        archive.Serialise(outlooks.AsSpan());
         foreach (ref var edge in Edges.AsSpan())
         {
-            archive.Sync(ref edge.Visits);
-            archive.Sync(ref edge.Q);
-            archive.Sync(ref edge.Novelty);
-            archive.Sync(ref edge.LaterNovelty);
-            archive.Sync(ref edge.SureReward);
+            archive.Serialise(ref edge.Visits);
+            archive.Serialise(ref edge.Q);
+            archive.Serialise(ref edge.Novelty);
+            archive.Serialise(ref edge.LaterNovelty);
+            archive.Serialise(ref edge.SureReward);
             int next = archive.Value(edge.SureNext is null ? -1 : ids[edge.SureNext]);
             edge.SureNext = next < 0 ? null : nodes[next];
         }

@@ -41,7 +41,7 @@ internal sealed class Regression(IApproximator blank)
 
     public void Predict(int key, ReadOnlySpan<double> input, Span<double> output) => fits[key].Predict(input, output);
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         List<KeyValuePair<int, IApproximator>> pairs = [.. fits];
         archive.List(pairs, pair => new(archive.Value(pair.Key), archive.Function(pair.Value, blank)!));

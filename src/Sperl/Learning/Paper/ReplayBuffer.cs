@@ -52,11 +52,11 @@ internal sealed class ReplayBuffer(int pathLength, int groupSize, int groupCapac
         }
     }
 
-    public void Sync(Archive archive, bool withEpisodes)
+    public void Serialise(Archive archive, bool withEpisodes)
     {
         if (!withEpisodes)
             return;
-        archive.Sync(ref added);
+        archive.Serialise(ref added);
         archive.List(chunks, archive.Array);
     }
 

@@ -60,11 +60,11 @@ internal sealed class TabularLearner<TState, TAction>(
         Episodes++;
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         Episodes = archive.Value(Episodes);
         Steps = archive.Value(Steps);
-        random.Sync(archive);
+        random.Serialise(archive);
 
         // Nodes are found again in their first order, which numbers the selves.
         archive.List([.. found], (Node<TState, TAction>? node) =>
@@ -73,9 +73,9 @@ internal sealed class TabularLearner<TState, TAction>(
         var ids = found.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         foreach (var node in found)
         {
-            node.Sync(archive, ids, found);
+            node.Serialise(archive, ids, found);
             if (node.Actions.Length > 0)
-                personal?.Sync(archive, node);
+                personal?.Serialise(archive, node);
         }
     }
 

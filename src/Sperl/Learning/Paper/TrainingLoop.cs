@@ -83,14 +83,14 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
 
     public TPolicy Snapshot() => agent.Snapshot();
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         Episodes = archive.Value(Episodes);
         batch.Iteration = archive.Value(batch.Iteration);
-        exploration.Sync(archive);
-        buffer.Sync(archive, withEpisodes: replayed > 0);
+        exploration.Serialise(archive);
+        buffer.Serialise(archive, withEpisodes: replayed > 0);
         if (agent is IArchived own)
-            own.Sync(archive);
+            own.Serialise(archive);
         else if (archive.IsReading)
             agent.Restore(archive.Array<double>(null));
         else
@@ -149,5 +149,5 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
 /// <summary>A built-in agent, whose state holds more than numbers.</summary>
 internal interface IArchived
 {
-    void Sync(Archive archive);
+    void Serialise(Archive archive);
 }

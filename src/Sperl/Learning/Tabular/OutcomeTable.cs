@@ -91,12 +91,12 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
         );
     }
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
-        archive.Sync(States);
-        archive.Sync(Actions);
-        archive.Sync(Starts);
-        archive.Sync(Payoffs);
+        archive.Serialise(States);
+        archive.Serialise(Actions);
+        archive.Serialise(Starts);
+        archive.Serialise(Payoffs);
         foreach (var period in Visits)
         {
             archive.List([.. period.Values], (TableEntry? visit) =>
@@ -104,9 +104,9 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
                 int state = archive.Value(visit?.State ?? 0);
                 int[] actions = archive.Array(visit?.Actions);
                 visit ??= period[state] = new(state, actions, keepsRewards);
-                archive.Sync(visit.LaterNovelty.AsSpan());
-                archive.Sync(visit.Planned.AsSpan());
-                Array.ForEach(visit.Tallies, tally => tally.Sync(archive));
+                archive.Serialise(visit.LaterNovelty.AsSpan());
+                archive.Serialise(visit.Planned.AsSpan());
+                Array.ForEach(visit.Tallies, tally => tally.Serialise(archive));
                 return visit;
             });
         }

@@ -101,14 +101,14 @@ internal sealed class PooledLearner<TState, TAction>(
     public TabularPolicy<TState, TAction> Snapshot() =>
         new(Final.Decisions(), new ActionMenu<TState, TAction>(horizon, source.Actions!));
 
-    public void Sync(Archive archive)
+    public void Serialise(Archive archive)
     {
         Episodes = archive.Value(Episodes);
         Steps = archive.Value(Steps);
-        archive.Sync(ref nextPlan);
-        archive.Sync(ref plannedValue);
-        random.Sync(archive);
-        table.Sync(archive);
+        archive.Serialise(ref nextPlan);
+        archive.Serialise(ref plannedValue);
+        random.Serialise(archive);
+        table.Serialise(archive);
     }
 
     private static (int Action, double Novelty) MostNovel(TableEntry visit)

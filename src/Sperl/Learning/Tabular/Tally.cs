@@ -85,7 +85,7 @@ internal sealed class Tally(bool keepsRewards)
         return pooled;
     }
 
-    public void Sync(Archive archive) => Set(archive.Array(Outcomes.ToArray()));
+    public void Serialise(Archive archive) => Set(archive.Array(Outcomes.ToArray()));
 
     private void Set(Observed[] all)
     {

@@ -1,0 +1,60 @@
+namespace Sperl;
+
+/// <summary>An action that a self, known by its index, considers.</summary>
+internal readonly record struct Trial<TAction>(int Self, TAction Action);
+
+/// <summary>
+/// What each trial is worth to its self, up to a constant for each self. Trials come in the order of their selves.
+/// </summary>
+internal delegate double[] TrialScorer<TAction>(Self<Vec>[] selves, List<Trial<TAction>> trials);
+
+/// <summary>The side of a learner that depends on the kind of action: it proposes trials, and learns from their scores.</summary>
+internal abstract class Actor<TAction>
+{
+    /// <summary>The policy that later selves are taken to follow.</summary>
+    public abstract IBatchPolicy<TAction> Current { get; }
+
+    /// <summary>The average of the later iterates, which is the result.</summary>
+    public abstract IBatchPolicy<TAction> Average { get; }
+
+    /// <summary>Whether trials are whole other actions, and not small changes of the policy's.</summary>
+    public abstract bool IsFinite { get; }
+
+    /// <summary>At most how many trials a self makes.</summary>
+    public abstract int MostTrials { get; }
+
+    /// <summary>How many numbers describe an action to a critic.</summary>
+    public abstract int CodeWidth { get; }
+
+    /// <summary>Told of an action that was played, before it is encoded.</summary>
+    public virtual void Notice(TAction action) { }
+
+    public abstract void Encode(Self<Vec> self, TAction action, Span<double> code);
+
+    /// <summary>A random action. The same random numbers stray in the same way.</summary>
+    public abstract TAction Explore(Self<Vec> self, double size, Random random);
+
+    /// <param name="selves">In the order of their times.</param>
+    /// <param name="score">Scores their trials.</param>
+    /// <param name="pace">How far to move.</param>
+    public abstract void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep pace);
+
+    public abstract void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep pace);
+
+    /// <summary>The average at the older of the last two marks.</summary>
+    public abstract IBatchPolicy<TAction> Marked { get; }
+
+    /// <summary>Keeps the average as it is now.</summary>
+    public abstract void Mark();
+
+    /// <summary>
+    /// How far the average has moved from <see cref="Marked"/>: relative to the actions' size or, for finite actions, as the
+    /// advantage that is at stake in a step.
+    /// </summary>
+    public abstract double Change(Self<Vec>[] selves);
+
+    public abstract void Serialise(Archive archive);
+
+    /// <summary>Writes an action that it knows, or reads one.</summary>
+    public abstract TAction Serialise(Archive archive, TAction action);
+}

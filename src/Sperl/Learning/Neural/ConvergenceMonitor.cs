@@ -1,0 +1,133 @@
+using MathNet.Numerics.Statistics;
+
+namespace Sperl;
+
+/// <summary>
+/// Holds the averaged policy against what it was at half the effort. Continuous actions are compared as they are. Finite ones may
+/// differ wherever two are as good, so such policies are compared by their value, on the same fresh episodes.
+/// </summary>
+/// <param name="actor">Keeps the earlier policies.</param>
+/// <param name="experience">Gives the selves, and is charged the steps.</param>
+/// <param name="estimator">Null where no episodes can be played.</param>
+/// <param name="seed">The training's.</param>
+internal sealed class ConvergenceMonitor<TAction>(
+    Actor<TAction> actor,
+    Experience<TAction> experience,
+    ValueEstimator<Vec, TAction>? estimator,
+    int seed
+)
+{
+    private const int FirstMark = 25;
+    private const int LeastUpdates = 190;
+
+    // Actions are commonly off by about half of their last change.
+    private const double WarningChange = 0.04;
+    private const double WarningChangeInValue = 0.015;
+    private const long FirstEpisode = 1L << 59;
+
+    // Each of two policies is played for this share of the steps so far.
+    private const double Share = 0.005;
+
+    private int nextMark = FirstMark;
+    private int lastMark;
+
+    // The relative change lies between the two, but for sampling error.
+    private double leastChange;
+    private double mostChange = double.PositiveInfinity;
+    private double earlierMostChange = double.PositiveInfinity;
+
+    public bool HasSettled
+    {
+        get
+        {
+            if (lastMark < LeastUpdates)
+                return false;
+
+            // Values are flat near the best policy, so they must agree more closely, and twice running.
+            if (actor.IsFinite)
+                return Math.Max(mostChange, earlierMostChange) < experience.Tolerance / 5;
+            return mostChange < experience.Tolerance;
+        }
+    }
+
+    public string? Warning
+    {
+        get
+        {
+            if (lastMark < LeastUpdates)
+                return Messages.TooShort;
+            if (actor.IsFinite)
+                return leastChange > WarningChangeInValue ? Messages.StillChanging("value", leastChange) : null;
+            return leastChange > WarningChange ? Messages.StillChanging("actions", leastChange) : null;
+        }
+    }
+
+    /// <summary>At most how many steps the next call of <see cref="Observe"/> takes.</summary>
+    public long MostSteps => actor.IsFinite && estimator is not null ? 2L * Episodes * estimator.Horizon : 0;
+
+    private int Episodes { get; set; }
+
+    public void Observe(int updates, Random random)
+    {
+        if (updates >= nextMark)
+        {
+            earlierMostChange = mostChange;
+            (leastChange, mostChange) =
+                actor.IsFinite && estimator is not null ? ChangeInValue(estimator) : ChangeInActions(experience.Selves(random));
+            actor.Mark();
+            lastMark = updates;
+            nextMark = (int)(Math.Max(nextMark, 0.9 * updates) * Math.Sqrt(2));
+        }
+        Episodes =
+            estimator is null || updates < LeastUpdates / 2
+                ? 0
+                : (int)Math.Clamp(Share * experience.Steps / estimator.Horizon, 2, 20_000);
+    }
+
+    public void Serialise(Archive archive)
+    {
+        archive.Serialise(ref nextMark);
+        archive.Serialise(ref lastMark);
+        archive.Serialise(ref leastChange);
+        archive.Serialise(ref mostChange);
+        archive.Serialise(ref earlierMostChange);
+        Episodes = archive.Value(Episodes);
+    }
+
+    private (double Least, double Most) ChangeInValue(ValueEstimator<Vec, TAction> rollouts)
+    {
+        if (Episodes == 0)
+            return (0, double.PositiveInfinity);
+        long before = rollouts.Steps;
+        rollouts.Run(actor.Marked, Episodes, seed, FirstEpisode + experience.Steps, default);
+        double[] earlier = rollouts.Values;
+        var now = rollouts.Run(actor.Average, Episodes, seed, FirstEpisode + experience.Steps, default);
+        experience.Steps += rollouts.Steps - before;
+
+        double[] gaps = [.. rollouts.Values.Zip(earlier, (later, first) => later - first)];
+        double size = Math.Max(1e-300, Math.Max(Math.Abs(now.Value), rollouts.Spread));
+        double error = 2 * gaps.StandardDeviation() / Math.Sqrt(gaps.Length);
+
+        // A few episodes may agree by chance.
+        return (
+            (Math.Abs(gaps.Mean()) - error) / size,
+            gaps.Length < 10 ? double.PositiveInfinity : (Math.Abs(gaps.Mean()) + error) / size
+        );
+    }
+
+    private (double Least, double Most) ChangeInActions(Self<Vec>[] selves)
+    {
+        double change = actor.Change(selves);
+        if (actor.IsFinite && change > 0)
+        {
+            // An advantage in one step, as a share of what a whole episode is worth.
+            double size = Math.Sqrt(
+                selves.Take(200).Average(self => Math.Pow(experience.Critic.Value([self], actor.Average), 2))
+            );
+            change *=
+                experience.EpisodeLength
+                / Math.Max(1e-300, Math.Max(size, Math.Abs(experience.Critic.Value(experience.Starts, actor.Average))));
+        }
+        return (change, change);
+    }
+}

@@ -1,0 +1,188 @@
+namespace Sperl;
+
+/// <summary>
+/// One function for the outlook of every period, fitted to λ-returns. It is the paper's UPDATE-r, -f and -g at once.
+/// For steps that follow the policy it needs the state alone. For steps that do not, it also takes the action, and every target
+/// continues with what the <em>policy</em> would do next, so that exploration never passes for the behaviour of later selves.
+/// </summary>
+/// <param name="valuation">The criterion.</param>
+/// <param name="blank">The kind of function.</param>
+/// <param name="actor">Describes actions, if they are inputs.</param>
+internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximator blank, Actor<TAction>? actor)
+{
+    // λ. Replayed steps stray from the policy, so errors are carried less far through them.
+    private const double Trace = 0.9;
+    private const double ReplayTrace = 0.7;
+    private const int MostFactors = 12;
+    private const int StepsPerTask = 256;
+
+    private readonly OutlookBounds<TAction> bounds = new(valuation);
+    private SharedRegression regression = New(blank, valuation.Horizon);
+
+    /// <summary>The outlooks from these times and states, for these selves. They are 0 before the first fit.</summary>
+    public double[] Predict(
+        ReadOnlySpan<Self<Vec>> from,
+        ReadOnlySpan<Self<Vec>> selves,
+        ReadOnlySpan<TAction> actions,
+        bool average = false
+    ) => Predict(RowsOf(from, selves, actions), average);
+
+    /// <summary>What the policy is worth to these selves, on average.</summary>
+    public double Value(Self<Vec>[] selves, IBatchPolicy<TAction> policy)
+    {
+        double[] outlooks = Predict(selves, selves, actor is null ? [] : policy.Act(selves), average: true);
+        return selves.Select((self, i) => valuation.Score(self, outlooks.AsSpan(i * valuation.Size, valuation.Size))).Average();
+    }
+
+    public void Update(List<Segment<TAction>> segments, IBatchPolicy<TAction> policy, UpdateStep pace)
+    {
+        int steps = segments.Sum(segment => segment.Count);
+        if (steps == 0)
+            return;
+        bounds.Widen(segments);
+        var tasks = segments.Chunk((int)Math.Max(1, (long)segments.Count * StepsPerTask / steps)).ToList();
+        var parts = new (Rows Rows, double[] Targets)[tasks.Count];
+        pace.Workers.For(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
+
+        var rows = Rows.Join([.. parts.Select(part => part.Rows)]);
+        double[] targets = new double[steps * valuation.Size];
+        int at = 0;
+        foreach (var part in parts)
+        {
+            part.Targets.CopyTo(targets, at);
+            at += part.Targets.Length;
+        }
+
+        // A new finite action is a new input.
+        if (regression.Current?.Width != rows.Width)
+            regression = New(blank, valuation.Horizon);
+        regression.Update(rows, targets, Scaling.Of(targets, valuation.Size), pace);
+    }
+
+    public void Serialise(Archive archive)
+    {
+        regression.Serialise(archive);
+        bounds.Serialise(archive);
+    }
+
+    private static SharedRegression New(IApproximator blank, int horizon) =>
+        new(blank, horizon, new(StepSize: 0.004, Decay: 0.05, HasTrend: false));
+
+    private double[] Predict(Rows rows, bool average)
+    {
+        var function = average ? regression.Average : regression.Current;
+        if (function?.Width != rows.Width)
+            return new double[rows.Count * valuation.Size];
+        double[] outlooks = function.Predict(rows);
+        bounds.Clamp(rows.Times, outlooks);
+        return outlooks;
+    }
+
+    private Rows RowsOf(ReadOnlySpan<Self<Vec>> from, ReadOnlySpan<Self<Vec>> selves, ReadOnlySpan<TAction> actions)
+    {
+        int size = from.IsEmpty ? 0 : from[0].State.Length;
+        int code = actor?.CodeWidth ?? 0;
+        int plain = size + code;
+
+        // The actor follows the slope in the action, and how that changes with the state. A network is slow to find such
+        // products.
+        int products = actor?.IsFinite == false && plain <= MostFactors ? plain * (plain + 1) / 2 : 0;
+        var rows = new Rows(from.Length, plain + products + valuation.SelfWidth(size));
+        for (int i = 0; i < from.Length; i++)
+        {
+            var row = rows[i];
+            rows.Times[i] = from[i].Time;
+            from[i].State.CopyTo(row);
+            actor?.Encode(from[i], actions[i], row[size..]);
+            valuation.Describe(selves[i], from[i].Time, row[(plain + products)..]);
+            for (int a = 0, at = plain; a < plain && products > 0; a++)
+            {
+                for (int b = 0; b <= a; b++)
+                    row[at++] = row[a] * row[b];
+            }
+        }
+        return rows;
+    }
+
+    private (Rows Rows, double[] Targets) Targets(Segment<TAction>[] segments, IBatchPolicy<TAction> policy)
+    {
+        // Every step, and after them the end of each segment that needs the critic.
+        int steps = segments.Sum(segment => segment.Count);
+        var from = new Self<Vec>[steps + segments.Count(segment => !segment.IsFinal)];
+        var selves = new Self<Vec>[from.Length];
+        var played = new TAction[actor is null ? 0 : steps];
+        int row = 0;
+        int end = steps;
+        foreach (var segment in segments)
+        {
+            for (int i = 0; i < segment.Count; i++, row++)
+            {
+                var step = segment.Trajectory.Steps[segment.First + i];
+                from[row] = new(step.Time, step.State);
+                selves[row] = segment.Self;
+                if (actor is not null)
+                    played[row] = step.Action;
+            }
+            if (!segment.IsFinal)
+            {
+                from[end] = segment.Trajectory.SelfAt(from[row - 1].Time + 1);
+                selves[end++] = segment.Self;
+            }
+        }
+
+        var rows = RowsOf(from.AsSpan(0, steps), selves, played);
+        var plannedRows = RowsOf(from, selves, actor is null ? [] : policy.Act(from));
+        double[] planned = Predict(plannedRows, average: false);
+        double[] expected = actor is null ? planned : Predict(rows, average: false);
+
+        int size = valuation.Size;
+        double[] targets = new double[steps * size];
+        Span<double> error = stackalloc double[size];
+        row = 0;
+        end = steps;
+        foreach (var segment in segments)
+        {
+            error.Clear();
+            for (int i = segment.Count - 1; i >= 0; i--)
+            {
+                var target = targets.AsSpan((row + i) * size, size);
+                var guess = expected.AsSpan((row + i) * size, size);
+                if (i < segment.Count - 1)
+                    planned.AsSpan((row + i + 1) * size, size).CopyTo(target);
+                else if (segment.IsFinal)
+                    valuation.End(segment.Self, segment.Trajectory.End, segment.Trajectory.Payoff!.Value, target);
+                else
+                    planned.AsSpan(end++ * size, size).CopyTo(target);
+
+                var step = segment.Trajectory.Steps[segment.First + i];
+                valuation.Prepend(segment.Self, step, target);
+                valuation.Centre(target, guess);
+                valuation.Prepend(step.Time, reward: 0, error);
+                double trace = actor is null
+                    ? Trace
+                    : ReplayTrace * Agreement(rows[row + i], plannedRows[row + i], step.State.Length);
+                for (int k = 0; k < size; k++)
+                {
+                    target[k] += error[k];
+                    error[k] = trace * (target[k] - guess[k]);
+                }
+            }
+            row += segment.Count;
+        }
+        return (rows, targets);
+    }
+
+    /// <summary>Falls from 1 as the played action departs from the policy's, so that errors are not carried through it.</summary>
+    private double Agreement(ReadOnlySpan<double> played, ReadOnlySpan<double> planned, int stateSize)
+    {
+        if (regression.Current is not { } function || function.Width != played.Length)
+            return 0;
+        double distance = 0;
+        for (int i = stateSize; i < stateSize + actor!.CodeWidth; i++)
+        {
+            double gap = function.Input.Unit[i] > 0 ? (played[i] - planned[i]) / function.Input.Unit[i] : 0;
+            distance += gap * gap;
+        }
+        return Math.Exp(-distance);
+    }
+}

@@ -1,0 +1,134 @@
+namespace Sperl;
+
+/// <summary>An environment's experience: whole episodes, played with exploration and kept for replay.</summary>
+internal sealed class EnvironmentExperience<TAction>(
+    EpisodeSource<Vec, TAction> source,
+    Actor<TAction> actor,
+    Valuation<TAction> valuation,
+    IApproximator critic,
+    BatchOptions options,
+    WorkerPool workers
+) : ReplayedExperience<TAction>(actor, valuation, critic, workers)
+{
+    private const int Capacity = 400_000;
+    private const double FirstFreshStepsPerUpdate = 25;
+    private const int RandomSteps = 1000;
+    private const int UpdatesPerIteration = 4;
+
+    private double owedUpdates;
+    private long updates;
+    private int latestTime;
+    private bool wasTruncated;
+
+    public override int MostIterations => 6200;
+
+    public override double Tolerance => 0.01;
+
+    public override IEnumerable<string> Warnings =>
+        IsShortSighted
+            ?
+            [
+                $"Episodes are truncated by time {latestTime}, before the horizon of {source.Horizon}. "
+                    + "Later periods were learned on the assumption that the environment behaves alike at every time.",
+            ]
+            : [];
+
+    // Steps are dear at first, and each is replayed often. Later, fresh ones are worth more than another replay.
+    private double FreshStepsPerUpdate => FirstFreshStepsPerUpdate * (1 + Math.Pow(updates / 2500.0, 4));
+
+    private int EpisodeCount =>
+        Math.Clamp(
+            (int)(UpdatesPerIteration * FreshStepsPerUpdate / (Episodes == 0 ? source.Horizon : EpisodeLength)),
+            1,
+            options.ChosenBatchSize ?? 10_000
+        );
+
+    private bool IsShortSighted => wasTruncated && latestTime < source.Horizon;
+
+    public override long MostSteps(int iteration) => (long)EpisodeCount * source.Horizon;
+
+    public override int Gather(int iteration)
+    {
+        var episodes = source.Play(EpisodeCount, (player, index) => Explore(player, Episodes + index));
+        var random = new SeededRandom(options.Seed, ~Episodes);
+        foreach (var episode in episodes.Where(episode => episode.Steps.Count > 0))
+        {
+            if (Trajectories is [var first, ..] && first.End.State.Length != episode.FinalState.Length)
+            {
+                throw SimulatorChecks.Fault(
+                    Episodes,
+                    0,
+                    $"a start state of dimension {episode.FinalState.Length} instead of {first.End.State.Length}",
+                    "environment"
+                );
+            }
+            Steps += episode.Steps.Count;
+            owedUpdates += episode.Steps.Count / FreshStepsPerUpdate;
+            latestTime = Math.Max(latestTime, episode.Steps.Count);
+            wasTruncated |= episode.IsTruncated;
+            Keep(Trajectory<TAction>.Of(episode, startTime: 0));
+            if (IsShortSighted)
+                KeepLaterCopy(episode, random);
+        }
+        Episodes += episodes.Length;
+        if (Kept > Capacity)
+            DropOldest(Trajectories.Count / 10);
+
+        int due = Trajectories.Count == 0 ? 0 : (int)Math.Min(owedUpdates, 200);
+        owedUpdates = Math.Min(owedUpdates - due, 1);
+        updates += due;
+        return due;
+    }
+
+    public override void Serialise(Archive archive)
+    {
+        base.Serialise(archive);
+        archive.Serialise(ref owedUpdates);
+        archive.Serialise(ref updates);
+        archive.Serialise(ref latestTime);
+        archive.Serialise(ref wasTruncated);
+        List<Trajectory<TAction>> kept = [.. Trajectories];
+        archive.List(kept, trajectory => Trajectory<TAction>.Serialise(archive, trajectory, Actor));
+        DropOldest(Trajectories.Count);
+        kept.ForEach(Keep);
+    }
+
+    /// <summary>Periods that no episode reaches can be learned only from the earlier ones.</summary>
+    private void KeepLaterCopy(Episode<Vec, TAction> episode, Random random)
+    {
+        int room = source.Horizon - episode.Steps.Count;
+        var copy = Trajectory<TAction>.Of(episode, Math.Min(room, 1 + random.Next(room + episode.Steps.Count / 2)));
+        if (copy.End.Time == source.Horizon)
+            copy.Payoff ??= source.Terminal(copy.End.State);
+        Keep(copy);
+    }
+
+    private Episode<Vec, TAction> Explore(Player<Vec, TAction> player, long episode)
+    {
+        var policy = Actor.Current;
+        var random = new SeededRandom(options.Seed, long.MinValue + episode);
+        var direction = new SeededRandom(0);
+        double chance = Actor.IsFinite ? Chance() * (episode % 2 == 0 ? 1 : 0.2) : 1;
+        double size = episode % 2 == 0 ? 1 : 0.4;
+        int until = 0;
+        int stream = 0;
+        return player.Play(options.Seed, episode, (time, state) =>
+        {
+            if (time >= until && random.NextDouble() < chance)
+            {
+                // Now and then one way of straying is kept up, which finds what one step aside cannot.
+                until = time + (episode % 4 == 0 ? (int)Math.Min(source.Horizon, 1 / (1 - random.NextDouble())) : 1);
+                stream = random.Next();
+            }
+            if (time >= until)
+                return policy.Act(time, state);
+            direction.Restart(0, stream);
+            return Actor.Explore(new(time, state), size, direction);
+        });
+    }
+
+    private double Chance() =>
+        (options as FittedQOptions)?.Exploration is { } schedule
+            ? Require.Between(schedule(Episodes), 0, 1, nameof(FittedQOptions.Exploration))
+            : Math.Max(Math.Clamp(1.0 / source.Horizon, 0.2, 0.5), 1 - (double)Steps / (4 * RandomSteps));
+}

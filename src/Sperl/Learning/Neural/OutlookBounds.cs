@@ -1,0 +1,84 @@
+namespace Sperl;
+
+/// <summary>
+/// What an outlook can be at most and at least, if every reward and payoff is the best or the worst that has been seen. Holding a
+/// critic to that stops it from feeding on its own errors.
+/// </summary>
+internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
+{
+    private const double Margin = 0.02;
+
+    // A variance has no upper bound here, nor a personal sum any: R and F may make anything of a reward.
+    private readonly int bounded = valuation.IsPersonal ? 0 : valuation.Size;
+    private readonly double[] lowest = new double[valuation.Size * (valuation.Horizon + 1)];
+    private readonly double[] highest = new double[valuation.Size * (valuation.Horizon + 1)];
+    private double leastReward;
+    private double greatestReward;
+    private bool hasEnded;
+
+    public void Widen(List<Segment<TAction>> segments)
+    {
+        if (bounded == 0)
+            return;
+        int last = valuation.Horizon * bounded;
+        Span<double> end = stackalloc double[bounded];
+        foreach (var segment in segments)
+        {
+            for (int i = 0; i < segment.Count; i++)
+            {
+                double reward = segment.Trajectory.Steps[segment.First + i].Reward;
+                leastReward = double.MinNative(leastReward, reward);
+                greatestReward = double.MaxNative(greatestReward, reward);
+            }
+            if (segment.Trajectory.Payoff is not { } payoff)
+                continue;
+            valuation.End(segment.Self, segment.Trajectory.End with { Time = valuation.Horizon }, payoff, end);
+            for (int k = 0; k < bounded; k++)
+            {
+                lowest[last + k] = hasEnded ? Math.Min(lowest[last + k], end[k]) : end[k];
+                highest[last + k] = hasEnded ? Math.Max(highest[last + k], end[k]) : end[k];
+            }
+            hasEnded = true;
+        }
+        Accumulate(lowest, leastReward);
+        Accumulate(highest, greatestReward);
+    }
+
+    public void Clamp(int[] times, double[] outlooks)
+    {
+        for (int i = 0; i < times.Length; i++)
+        {
+            for (int k = 0; k < bounded; k++)
+            {
+                ref double value = ref outlooks[i * bounded + k];
+                if (valuation.HasSpread && k == 1)
+                    continue;
+                double low = lowest[times[i] * bounded + k];
+                double high = highest[times[i] * bounded + k];
+
+                // The margin leaves room for states a little better or worse than any so far.
+                double margin = (high - low) * Margin;
+                value = double.MaxNative(low - margin, double.MinNative(high + margin, value));
+            }
+        }
+    }
+
+    public void Serialise(Archive archive)
+    {
+        archive.Serialise(lowest.AsSpan());
+        archive.Serialise(highest.AsSpan());
+        archive.Serialise(ref leastReward);
+        archive.Serialise(ref greatestReward);
+        archive.Serialise(ref hasEnded);
+    }
+
+    private void Accumulate(double[] outlooks, double reward)
+    {
+        for (int time = valuation.Horizon - 1; time >= 0; time--)
+        {
+            var outlook = outlooks.AsSpan(time * bounded, bounded);
+            outlooks.AsSpan((time + 1) * bounded, bounded).CopyTo(outlook);
+            valuation.Prepend(time, reward, outlook);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+namespace Sperl;
+
+/// <summary>
+/// The loop of the learners whose periods share their functions: gather experience, move the critic toward it, and move the actor
+/// toward what the selves' trials favour.
+/// </summary>
+internal sealed class SharedLearner<TAction, TPolicy>(
+    Actor<TAction> actor,
+    Experience<TAction> experience,
+    LearningOptions options,
+    WorkerPool workers,
+    ConvergenceMonitor<TAction> settling,
+    Func<IBatchPolicy<TAction>, TPolicy> publish
+) : ILearner<TPolicy>
+{
+    private const int CriticHeadStart = 10;
+    private const int BackupInterval = 10;
+    private const int MostUndone = 6;
+
+    private readonly SeededRandom random = new(0);
+    private readonly IPolicy<Vec, TAction>? teacher = options.InitialPolicyOf<Vec, TAction>();
+    private int iteration;
+    private int updates;
+    private int undone;
+    private byte[] backup = [];
+    private byte[] newerBackup = [];
+    private Self<Vec>[] starts = [];
+
+    public long Episodes => experience.Episodes;
+
+    public long Steps => experience.Steps;
+
+    public long MostStepsInBatch => experience.MostSteps(iteration) + settling.MostSteps;
+
+    public double Spent => Math.Sqrt((double)Math.Max(updates, iteration / 10) / experience.MostIterations);
+
+    public bool HasSettled => settling.HasSettled;
+
+    public double StartValue => starts.Length == 0 ? double.NaN : ValueTo(starts);
+
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (settling.Warning is { } unsettled)
+                yield return unsettled;
+            if (undone >= MostUndone / 2)
+                yield return Messages.Undone(undone);
+            foreach (string warning in experience.Warnings)
+                yield return warning;
+        }
+    }
+
+    public double ValueTo(Self<Vec>[] selves) => experience.Critic.Value(selves, actor.Average);
+
+    public void Advance()
+    {
+        random.Restart(options.Seed, long.MaxValue - iteration);
+        try
+        {
+            for (int due = experience.Gather(iteration++); due > 0; due--)
+                Update();
+            if (experience.Starts is [_, ..] latest)
+                starts = latest.Length > 200 ? latest[..200] : latest;
+            settling.Observe(updates, random);
+        }
+        catch (DivergenceException) when (undone < MostUndone && backup.Length > 0)
+        {
+            SerialiseFunctions(new(new MemoryStream(backup), isReading: true));
+            newerBackup = backup;
+            undone++;
+        }
+    }
+
+    public TPolicy Snapshot() => publish(actor.Average);
+
+    public void Serialise(Archive archive)
+    {
+        SerialiseFunctions(archive);
+        experience.Serialise(archive);
+        archive.Serialise(ref iteration);
+        archive.Serialise(ref updates);
+        archive.Serialise(ref undone);
+        settling.Serialise(archive);
+        backup = archive.Array(backup);
+        newerBackup = archive.Array(newerBackup);
+        List<Self<Vec>> selves = [.. starts];
+        archive.List(selves, self => new(0, archive.Vector(self.State)));
+        starts = [.. selves];
+    }
+
+    private void Update()
+    {
+        double rate = Math.Pow(0.5, undone) / Math.Sqrt(1 + updates / 100.0);
+        var pace = new UpdateStep(rate, random, workers, experience.DistinctSamples);
+        if (updates % BackupInterval == 0)
+            BackUp();
+
+        experience.Critic.Update(experience.Segments(random), actor.Current, pace);
+        Self<Vec>[] selves = experience.Selves(random);
+        if (updates >= (teacher is null ? 1 : 2) * CriticHeadStart)
+            actor.Improve(selves, experience.Score, pace);
+        else if (teacher is not null && updates < CriticHeadStart)
+            actor.Imitate(selves, teacher, pace);
+        updates++;
+    }
+
+    // The older of two is restored, as an explosion shows only some updates after its cause.
+    private void BackUp()
+    {
+        using var stream = new MemoryStream();
+        SerialiseFunctions(new(stream, isReading: false));
+        backup = newerBackup;
+        newerBackup = stream.ToArray();
+    }
+
+    private void SerialiseFunctions(Archive archive)
+    {
+        actor.Serialise(archive);
+        experience.Critic.Serialise(archive);
+    }
+}

@@ -1,0 +1,58 @@
+namespace Sperl;
+
+/// <summary>Puts a shared learner together for a simulator or an environment, and starts it.</summary>
+/// <param name="source">Plays whole episodes.</param>
+/// <param name="simulator">Null where episodes cannot be branched.</param>
+/// <param name="notes">Warnings about the source.</param>
+internal sealed class SharedTraining<TAction>(
+    EpisodeSource<Vec, TAction> source,
+    ISimulator<Vec, TAction>? simulator,
+    IReadOnlyList<string> notes
+)
+{
+    public EpisodeSource<Vec, TAction> Source => source;
+
+    /// <summary>Steps that were spent on setting up, which count against the budget.</summary>
+    public long StepsBefore { get; set; }
+
+    /// <summary>A simulator that keeps state cannot be branched, and one with a shared buffer gets one thread.</summary>
+    public static SharedTraining<TAction> On(ISimulator<Vec, TAction> simulator, LearningOptions options)
+    {
+        var (source, notes) = CheckedSource.Of(simulator, options.MaxThreads);
+        return new(source, notes.Count == 0 ? simulator : null, notes);
+    }
+
+    public Training<TPolicy> Run<TPolicy>(
+        Actor<TAction> actor,
+        IApproximator? ownCritic,
+        Criterion criterion,
+        BatchOptions options,
+        Func<IBatchPolicy<TAction>, TPolicy> publish,
+        string method,
+        CancellationToken cancellation
+    )
+        where TPolicy : IPolicy<Vec, TAction>
+    {
+        var valuation = new Valuation<TAction>(criterion, source.Horizon);
+        var workers = new WorkerPool(simulator is null ? options.MaxThreads : source.Players.Count);
+        var critic = ownCritic ?? (simulator is null ? Approximator.Network(width: 48) : Approximator.Network());
+        Experience<TAction> experience = simulator is null
+            ? new EnvironmentExperience<TAction>(source, actor, valuation, critic, options, workers)
+            : new SimulatedExperience<TAction>(simulator, actor, valuation, critic, options, workers);
+        experience.Steps = StepsBefore;
+
+        var estimator = new ValueEstimator<Vec, TAction>(source, criterion.Bind<Vec, TAction>(source.Horizon));
+        var settling = new ConvergenceMonitor<TAction>(actor, experience, estimator, options.Seed);
+        var learner = new SharedLearner<TAction, TPolicy>(actor, experience, options, workers, settling, publish);
+        var assessor = new RolloutAssessor<Vec, TAction>(source, criterion, options.Seed, learner.ValueTo, notes);
+        var run = new TrainingRun<TPolicy>(learner, options, (policy, steps, most) => assessor.Assess(policy, steps, most));
+
+        string world = simulator is null ? "an environment" : "a simulator";
+        string batches = options.ChosenBatchSize is { } size ? $"{size}" : "automatic";
+        string description = $"{method} on {world}, critic {ownCritic.Describe()}, batches {batches}";
+        return run.Start(
+            () => Fingerprint.Of(description, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion),
+            cancellation
+        );
+    }
+}

@@ -1,0 +1,206 @@
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+/// <summary>A state as the grid solver sees it: the number of a status, and the continuous variables.</summary>
+internal readonly record struct GridSite(int Status, Vec Position);
+
+/// <summary>An action as the grid solver sees it: the number of an option among those on offer, and the amount.</summary>
+internal readonly record struct GridChoice(int Option, double Amount);
+
+/// <summary>Where an option may lead: to a status, alive or not, with a shock that moves the continuous variables.</summary>
+internal readonly record struct GridBranch(int Status, Shock Shock, bool Dies = false);
+
+/// <summary>
+/// One way in which a step may end. The payoff counts only if life ends with it, and is NaN if the model gave no number.
+/// </summary>
+internal record struct GridOutcome(double X, double Y, double Reward, double Chance, double Payoff = 0);
+
+/// <summary>The one form in which the grid solver knows every model. It checks whatever the user's lambdas return.</summary>
+internal abstract class GridDynamics(int horizon, Grid grid)
+{
+    private readonly int dimension = grid.Axes.Length;
+
+    public int Horizon { get; } = Require.Horizon(horizon);
+
+    public Grid Grid => grid;
+
+    public abstract int Statuses { get; }
+
+    public (GridSite Value, double Probability)[] Starts { get; private set; } = [];
+
+    /// <summary>Whether a step is a choice, which pays the reward, followed by a chance move.</summary>
+    public virtual bool IsSplit => false;
+
+    /// <summary>For each option on offer, its branches and their chances.</summary>
+    public abstract (GridBranch Value, double Probability)[][] Options(int time, int status);
+
+    public (double Low, double High) Bounds(int time, in GridSite site, int option)
+    {
+        var (low, high) = RawBounds(time, site, option);
+        return AreValid(low, high)
+            ? (low, high)
+            : throw new ModelException(
+                $"At time {time} in state {Show(site)}, the bounds are {(low, high)}. They must be finite and in order."
+            );
+    }
+
+    /// <summary>The next state and the reward for one value of the shock, unchecked.</summary>
+    public abstract (Vec Next, double Reward) Step(int time, in GridSite site, GridChoice choice, int nextStatus, Vec shock);
+
+    /// <summary>The post-decision state and the reward, in a split model.</summary>
+    public virtual (Vec After, double Reward) Choose(int time, in GridSite site, GridChoice choice) =>
+        throw new NotSupportedException();
+
+    /// <summary>Takes a step for each node of a rule.</summary>
+    public abstract void Expand(
+        int time,
+        in GridSite site,
+        GridChoice choice,
+        int nextStatus,
+        Quadrature rule,
+        Span<GridOutcome> outcomes
+    );
+
+    /// <summary>Makes the chance move of a split model for each node of a rule.</summary>
+    public virtual void ExpandAfter(int time, Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes) =>
+        throw new NotSupportedException();
+
+    /// <summary>
+    /// The terminal payoff, or the bequest of one who has died by this time. In a far tail, a faulty one is NaN.
+    /// </summary>
+    public double Payoff(int time, in GridSite site, bool dies, bool isTail = false)
+    {
+        double payoff = RawPayoff(time, site, dies);
+        if (payoff < double.PositiveInfinity)
+            return payoff;
+        return isTail
+            ? double.NaN
+            : throw new ModelException($"The {(dies ? "bequest" : "terminal payoff")} of state {Show(site)} is {payoff}.");
+    }
+
+    /// <summary>Draws a step. A far tail of a density is cut off where the model cannot go on from it.</summary>
+    public (GridSite Next, double Reward, bool Dies) Draw(int time, in GridSite site, GridChoice choice, Random random)
+    {
+        GridBranch branch = DiscreteDistribution.Draw(Options(time, site.Status)[choice.Option], random);
+        var (shock, trimmed) = branch.Shock.Draw(random);
+        var (next, reward) = Step(time, site, choice, branch.Status, shock);
+        if (shock != trimmed && !(IsSound(next, reward) && CanGoOn(time + 1, new(branch.Status, next), branch.Dies)))
+        {
+            shock = trimmed;
+            (next, reward) = Step(time, site, choice, branch.Status, shock);
+        }
+        if (!IsSound(next, reward) && !double.IsNegativeInfinity(reward))
+            throw Fault(time, site, choice, shock, next, reward);
+        return (new(branch.Status, next), reward, branch.Dies);
+    }
+
+    /// <summary>Whether a life that arrives here has a finite payoff, or else valid bounds.</summary>
+    public bool CanGoOn(int time, in GridSite site, bool dies)
+    {
+        if (dies || time == Horizon)
+            return double.IsFinite(RawPayoff(time, site, dies));
+        for (int option = 0; option < Options(time, site.Status).Length; option++)
+        {
+            var (low, high) = RawBounds(time, site, option);
+            if (!AreValid(low, high))
+                return false;
+        }
+        return true;
+    }
+
+    public Vec PositionOf(in GridOutcome outcome) => dimension == 1 ? outcome.X : [outcome.X, outcome.Y];
+
+    /// <summary>The names of a status and its options, by which a saved policy is matched to its model.</summary>
+    public virtual string[] Names(int time, int status) => [];
+
+    public abstract string Show(in GridSite site);
+
+    public virtual string Show(int time, int status, GridChoice choice) => $"{choice.Amount:G6}";
+
+    protected abstract (double Low, double High) RawBounds(int time, in GridSite site, int option);
+
+    protected abstract double RawPayoff(int time, in GridSite site, bool dies);
+
+    protected void SetStarts(IEnumerable<(GridSite Value, double Probability)> starts)
+    {
+        Starts = DiscreteDistribution.Normalised(starts, "the start states");
+        foreach (var (start, _) in Starts)
+        {
+            if (!start.Position.IsFinite || grid.Clamp(start.Position) != start.Position)
+            {
+                throw new ModelException(
+                    $"The start state {Show(start)} lies outside the grid, which runs from {grid[0]} to {grid[grid.Count - 1]}."
+                );
+            }
+        }
+    }
+
+    /// <summary>
+    /// Records an outcome, and says whether it is sound, ruled out by its reward, or in a tail that may be left out.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected bool Record(Vec next, double reward, Quadrature rule, int node, out GridOutcome outcome)
+    {
+        if (IsSound(next, reward))
+        {
+            outcome = new(next[0], dimension == 1 ? 0 : next[1], reward, rule.Chances[node]);
+            return true;
+        }
+        outcome = new(grid.Along.First, grid.Across?.First ?? 0, double.NegativeInfinity, rule.Chances[node]);
+        outcome.Payoff = double.IsNegativeInfinity(reward) ? 0 : double.NaN;
+        return double.IsNegativeInfinity(reward) || rule.IsTail[node];
+    }
+
+    protected ModelException Fault(int time, in GridSite site, GridChoice choice, Vec shock, Vec next, double reward) =>
+        new(
+            $"At time {time} in state {Show(site)}, action {Show(time, site.Status, choice)} and shock {shock} "
+                + $"give the next state {next} and the reward {reward}. "
+                + $"The state needs {dimension} finite components, and the reward must be a number."
+        );
+
+    private static bool AreValid(double low, double high) => low <= high && double.IsFinite(high - low);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsSound(Vec next, double reward) =>
+        next.Length == dimension
+        && double.IsFinite(reward)
+        && double.IsFinite(next[0])
+        && (dimension == 1 || double.IsFinite(next[1]));
+}
+
+/// <summary>Translates between the solver's numbers and the states and actions that criteria and policies see.</summary>
+internal abstract class GridDynamics<TState, TAction>(int horizon, Grid grid) : GridDynamics(horizon, grid)
+{
+    public abstract TState StateOf(in GridSite site, bool isAlive = true);
+
+    /// <summary>Checks a state that a user passes in.</summary>
+    public abstract GridSite SiteOf(TState state);
+
+    public abstract TAction ActionOf(int time, int status, GridChoice choice);
+
+    /// <summary>A policy's action at a site, checked against the options and the bounds.</summary>
+    public GridChoice ChoiceOf(int time, in GridSite site, TAction action)
+    {
+        GridChoice choice = RawChoiceOf(time, site, action);
+        var (low, high) = Bounds(time, site, choice.Option);
+        double slack = 1e-12 * Math.Max(Math.Abs(low), Math.Abs(high));
+        return choice.Amount >= low - slack && choice.Amount <= high + slack
+            ? choice with
+            {
+                Amount = Math.Clamp(choice.Amount, low, high),
+            }
+            : throw new ModelException(
+                $"At time {time} in state {Show(site)}, the policy's action {action} is not one number from {low} to {high}."
+            );
+    }
+
+    protected abstract GridChoice RawChoiceOf(int time, in GridSite site, TAction action);
+
+    protected Vec Checked(Vec position) =>
+        !position.IsFinite ? throw new ArgumentException($"The state {position} is not finite.", nameof(position))
+        : position.Length == Grid.Axes.Length ? position
+        : throw new ModelException(
+            $"The state {position} has {position.Length} components, and the grid has {Grid.Axes.Length}."
+        );
+}

@@ -1,0 +1,328 @@
+namespace Sperl;
+
+/// <summary>Where a path of equilibria led.</summary>
+internal enum PathEnd
+{
+    /// <summary>To θ = 0, where no action is held back.</summary>
+    Arrived,
+
+    /// <summary>To an ever larger θ.</summary>
+    Unbounded,
+
+    /// <summary>Nowhere, within the pivots allowed.</summary>
+    OutOfPivots,
+}
+
+/// <summary>
+/// Finds a stationary equilibrium of one component, mixed if need be, by a path of the kind that Lemke's algorithm follows.
+/// </summary>
+/// <remarks>
+/// In the values W the problem is piecewise linear. Either a state has one best action by Q = r + βF, and W = r + F of that
+/// action; or two actions tie in Q, and W lies between their r + F, which fixes the chances. Each action's Q is now lowered by θ
+/// times a <see cref="Handicaps">handicap</see>, such that at some θ a given policy is the only equilibrium. From there the
+/// equilibria form a path of line segments, which cannot leave the bounded values or return to its start, so it reaches θ = 0. At
+/// each corner one state swaps one equation for another: a pivot. Only the states that the path touches cost memory, a vector
+/// each.
+/// </remarks>
+internal sealed class ComplementaryPivoting
+{
+    private const int PivotsBetweenCorrections = 16;
+    private const double NegligibleRate = 1e-12;
+
+    private readonly StationaryModel model;
+    private readonly int from;
+    private readonly int size;
+    private readonly double[] values;
+    private readonly LinearSystem prior;
+    private readonly int firstAction;
+    private readonly double[] handicaps;
+
+    /// <summary>By state, the actions that it may take so far.</summary>
+    private readonly List<int>[] admitted;
+
+    /// <summary>By state, the equation that holds.</summary>
+    private readonly Equation[] equations;
+
+    /// <summary>
+    /// By touched state, the change in (W, θ) that raises its equation by 1 and keeps the others: a column of the inverse matrix.
+    /// </summary>
+    private readonly Dictionary<int, double[]> columns = [];
+
+    /// <summary>The change in (W, θ) along the segment at hand, which keeps every equation.</summary>
+    private readonly double[] direction;
+    private double theta;
+    private long pivotsLeft;
+
+    /// <param name="model">The model.</param>
+    /// <param name="from">The component's first state.</param>
+    /// <param name="values">W by state, which holds the given policy's, and is left with the equilibrium's.</param>
+    /// <param name="actions">The given policy. At first no other action is admitted.</param>
+    /// <param name="prior">Its equations.</param>
+    /// <param name="pivots">How many all paths together may take.</param>
+    public ComplementaryPivoting(StationaryModel model, int from, double[] values, int[] actions, LinearSystem prior, long pivots)
+    {
+        this.model = model;
+        this.from = from;
+        this.values = values;
+        this.prior = prior;
+        pivotsLeft = pivots;
+        size = actions.Length;
+        firstAction = model.ActionStart[from];
+        equations = [.. actions.Select((action, i) => new Equation(from + i, action, action))];
+        admitted = Array.ConvertAll(actions, action => new List<int> { action });
+        handicaps = new double[model.ActionStart[from + size] - firstAction];
+        direction = new double[size + 1];
+    }
+
+    /// <summary>Admits all actions at once, under handicaps that make the given policy the only equilibrium.</summary>
+    public PathEnd AdmitAll(Handicaps start)
+    {
+        for (int state = from; state < from + size; state++)
+            admitted[state - from] = [.. model.ActionsOf(state)];
+        start.ByAction.CopyTo(handicaps, 0);
+        theta = start.Theta;
+        return Follow(sense: -1);
+    }
+
+    /// <summary>Admits one action, by lowering its handicap to 0. If the path turns back, the action stays out.</summary>
+    public PathEnd Admit(int state, int action)
+    {
+        double gain = Gain(state, action);
+        admitted[state - from].Add(action);
+        return gain > 0 ? FollowOne(state, action, gain) : PathEnd.Arrived;
+    }
+
+    /// <summary>
+    /// Raises one action's handicap until it is out. If the path turns back, the action stays in, at another equilibrium.
+    /// </summary>
+    public PathEnd Withdraw(int state, int action)
+    {
+        var (_, low, high) = equations[state - from];
+        if (action == low || action == high)
+            return FollowOne(state, action, handicap: 0);
+        admitted[state - from].Remove(action);
+        return PathEnd.Unbounded;
+    }
+
+    /// <summary>
+    /// The action, of those not admitted, by which a state gains most; or −1 if none gains more than the tolerance.
+    /// </summary>
+    public int BestOutsider(int state, double tolerance)
+    {
+        int best = -1;
+        double top = Q(state, equations[state - from].Low) + tolerance;
+        for (int action = model.ActionStart[state]; action < model.ActionStart[state + 1]; action++)
+        {
+            double q = Q(state, action);
+            if (q > top && !admitted[state - from].Contains(action))
+            {
+                best = action;
+                top = q;
+            }
+        }
+        return best;
+    }
+
+    /// <summary>Removes the rounding error from the values, after the last path.</summary>
+    public void Polish()
+    {
+        for (int round = 0; round < 3; round++)
+        {
+            double[] residuals = Array.ConvertAll(equations, equation =>
+                columns.ContainsKey(equation.State) ? 0 : Residual(equation)
+            );
+            Move(1, [.. prior.Solve(residuals), 0]);
+            Correct();
+            if (Math.Abs(direction[size]) > 1e-7)
+                Move(-theta / direction[size], direction);
+        }
+    }
+
+    /// <summary>A state's one or two actions, with their chances.</summary>
+    public ChoiceProbability[] Mixture(int state)
+    {
+        var (_, low, high) = equations[state - from];
+        double below = -model.Surplus(state, low, values);
+        double above = model.Surplus(state, high, values);
+        double chance = low != high && below + above > 0 ? Math.Clamp(below / (below + above), 0, 1) : 0;
+        ChoiceProbability[] odds = [new(low, 1 - chance), new(high, chance)];
+        return [.. odds.Where(item => item.Chance > 0).OrderBy(item => item.Choice)];
+    }
+
+    private double Gain(int state, int action) => Q(state, action) - Q(state, equations[state - from].Low);
+
+    private PathEnd FollowOne(int state, int action, double handicap)
+    {
+        handicaps[action - firstAction] = 1;
+        theta = handicap;
+        PathEnd end = Follow(sense: handicap > 0 ? -1 : 1);
+        if (end == PathEnd.OutOfPivots)
+            return end;
+
+        // The next path has another θ, so the columns must do without this one.
+        foreach (double[] column in columns.Values)
+            Spans.AddScaled(column, -column[size] / direction[size], direction, column);
+        Array.Clear(direction);
+        handicaps[action - firstAction] = 0;
+        theta = 0;
+        if (end == PathEnd.Unbounded)
+            admitted[state - from].Remove(action);
+        return end;
+    }
+
+    /// <param name="sense">Whether θ begins by falling, −1, or by rising, +1.</param>
+    private PathEnd Follow(int sense)
+    {
+        direction[size] = sense;
+        Project(direction);
+        double tiny = Rounding.Relative * Spans.LargestMagnitude(values.AsSpan(from, size)) / 16;
+        while (pivotsLeft-- > 0 && double.IsFinite(theta))
+        {
+            model.Cancellation.ThrowIfCancellationRequested();
+            var (length, corner) = NextCorner();
+            bool falls = direction[size] < 0;
+            double toEnd = falls ? theta / -direction[size] : double.PositiveInfinity;
+            if (double.IsInfinity(Math.Min(length, toEnd)))
+                return PathEnd.Unbounded;
+            Move(Math.Min(length, toEnd), direction);
+            if (toEnd <= length || (falls && theta <= tiny))
+                return PathEnd.Arrived;
+            Turn(corner);
+            if (pivotsLeft % PivotsBetweenCorrections == 0)
+                Correct();
+        }
+        return PathEnd.OutOfPivots;
+    }
+
+    private double Q(int state, int action) =>
+        model.Rewards[action] + model.Beta * model.Future(state, action, values) - theta * handicaps[action - firstAction];
+
+    private double QChange(int action, double[] change) =>
+        model.Beta * model.FutureChange(action, change, from) - change[size] * handicaps[action - firstAction];
+
+    private double Residual(Equation equation) =>
+        equation.IsPure
+            ? model.Surplus(equation.State, equation.Low, values)
+            : Q(equation.State, equation.Low) - Q(equation.State, equation.High);
+
+    private double ResidualChange(Equation equation, double[] change) =>
+        equation.IsPure
+            ? model.FutureChange(equation.Low, change, from) - change[equation.State - from]
+            : QChange(equation.Low, change) - QChange(equation.High, change);
+
+    /// <summary>
+    /// How far the segment goes, until an action catches up with a state's best, or a state's mixture becomes pure.
+    /// </summary>
+    private (double Length, Corner Corner) NextCorner()
+    {
+        (double Length, Corner Corner) nearest = (double.PositiveInfinity, default);
+        foreach (var (state, low, high) in equations)
+        {
+            if (admitted[state - from].Count == 1)
+                continue;
+            double best = Q(state, low);
+            double bestChange = QChange(low, direction);
+            foreach (int action in admitted[state - from])
+            {
+                double rate = action == low || action == high ? 0 : QChange(action, direction) - bestChange;
+                if (rate > NegligibleRate)
+                    Consider(best - Q(state, action), rate, new(state, action));
+            }
+            if (low == high)
+                continue;
+            Consider(-model.Surplus(state, low, values), ResidualChange(new(state, low, low), direction), new(state, low));
+            Consider(model.Surplus(state, high, values), -ResidualChange(new(state, high, high), direction), new(state, high));
+        }
+        return nearest;
+
+        void Consider(double slack, double rate, Corner corner)
+        {
+            if (rate > NegligibleRate && Math.Max(0, slack) < nearest.Length * rate)
+                nearest = (Math.Max(0, slack) / rate, corner);
+        }
+    }
+
+    /// <summary>
+    /// Gives the corner's state its new equation, and leaves along the segment on which its old one no longer holds.
+    /// </summary>
+    private void Turn(Corner corner)
+    {
+        var (state, action) = corner;
+        Equation old = equations[state - from];
+        bool isAbove = model.Surplus(state, action, values) > 0;
+        var (next, sign) = action switch
+        {
+            _ when action == old.Low => (old with { High = action }, 1),
+            _ when action == old.High => (old with { Low = action }, -1),
+            _ when isAbove => (old with { High = action }, old.IsPure ? -1 : 1),
+            _ => (old with { Low = action }, old.IsPure ? 1 : -1),
+        };
+
+        double[] released = columns.GetValueOrDefault(state) ?? NewColumn(state);
+        double[] column = new double[size + 1];
+        Spans.AddScaled(column, 1 / ResidualChange(next, direction), direction, column);
+        columns[state] = released;
+        foreach (double[] other in columns.Values)
+            Eliminate(other, next, column);
+        columns[state] = column;
+        equations[state - from] = next;
+
+        // Rounding errors would pile up in the direction, from which all later columns are made.
+        Project(released);
+        Array.Clear(direction);
+        Spans.AddScaled(direction, sign / Spans.LargestMagnitude(released), released, direction);
+    }
+
+    private double[] NewColumn(int state)
+    {
+        MemoryBudget.Reserve(
+            16.0 * size * columns.Count,
+            $"Mixing among {size:N0} states",
+            "Use fewer, or add small taste shocks."
+        );
+        double[] unit = new double[size];
+        unit[state - from] = -1;
+        double[] column = [.. prior.SolveExactly(unit), 0];
+        Project(column);
+        return column;
+    }
+
+    /// <summary>Makes a change keep the equations of the touched states.</summary>
+    private void Project(double[] change)
+    {
+        foreach (var (state, column) in columns)
+            Eliminate(change, equations[state - from], column);
+    }
+
+    /// <summary>Makes a change keep one equation, by means of that equation's column.</summary>
+    private void Eliminate(double[] change, Equation equation, double[] column)
+    {
+        double residual = ResidualChange(equation, change);
+        if (residual != 0)
+            Spans.AddScaled(change, -residual, column, change);
+    }
+
+    private void Move(double length, double[] change)
+    {
+        var own = values.AsSpan(from, size);
+        Spans.AddScaled(own, length, change.AsSpan(0, size), own);
+        theta += length * change[size];
+    }
+
+    /// <summary>Removes the rounding error that has crept into the equations.</summary>
+    private void Correct()
+    {
+        foreach (var (state, column) in columns)
+            Move(-Residual(equations[state - from]), column);
+    }
+
+    /// <summary>
+    /// A state plays one action, whose r + F is its value; or two tie in Q, and its value lies between their r + F.
+    /// </summary>
+    private readonly record struct Equation(int State, int Low, int High)
+    {
+        public bool IsPure => Low == High;
+    }
+
+    private readonly record struct Corner(int State, int Action);
+}

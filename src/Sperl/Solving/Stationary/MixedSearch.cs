@@ -1,0 +1,93 @@
+namespace Sperl;
+
+/// <summary>
+/// Finds an equilibrium of a component on which policy iteration cycles. Each kind of path is sure to end in one, but can be very
+/// long where another is short. So they take turns, with twice the patience in each round.
+/// </summary>
+/// <param name="model">The model.</param>
+/// <param name="from">The component's first state.</param>
+/// <param name="nearest">The policy that came nearest to an equilibrium.</param>
+/// <param name="values">W by state: known before the component, and written within it.</param>
+/// <param name="seed">Another seed takes other paths.</param>
+internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest, double[] values, int seed)
+{
+    // Pivots times states, in the last round. It bounds the time of a search that fails to some minutes.
+    private const double MostWork = 2e7;
+
+    // From this many actions a state, a path that admits them all is the slower kind.
+    private const int ManyActions = 8;
+
+    private readonly int size = nearest.Length;
+    private readonly SeededRandom random = new(seed);
+    private int[]? optimum;
+    private int[]? latest;
+
+    /// <summary>By state, the actions that are played and their chances. Null if no path came to its end.</summary>
+    /// <param name="rounds">The most rounds.</param>
+    public ChoiceProbability[][]? Run(int rounds = int.MaxValue)
+    {
+        // A later seed means that an earlier result failed its check. The staged paths would only find it again.
+        bool stagesFirst = seed <= 1 && model.ActionStart[from + size] - model.ActionStart[from] >= ManyActions * size;
+        Func<long, ChoiceProbability[][]?>[] kinds = stagesFirst
+            ? [StagedByNumber, StagedByValue, FromNearest, FromOptimum]
+            : [FromNearest, FromOptimum, StagedByNumber, StagedByValue];
+        long pivots = 100 + 4L * size;
+        for (int round = 0; round < rounds && (round == 0 || pivots * size <= MostWork); round++)
+        {
+            foreach (var kind in kinds)
+            {
+                if (kind(pivots) is { } found)
+                    return found;
+            }
+            pivots *= 2;
+        }
+        return null;
+    }
+
+    private ChoiceProbability[][]? FromNearest(long pivots)
+    {
+        var path = PathFrom(nearest, pivots);
+        return Result(path, path.AdmitAll(Handicaps.AgainstOthers(model, from, nearest, values, random)));
+    }
+
+    private ChoiceProbability[][]? FromOptimum(long pivots)
+    {
+        if (optimum is null)
+        {
+            var unbiased = new PolicyIteration(model with { Beta = 1 }, from, from + size, values);
+            unbiased.Run(initial: null);
+            optimum = unbiased.Actions;
+        }
+        var path = PathFrom(optimum, pivots);
+        return Result(path, path.AdmitAll(Handicaps.WithoutBias(model, from, optimum, random)));
+    }
+
+    // States are numbered as they were found, so neighbours in the model mostly have neighbouring numbers.
+    private ChoiceProbability[][]? StagedByNumber(long pivots) => Staged(nearest, pivots, state => state);
+
+    private ChoiceProbability[][]? StagedByValue(long pivots) => Staged(latest ?? nearest, pivots, state => values[state]);
+
+    private ChoiceProbability[][]? Staged(int[] prior, long pivots, Func<int, double> place)
+    {
+        // These pivots look at few actions, so more of them take the same time.
+        var path = PathFrom(prior, 4 * pivots);
+        double tolerance = Rounding.Relative * Spans.LargestMagnitude(values.AsSpan(from, size)) / 16;
+        PathEnd end = new StagedPivoting(path, StagedPivoting.Outward(model, from, prior, place), tolerance).Run();
+        latest = [.. Enumerable.Range(from, size).Select(state => path.Mixture(state).MaxBy(odds => odds.Chance).Choice)];
+        return Result(path, end);
+    }
+
+    private ComplementaryPivoting PathFrom(int[] prior, long pivots)
+    {
+        LinearSystem equations = model.Evaluate(from, prior, values);
+        return new(model, from, values, prior, equations, pivots);
+    }
+
+    private ChoiceProbability[][]? Result(ComplementaryPivoting path, PathEnd end)
+    {
+        if (end != PathEnd.Arrived)
+            return null;
+        path.Polish();
+        return [.. Enumerable.Range(from, size).Select(path.Mixture)];
+    }
+}
