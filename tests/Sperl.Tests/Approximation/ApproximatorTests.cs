@@ -7,7 +7,7 @@ public sealed class ApproximatorTests
     private readonly Random random = new(1);
 
     [Fact]
-    public void A_polynomial_recovers_one_whatever_the_units_of_its_inputs()
+    public void A_polynomial_approximator_recovers_a_polynomial_whatever_the_units_of_its_inputs()
     {
         static double Truth(double x, double y) => Math.Pow(x - 1e6, 3) - 2e6 * (x - 1e6) * y + 5;
         var points = Enumerable.Range(0, 100).Select(_ => (X: 1e6 + random.NextDouble(), Y: 1e-6 * random.NextDouble())).ToList();

@@ -61,7 +61,7 @@ public sealed class NetworkTests
     }
 
     [Fact]
-    public void A_batch_gives_what_its_rows_give_and_parameters_restore_it()
+    public void A_network_predicts_a_batch_as_it_does_its_rows_and_is_restored_from_its_parameters()
     {
         double[] inputs = [.. Draw(2 * 50).Select(value => (double)value)];
         double[] products = [.. inputs.Chunk(2).Select(row => row[0] * row[1])];

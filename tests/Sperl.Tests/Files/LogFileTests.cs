@@ -12,7 +12,7 @@ public sealed class LogFileTests : Sandbox
         """;
 
     [Fact]
-    public void Rows_in_any_order_and_spelling_give_the_same_episodes()
+    public void A_logs_rows_in_any_order_and_spelling_give_the_same_episodes()
     {
         string[][] rows =
         [

@@ -225,7 +225,7 @@ public sealed class ModelFileTests : Sandbox
     }
 
     [Fact]
-    public void A_mutated_file_gives_a_result_or_one_clear_line() =>
+    public void A_mutated_model_file_gives_a_result_or_one_clear_line() =>
         Property.ForAll(
             Gen.Int,
             seed =>

@@ -197,7 +197,7 @@ public sealed class PriceFileTests : Sandbox
     }
 
     [Fact]
-    public void A_mutated_file_gives_a_result_or_one_clear_line() =>
+    public void A_mutated_price_file_gives_a_result_or_one_clear_line() =>
         Property.ForAll(
             Gen.Int,
             seed =>

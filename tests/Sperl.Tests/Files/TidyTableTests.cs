@@ -20,7 +20,7 @@ public sealed class TidyTableTests : Sandbox
     }
 
     [Fact]
-    public void Any_policy_is_asked_in_the_given_states()
+    public void The_table_of_any_policy_has_its_actions_in_the_given_states()
     {
         var simulator = Simulator.Continuous(2, Vec.Of([0, 0]), (_, _) => (0, 9), (_, state, _, _) => (state, 0));
         var policy = Policy.From(simulator, (time, state) => time + state[1]);

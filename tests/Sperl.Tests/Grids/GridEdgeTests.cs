@@ -45,7 +45,7 @@ public sealed class GridEdgeTests : Sandbox
     }
 
     [Fact]
-    public void Values_do_not_overshoot_at_a_kink()
+    public void Interpolated_values_do_not_overshoot_at_a_kink()
     {
         var solution = BackwardPolicyIteration.Solve(OnePeriod(Grid.Uniform(0, 1, 6), (x, _) => Math.Min(x, 0.53)), Sum);
 

@@ -154,7 +154,7 @@ public sealed class GridSolverTests
     }
 
     [Fact]
-    public void It_warns_when_noticeable_probability_leaves_the_grid()
+    public void The_solver_warns_when_noticeable_probability_leaves_the_grid()
     {
         // Only two gains in a row, a chance of a quarter, pass 1.4 before the last decision.
         var solution = BackwardPolicyIteration.Solve(Market(Grid.Uniform(0.5, 1.4, 10), (_, _) => (-3, 3)), MeanVariance);

@@ -152,7 +152,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
-    public void Growth_on_two_kinds_of_capital_is_that_on_their_sum()
+    public void Growth_with_two_kinds_of_capital_matches_growth_with_their_sum()
     {
         var model = Savers.GrowthOnTwo(points: 24, horizon: 30);
 

@@ -107,7 +107,7 @@ public sealed class ControlProblemTests : Sandbox
     }
 
     [Fact]
-    public void The_sample_prints_its_table_and_draws_the_curve()
+    public void The_control_sample_prints_its_table_and_draws_the_learning_curve()
     {
         var output = new StringWriter();
 

@@ -141,7 +141,7 @@ public sealed class LogTests : Sandbox
     [Theory]
     [InlineData("1,0,pending,wait,0,pending\n1,2,pending,do,-8,done\n")]
     [InlineData("1,0,pending,wait,0,pending\n1,1,elsewhere,do,-5,done\n")]
-    public void A_gap_or_a_broken_chain_is_refused_with_its_row(string rows) =>
+    public void A_log_with_a_gap_or_a_broken_chain_is_refused_with_its_row(string rows) =>
         Run("learn", Write("model.json", ModelWithoutTransitions), "--log", Write("log.csv", Header + rows))
             .ShouldRefuse("log.csv", " 3");
 }

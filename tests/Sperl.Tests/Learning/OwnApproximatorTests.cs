@@ -23,7 +23,7 @@ public sealed class OwnApproximatorTests : Sandbox
     }
 
     [Fact]
-    public void Updates_that_explode_are_undone_and_told()
+    public void Updates_that_explode_are_undone_with_a_warning()
     {
         int fits = 0;
         var erratic = new Line(sharesWeights: false) { Factor = () => ++fits is 70 or 100 or 130 ? 1e150 : 1 };
@@ -37,7 +37,7 @@ public sealed class OwnApproximatorTests : Sandbox
     [Theory]
     [InlineData(LearningAlgorithm.Shared)]
     [InlineData(LearningAlgorithm.Paper)]
-    public void One_whose_copies_share_their_weights_is_caught(LearningAlgorithm algorithm)
+    public void An_approximator_whose_copies_share_their_weights_is_caught(LearningAlgorithm algorithm)
     {
         var options = new ActorCriticOptions
         {
@@ -56,7 +56,7 @@ public sealed class OwnApproximatorTests : Sandbox
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void One_that_predicts_row_by_row_works_unless_fitting_changes_it(bool mutates)
+    public void An_approximator_that_predicts_row_by_row_works_unless_fitting_changes_it(bool mutates)
     {
         var options = new FittedQOptions { Episodes = 3000, Critic = new Wrapper(Approximator.Polynomial(0), mutates) };
 

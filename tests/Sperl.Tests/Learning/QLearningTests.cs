@@ -8,7 +8,7 @@ public sealed class QLearningTests
 
     [Theory]
     [MemberData(nameof(Deterministic))]
-    public void It_learns_a_deterministic_equilibrium_exactly_ties_included(string name)
+    public void Q_learning_finds_a_deterministic_equilibrium_exactly_ties_included(string name)
     {
         var example = new Case(name);
         double value = (double)example.Expected["sophisticated"]!["value"]![0]![example.Model.Start]!;
@@ -26,7 +26,7 @@ public sealed class QLearningTests
 
     [Theory]
     [MemberData(nameof(Stochastic))]
-    public void Under_random_outcomes_the_median_seed_comes_within_a_hundredth_of_the_spread(string name)
+    public void Under_random_outcomes_the_median_seed_of_Q_learning_comes_within_a_hundredth_of_the_spread(string name)
     {
         var example = new Case(name);
 
@@ -40,7 +40,7 @@ public sealed class QLearningTests
     }
 
     [Fact]
-    public void It_learns_criteria_whose_R_and_F_depend_on_the_selfs_state_and_whose_G_is_not_linear() =>
+    public void Q_learning_takes_criteria_whose_R_and_F_depend_on_the_selfs_state_and_whose_G_is_not_linear() =>
         Property.ForAll(
             World.Any,
             world =>
@@ -77,7 +77,7 @@ public sealed class QLearningTests
     }
 
     [Fact]
-    public void It_finds_a_reward_that_only_thirty_right_moves_in_a_row_reach()
+    public void Q_learning_finds_a_reward_that_only_thirty_right_moves_in_a_row_reach()
     {
         var corridor = Simulator.Discrete(
             30,
@@ -95,7 +95,7 @@ public sealed class QLearningTests
     }
 
     [Fact]
-    public void It_warns_when_states_never_recur()
+    public void Q_learning_warns_when_states_never_recur()
     {
         var training = QLearning.Train(Harvest.Simulator, Harvest.Criterion, new() { Episodes = 200 });
 

@@ -116,7 +116,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
-    public void A_problem_that_changes_abruptly_at_one_time_is_learned_by_all_three()
+    public void A_problem_that_changes_abruptly_at_one_time_is_learned_by_all_three_learners()
     {
         const int Horizon = 16;
         static double Aim(int time) => time == 9 ? -1 : 1;

@@ -149,7 +149,7 @@ public sealed class FiniteMdpTests
     }
 
     [Fact]
-    public void Other_invalid_models_are_refused_with_the_cause()
+    public void A_model_that_is_invalid_as_a_whole_is_refused_with_the_cause()
     {
         static void ShouldRefuse(Func<object> build, string message) =>
             build.Should().Throw<ModelException>().WithMessage(message);

@@ -45,7 +45,7 @@ public sealed class SplitModelTests
         );
 
     [Fact]
-    public void So_it_does_under_an_infinite_horizon() =>
+    public void Under_an_infinite_horizon_a_split_model_gives_what_its_table_gives() =>
         Property.ForAll(
             Gen.Int,
             seed =>
@@ -60,7 +60,7 @@ public sealed class SplitModelTests
     [Theory]
     [InlineData(1)]
     [InlineData(0.6)]
-    public void Without_shocks_its_stationary_equilibrium_is_one_of_the_table(double beta) =>
+    public void Without_shocks_a_split_models_stationary_equilibrium_is_one_of_its_table(double beta) =>
         Property.ForAll(
             Gen.Int,
             seed =>
@@ -100,7 +100,7 @@ public sealed class SplitModelTests
     }
 
     [Fact]
-    public void Costs_spare_most_of_the_rewards_and_change_nothing()
+    public void Declared_costs_skip_most_reward_calls_and_change_no_answer()
     {
         int[] levels = [.. Enumerable.Range(0, 400)];
         long calls = 0;
@@ -146,7 +146,7 @@ public sealed class SplitModelTests
     }
 
     [Fact]
-    public void Faults_are_refused_with_their_place()
+    public void A_faulty_split_model_is_refused_with_the_place_of_the_fault()
     {
         static void ShouldRefuse(
             string message,

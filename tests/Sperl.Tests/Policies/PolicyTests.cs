@@ -87,7 +87,7 @@ public sealed class PolicyTests : Sandbox
     [InlineData("\"pending\"", "null", "*not a saved tabular policy*")]
     [InlineData("[[", "[[],[", "*5 periods, and the model has 4*")]
     [InlineData("}}", "", "*not a saved tabular policy*")]
-    public void A_file_that_does_not_fit_is_refused_with_the_cause(string part, string replacement, string message)
+    public void A_policy_file_that_does_not_fit_is_refused_with_the_cause(string part, string replacement, string message)
     {
         var report = new Case("procrastination");
         BackwardPolicyIteration.Solve(report.Model, report.Criterion).Policy.Save(PathOf("policy.json"));

@@ -16,7 +16,7 @@ public sealed class BacktestTests
     [Theory]
     [InlineData(null)]
     [InlineData(0.01)]
-    public void No_decision_sees_even_one_period_ahead(double? targetDeviation)
+    public void No_decision_of_a_backtest_sees_even_one_period_ahead(double? targetDeviation)
     {
         double[][] real = Histories.Returns(42, 2);
         var options = new BacktestOptions

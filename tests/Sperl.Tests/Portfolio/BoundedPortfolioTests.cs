@@ -93,7 +93,7 @@ public sealed class BoundedPortfolioTests
     }
 
     [Fact]
-    public void Between_its_knots_the_policy_is_that_of_an_investor_who_starts_there()
+    public void Between_its_knots_a_bounded_policy_is_that_of_an_investor_who_starts_there()
     {
         var investor = NoBorrowing with { Periods = 12, Gamma = 8 };
         var policy = ExactPortfolio.Solve(new(Monthly, investor)).Policy;
@@ -258,7 +258,7 @@ public sealed class BoundedPortfolioTests
     }
 
     [Fact]
-    public void Whatever_can_take_long_can_be_cancelled()
+    public void Every_long_portfolio_computation_can_be_cancelled()
     {
         var cancelled = new CancellationToken(canceled: true);
         var history = Histories.Of(Histories.Returns(50, 3));

@@ -99,7 +99,7 @@ public sealed class ExactPortfolioTests
     [InlineData(1.0, false, 1, 0.91977, 0.97047, 1)]
     [InlineData(1.0, false, 1.2, 0.96721, 1.02124, 1.04167)]
     [InlineData(null, true, 1, 0.77313, 0.88786, 1.04167)]
-    public void Three_periods_have_their_reference_values(
+    public void A_portfolio_over_three_periods_has_its_reference_values(
         double? cap,
         bool relative,
         double wealth,
@@ -182,7 +182,7 @@ public sealed class ExactPortfolioTests
         });
 
     [Fact]
-    public void What_has_no_answer_is_refused_with_the_reason()
+    public void A_portfolio_problem_that_has_no_answer_is_refused_with_the_reason()
     {
         var pair = Market.Resampled(Histories.Of(Histories.Returns(9, 2)), 52);
 

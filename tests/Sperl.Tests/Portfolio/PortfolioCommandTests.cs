@@ -64,7 +64,7 @@ public sealed class PortfolioCommandTests : Sandbox
     [InlineData("--wealth -1 --method exact")]
     [InlineData("--rate 5 --long-only --method exact")]
     [InlineData("--periods 1 --fully-invested")]
-    public void Odd_investors_get_a_whole_report(string flags)
+    public void Investors_with_unusual_flags_get_a_whole_report(string flags)
     {
         var printed = Portfolio(
             $"PRICES --rebalance yearly --assets BROAD,STEADY --backtest --warm-up 5 --out OUT --json {flags}"
@@ -78,7 +78,7 @@ public sealed class PortfolioCommandTests : Sandbox
     [InlineData("--wealth 100000 --method exact", "negligible*--relative-gamma*--target-deviation")]
     [InlineData("PRICES --rebalance monthly --max-weight 0.5", "borrows*--max-leverage 1")]
     [InlineData("--relative-gamma", "glide path is reversed")]
-    public void A_surprise_is_explained(string flags, string explanation)
+    public void An_answer_that_would_surprise_the_investor_is_explained(string flags, string explanation)
     {
         var printed = Portfolio(flags);
 

@@ -49,7 +49,7 @@ public sealed class PortfolioFileTests : Sandbox
     }
 
     [Fact]
-    public void A_file_for_something_else_is_refused_with_the_reason()
+    public void A_portfolio_file_for_another_problem_is_refused_with_the_reason()
     {
         static void ShouldRefuse(string path, PortfolioProblem problem, string message) =>
             FluentActions

@@ -7,7 +7,7 @@ namespace Sperl.Tests;
 public sealed class QuadraticProgramTests
 {
     [Fact]
-    public void A_run_of_problems_has_the_optima_found_by_trying_every_active_set() =>
+    public void A_sequence_of_quadratic_programmes_has_the_optima_found_by_trying_every_active_set() =>
         Property.ForAll(Gen.Int, count: 150, assert: seed =>
         {
             var random = new Random(seed);
@@ -28,7 +28,7 @@ public sealed class QuadraticProgramTests
         });
 
     [Fact]
-    public void With_200_assets_no_shift_between_two_of_them_gains()
+    public void At_the_optimum_of_200_assets_no_shift_between_two_of_them_gains()
     {
         var market = Market.Resampled(Histories.Of(Histories.Returns(300, 200)), 52);
         var investor = new Investor

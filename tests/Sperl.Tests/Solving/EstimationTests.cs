@@ -48,7 +48,11 @@ public sealed class EstimationTests
     [InlineData(1, 1, 0.9999)]
     [InlineData(0.7, 0.7, 0.99)]
     [InlineData(0.7, 1, 0.99)]
-    public void So_they_do_the_costs_of_engines_under_an_infinite_horizon(double beta, double believed, double delta)
+    public void Exact_frequencies_give_back_the_costs_of_engines_under_an_infinite_horizon(
+        double beta,
+        double believed,
+        double delta
+    )
     {
         var policy = DecisionMaker.Solve(BusEngines.Model(9, 20), Biased(beta, delta), Beliefs.PartlyNaive(believed)).Policy;
         var choices = Enumerable
@@ -143,7 +147,7 @@ public sealed class EstimationTests
     }
 
     [Fact]
-    public void So_is_a_beta_of_which_a_small_sample_says_next_to_nothing() =>
+    public void A_beta_of_which_a_small_sample_says_next_to_nothing_is_named_as_unidentified() =>
         MaximumLikelihood
             .Estimate(Frequencies(new(Deadline(2), Biased(0.6, 0.9)), 2), [new("cost", 1), new("b", 1)], p =>
                 new(Deadline(p["cost"]), Biased(p["b"], 0.9))
@@ -154,7 +158,7 @@ public sealed class EstimationTests
             .StartWith("The data do not identify b:");
 
     [Fact]
-    public void So_is_a_taste_that_runs_off_because_everyone_chose_alike() =>
+    public void A_taste_that_diverges_because_everyone_chose_alike_is_unidentified() =>
         MaximumLikelihood
             .Estimate(Coins[..1], [new("taste", 0)], p => new(Coin(p["taste"]), Logit))
             .Estimates["taste"]

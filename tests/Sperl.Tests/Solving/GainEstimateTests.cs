@@ -3,7 +3,7 @@ namespace Sperl.Tests;
 public sealed class GainEstimateTests
 {
     [Fact]
-    public void It_finds_what_a_procrastinator_would_gain_within_its_standard_error()
+    public void The_estimate_finds_what_a_procrastinator_would_gain_within_its_standard_error()
     {
         var report = new Case("procrastination");
         var naive = NaiveAgent.Solve(report.Model, report.Criterion).Policy;
@@ -18,7 +18,7 @@ public sealed class GainEstimateTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void It_tells_a_continuous_equilibrium_from_a_timid_policy(bool lambdas)
+    public void The_estimated_gain_tells_a_continuous_equilibrium_from_a_timid_policy(bool lambdas)
     {
         var (market, criterion, action) = ClosedForms.MeanVariance(2, lambdas, up: 0.4, down: -0.1);
         var options = new EstimateOptions { Selves = 30, Rollouts = 400 };

@@ -85,7 +85,7 @@ public sealed class InfiniteHorizonTests
     }
 
     [Fact]
-    public void So_does_a_web_of_500_tasks_that_mostly_mix()
+    public void A_web_of_500_tasks_that_mostly_mix_gets_a_stationary_equilibrium()
     {
         var model = Chores.Model(kind: 2, 500, seed: 1);
 
@@ -98,7 +98,10 @@ public sealed class InfiniteHorizonTests
     [Theory]
     [InlineData(0.7, 0.95)]
     [InlineData(0.9, 0.95)]
-    public void So_does_a_saver_whose_every_level_of_wealth_hangs_on_the_lower_ones(double beta, double delta)
+    public void A_saver_whose_every_level_of_wealth_depends_on_the_lower_ones_gets_a_stationary_equilibrium(
+        double beta,
+        double delta
+    )
     {
         var model = Chores.Saving(levels: 130, incomes: 3);
         var solution = BackwardPolicyIteration.Solve(model, BetaDelta(beta, delta));
@@ -110,7 +113,7 @@ public sealed class InfiniteHorizonTests
     [InlineData(0, 0.95)]
     [InlineData(1e-8, 0.95)]
     [InlineData(1e-3, 0.9999)]
-    public void So_does_a_ring_of_tasks_that_are_all_alike(double shocks, double delta)
+    public void A_ring_of_identical_tasks_gets_a_stationary_equilibrium(double shocks, double delta)
     {
         var model = FiniteMdp.Explore(
             Forever,
@@ -270,7 +273,7 @@ public sealed class InfiniteHorizonTests
 
     /// <summary>Puterman's example 6.2.1, which QuantEcon's documentation solves.</summary>
     [Fact]
-    public void And_of_its_two_state_example()
+    public void Exponential_answers_are_those_of_QuantEcons_two_state_example()
     {
         double[,,] chances =
         {

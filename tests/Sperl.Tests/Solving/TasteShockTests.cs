@@ -68,7 +68,7 @@ public sealed class TasteShockTests : Sandbox
     [InlineData(double.Epsilon, 12)]
     [InlineData(1e-6, FiniteMdp.Infinite)]
     [InlineData(1e-300, FiniteMdp.Infinite)]
-    public void Vanishing_shocks_give_the_answer_without_them(double scale, int horizon)
+    public void Vanishing_taste_shocks_give_the_answer_without_them(double scale, int horizon)
     {
         var model = BusEngines.Model(4, 300, states: 10, horizon);
         var plain = BackwardPolicyIteration.Solve(model, Biased);
@@ -122,7 +122,7 @@ public sealed class TasteShockTests : Sandbox
     [InlineData("hyperbolic")]
     [InlineData("mean-variance")]
     [InlineData("lambdas")]
-    public void Later_selves_who_toss_a_coin_are_as_a_model_that_tosses_it(string name)
+    public void Later_selves_who_toss_a_coin_are_worth_the_same_as_a_model_that_tosses_it(string name)
     {
         var bus = FiniteMdp.Explore(5, 0, _ => "kr", (x, u) => [new(u == 'k' ? x + 1 : 0, Reward: u == 'k' ? -x : -2)], x => -x);
         var tossing = FiniteMdp.Explore(
