@@ -13,7 +13,7 @@ internal interface IBuiltInApproximator : IApproximator
 /// <summary>What learners do with any approximator, the user's own included.</summary>
 internal static class Approximators
 {
-    /// <summary>Fits, and refuses an approximator that thereby changes itself: its earlier selves are still in use.</summary>
+    /// <summary>Fits, and refuses an approximator that thereby changes itself: its earlier versions are still in use.</summary>
     public static IApproximator CheckedFit(
         this IApproximator function,
         ReadOnlySpan<double> inputs,
@@ -49,13 +49,13 @@ internal static class Approximators
     public static string Describe(this IApproximator? function) =>
         function is null ? "default" : (function as IBuiltInApproximator)?.Name ?? function.GetType().Name;
 
-    /// <summary>Writes a function, or reads one of the same kind as <paramref name="blank"/>.</summary>
-    public static IApproximator? Function(this Archive archive, IApproximator? function, IApproximator blank)
+    /// <summary>Writes a function, or reads one of the same kind as <paramref name="prototype"/>.</summary>
+    public static IApproximator? Function(this Archive archive, IApproximator? function, IApproximator prototype)
     {
         if (!archive.Value(function is not null))
             return null;
         double[] parameters = archive.Array(function?.GetParameters());
-        var result = archive.IsReading ? blank.WithParameters(parameters) : function!;
+        var result = archive.IsReading ? prototype.WithParameters(parameters) : function!;
         (result as IBuiltInApproximator)?.SerialiseMemory(archive);
         return result;
     }

@@ -3,12 +3,13 @@ namespace Sperl;
 /// <summary>What a linear approximator is linear in.</summary>
 internal abstract class Features
 {
+    /// <summary>Least squares takes the cube of the number of features in time, which is seconds at this limit.</summary>
     public const int Most = 2000;
 
     /// <summary>Identifies built-in features in a saved policy. The user's own have no name.</summary>
     public abstract string? Name { get; }
 
-    /// <summary>How far, in standard deviations, the data may drift before these features no longer resolve them.</summary>
+    /// <summary>How many standard deviations the data may drift and still be resolved by these features. By trial.</summary>
     public virtual double Reach => 12;
 
     public abstract double Count(ReadOnlySpan<double> input);
@@ -43,6 +44,9 @@ internal sealed class PolynomialFeatures(int degree) : Features
 
 internal sealed class RadialFeatures(int centres) : Features
 {
+    // The centres span this many standard deviations each way, which holds 95 % of normal data.
+    private const double HalfWidth = 2;
+
     public override string Name => $"radial-basis {centres}";
 
     public override double Reach => 3;
@@ -59,7 +63,7 @@ internal sealed class RadialFeatures(int centres) : Features
         {
             for (int centre = centres - 1; centre >= 0; centre--)
             {
-                double distance = (input[i] + 2) * (centres - 1) / 4 - centre;
+                double distance = (input[i] + HalfWidth) * (centres - 1) / (2 * HalfWidth) - centre;
                 double height = Math.Exp(-distance * distance / 2);
                 for (int k = 0; k < count; k++)
                     bumps[centre * count + k] = height * bumps[k];

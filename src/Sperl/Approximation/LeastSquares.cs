@@ -11,6 +11,7 @@ namespace Sperl;
 /// </summary>
 public static class LeastSquares
 {
+    // A fitted noise below this counts as zero, as its inverse could overflow the normal equations.
     private const double Negligible = 1e-150;
 
     /// <summary>Ordinary least squares: one weight for each column.</summary>

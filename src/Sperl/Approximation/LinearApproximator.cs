@@ -9,6 +9,9 @@ namespace Sperl;
 internal sealed class LinearApproximator(Features features, bool adaptive, LinearApproximator.Fitted? fit = null)
     : IBuiltInApproximator
 {
+    // A sample's noise counts as at least this share of the mean, so that a few underestimates cannot decide the fit. By trial.
+    private const double NoiseFloor = 0.1;
+
     public string? Name => features.Name;
 
     public IApproximator Fit(ReadOnlySpan<double> inputs, ReadOnlySpan<double> targets, int samples, double rate)
@@ -109,9 +112,8 @@ internal sealed class LinearApproximator(Features features, bool adaptive, Linea
                 Spans.AddScaled(noise, samples / (mean * responses.Length), squares, noise);
         }
 
-        // The floor keeps a few samples whose noise is underestimated from deciding the fit.
         LeastSquares.Project(columns, noise, noise);
-        return Array.ConvertAll(noise, variance => 1 / Math.Max(variance, 0.1));
+        return Array.ConvertAll(noise, variance => 1 / Math.Max(variance, NoiseFloor));
     }
 
     /// <summary>Whether these could be the result of <see cref="GetParameters"/>.</summary>

@@ -9,6 +9,9 @@ internal sealed class NormalEquations
     /// <summary>A feature is dropped when the earlier ones explain all but this share of its sum of squares.</summary>
     private const double Collinear = 1e-11;
 
+    // Below this, a pivot is too near underflow to be inverted.
+    private const double LeastPivot = 1e-300;
+
     private readonly int features;
     private readonly double[] gram;
     private readonly double[] moments;
@@ -87,7 +90,7 @@ internal sealed class NormalEquations
                     rest -= factor[i * n + k] * factor[j * n + k];
                 if (j < i)
                     factor[i * n + j] = rest * inversePivot[j];
-                else if (rest > Collinear * gram[i * n + i] && rest > 1e-300)
+                else if (rest > Collinear * gram[i * n + i] && rest > LeastPivot)
                     inversePivot[i] = 1 / Math.Sqrt(rest);
             }
         }

@@ -2,9 +2,10 @@ using MathNet.Numerics.Statistics;
 
 namespace Sperl;
 
-/// <summary>Standardises inputs. An input that does not vary gets a scale of 0, and so has no say.</summary>
+/// <summary>Standardises inputs. An input that does not vary gets a scale of 0, and so has no effect.</summary>
 internal sealed record Standardizer(double[] Centre, double[] Scale)
 {
+    // The usual rule of thumb: a smaller batch does not show that the mean or the spread has moved.
     private const int EnoughToJudge = 30;
 
     public static Standardizer Identity(int width) => new(new double[width], [.. Enumerable.Repeat(1.0, width)]);
@@ -25,7 +26,7 @@ internal sealed record Standardizer(double[] Centre, double[] Scale)
             double mean = ArrayStatistics.Mean(column);
             double spread = ArrayStatistics.PopulationStandardDeviation(column);
             standardizer.Centre[i] = mean;
-            standardizer.Scale[i] = spread > 1e-10 * Math.Abs(mean) ? 1 / spread : 0;
+            standardizer.Scale[i] = spread > Scaling.LeastRelativeSpread * Math.Abs(mean) ? 1 / spread : 0;
         }
         return standardizer;
     }

@@ -10,22 +10,26 @@ namespace Sperl;
 /// </summary>
 internal sealed class AffinePart
 {
+    // The ridge penalty on the trend, as a share of the samples' weight. It only keeps the equations solvable.
     private const double Ridge = 1e-5;
 
-    // No coefficient of a correction moves by more than this share of the outputs' unit at a time.
+    // Solving costs the cube of the number of coefficients, so beyond this many inputs the trend has fewer functions of time.
+    private const int MostInputsForFullBasis = 24;
+    private const int FullBasis = 5;
+    private const int ReducedBasis = 2;
+
+    // No coefficient of a correction moves by more than this share of the outputs' unit at a time. By trial.
     private const double TrustRegion = 0.1;
 
     private readonly int size;
     private readonly int outputs;
-    private readonly int shapes;
+    private readonly int basisSize;
 
     public AffinePart(int horizon, int inputs, int outputs)
     {
         size = inputs + 1;
         this.outputs = outputs;
-
-        // Solving costs the cube of the coefficients.
-        shapes = Math.Min(horizon, inputs <= 24 ? 5 : 2);
+        basisSize = Math.Min(horizon, inputs <= MostInputsForFullBasis ? FullBasis : ReducedBasis);
         Periods = [.. Enumerable.Range(0, horizon).Select(_ => new PeriodRegression(inputs, outputs))];
         Trend = new double[horizon * outputs * size];
         Corrections = new double[Trend.Length];
@@ -45,7 +49,7 @@ internal sealed class AffinePart
             period.Reweigh(factor);
     }
 
-    /// <summary>A period that is noisier than most has less say in what all share.</summary>
+    /// <summary>Each period's weight in the shared parts: 1, or the median noise over its own if it is noisier.</summary>
     public double[] Precisions()
     {
         double[] noise = Array.ConvertAll(Periods, period => period.Noise);
@@ -53,18 +57,18 @@ internal sealed class AffinePart
         return Array.ConvertAll(noise, variance => variance > usual ? usual / variance : 1);
     }
 
-    /// <summary>The trend's normal equations are the periods' own, weighed by the shapes of time.</summary>
+    /// <summary>The trend's normal equations are the periods' own, weighted by the basis functions of time.</summary>
     public void FitTrend()
     {
-        int count = shapes * size;
+        int count = basisSize * size;
         double[] precisions = Precisions();
         double[] gram = new double[count * count];
         double[] moments = new double[outputs * count];
         for (int time = 0; time < Periods.Length; time++)
         {
-            double[] shape = Shapes(time);
+            double[] basis = TimeBasis(time);
             double[] own = Periods[time].Gram;
-            for (int a = 0; a < shapes && own[0] > 0; a++)
+            for (int a = 0; a < basisSize && own[0] > 0; a++)
             {
                 for (int i = 0; i < size; i++)
                 {
@@ -72,12 +76,12 @@ internal sealed class AffinePart
                     {
                         var row = gram.AsSpan((a * size + i) * count + b * size, size);
                         for (int j = 0; j < row.Length; j++)
-                            row[j] += precisions[time] * shape[a] * shape[b] * own[j <= i ? i * size + j : j * size + i];
+                            row[j] += precisions[time] * basis[a] * basis[b] * own[j <= i ? i * size + j : j * size + i];
                     }
                     for (int k = 0; k < outputs; k++)
                     {
                         moments[k * count + a * size + i] +=
-                            precisions[time] * shape[a] * Periods[time].TargetMoments[k * size + i];
+                            precisions[time] * basis[a] * Periods[time].TargetMoments[k * size + i];
                     }
                 }
             }
@@ -89,12 +93,12 @@ internal sealed class AffinePart
         Array.Clear(Trend);
         for (int time = 0; time < Periods.Length; time++)
         {
-            double[] shape = Shapes(time);
+            double[] basis = TimeBasis(time);
             for (int k = 0; k < outputs; k++)
             {
                 var coefficients = Trend.AsSpan((time * outputs + k) * size, size);
-                for (int a = 0; a < shapes; a++)
-                    Spans.AddScaled(coefficients, shape[a], weights.AsSpan(k * count + a * size, size), coefficients);
+                for (int a = 0; a < basisSize; a++)
+                    Spans.AddScaled(coefficients, basis[a], weights.AsSpan(k * count + a * size, size), coefficients);
             }
         }
     }
@@ -119,7 +123,7 @@ internal sealed class AffinePart
             period.Serialise(archive);
     }
 
-    private double[] Shapes(int time)
+    private double[] TimeBasis(int time)
     {
         double nearness = 1.0 / (Periods.Length - time);
         return [1, nearness, (time + 0.5) / Periods.Length - 0.5, nearness * nearness, Math.Log(nearness)];

@@ -1,8 +1,8 @@
 namespace Sperl;
 
 /// <summary>
-/// How much of the body's output to believe: the slope of fresh residuals on what it predicted for them before it had seen them
-/// (Breiman's stacking). A body that has only fitted noise gets the weight 0, and leaves the affine part alone.
+/// The weight of each of the body's outputs, by Breiman's stacking: the slope of new residuals on the body's predictions for
+/// them, less one standard error. A body that has only fitted noise gets the weight 0, and leaves the affine part alone.
 /// </summary>
 internal sealed class BodyWeights(int outputs)
 {

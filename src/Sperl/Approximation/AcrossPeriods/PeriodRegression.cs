@@ -5,14 +5,19 @@ namespace Sperl;
 
 /// <summary>
 /// One period's running sums for two regressions on a constant and the inputs: of the targets, which the trend over all periods
-/// is fitted to, and of what the shared parts leave unexplained. The second gives the period a correction only as far as that
-/// stands out from the noise, so periods that are alike pay nothing for the freedom to differ.
+/// is fitted to, and of what the shared parts leave unexplained. The second gives the period a correction only if that is
+/// statistically significant, so periods that are alike gain no variance from it.
 /// </summary>
 internal sealed class PeriodRegression(int inputs, int outputs)
 {
-    // Keeps the slopes small in directions in which this period's inputs hardly vary.
+    // Keeps the slopes small in directions in which this period's inputs hardly vary. By trial.
     private const double Ridge = 1e-3;
+
+    // The usual rule of thumb for a regression. With fewer samples, the period gets no correction.
     private const int SamplesPerCoefficient = 10;
+
+    // Avoids dividing by zero when the fit is perfect.
+    private const double LeastSumOfSquares = 1e-300;
 
     private readonly double[] residualMoments = new double[(inputs + 1) * outputs];
     private readonly double[] squares = new double[outputs];
@@ -76,15 +81,13 @@ internal sealed class PeriodRegression(int inputs, int outputs)
             ridged[i * size + i] += Ridge * weight;
         double[] coefficients = NormalEquations.Solve(ridged, residualMoments, size);
 
-        // Laurent and Massart's bound on the tail of χ².
-        double surprise = Math.Log(20.0 * periods);
-        double byChance = size + 2 * Math.Sqrt(size * surprise) + 2 * surprise;
+        double critical = ChiSquare.CriticalValue(size, tests: periods);
         for (int k = 0; k < outputs; k++)
         {
             var own = coefficients.AsSpan(k * size, size);
             double explained = TensorPrimitives.Dot<double>(own, residualMoments.AsSpan(k * size, size));
-            double chiSquare = samples * explained / Math.Max(squares[k] - explained, 1e-300);
-            TensorPrimitives.Multiply(own, chiSquare > byChance ? 1 - byChance / chiSquare : 0, own);
+            double chiSquare = samples * explained / Math.Max(squares[k] - explained, LeastSumOfSquares);
+            TensorPrimitives.Multiply(own, chiSquare > critical ? 1 - critical / chiSquare : 0, own);
         }
         return coefficients;
     }

@@ -3,7 +3,14 @@ namespace Sperl;
 /// <summary>The level and unit of each of some numbers: a value is level + unit · its standardised form.</summary>
 internal sealed record Scaling(double[] Level, double[] Unit)
 {
+    /// <summary>A spread below this share of the mean is taken for rounding error.</summary>
+    public const double LeastRelativeSpread = 1e-10;
+
+    // A scaling suits data whose mean is within this many units of its level, and whose spread is within this factor. By trial.
     private const double Drift = 2;
+
+    // A level that has moved by less than this share of itself has moved only by rounding error.
+    private const double LevelTolerance = 1e-9;
 
     /// <summary>The means and standard deviations of rows. A column that does not vary has the unit 0.</summary>
     public static Scaling Of(ReadOnlySpan<double> rows, int width)
@@ -28,7 +35,7 @@ internal sealed record Scaling(double[] Level, double[] Unit)
                     "Training diverged: the states, actions or rewards have grown too large to square."
                 );
             }
-            deviation[i] = spread > 1e-10 * Math.Abs(mean[i]) ? spread : 0;
+            deviation[i] = spread > LeastRelativeSpread * Math.Abs(mean[i]) ? spread : 0;
         }
         return new(mean, deviation);
     }
@@ -48,7 +55,7 @@ internal sealed record Scaling(double[] Level, double[] Unit)
     {
         for (int i = 0; i < Level.Length; i++)
         {
-            bool hasMoved = Math.Abs(data.Level[i] - Level[i]) > Drift * Unit[i] + 1e-9 * Math.Abs(Level[i]);
+            bool hasMoved = Math.Abs(data.Level[i] - Level[i]) > Drift * Unit[i] + LevelTolerance * Math.Abs(Level[i]);
             if (hasMoved || data.Unit[i] > Drift * Unit[i] || data.Unit[i] < Unit[i] / Drift)
                 return false;
         }

@@ -5,14 +5,14 @@ using System.Runtime.CompilerServices;
 namespace Sperl;
 
 /// <summary>
-/// One function for all periods: an affine part for each, plus a body that sees the standardised inputs and the time. Inputs are
-/// held to the range that training saw, with a margin, so nothing is extrapolated without limit.
+/// One function for all periods: an affine part for each, plus a body, usually a network, that sees the standardised inputs
+/// and the time. Inputs are clamped to the range that training saw, with a margin, so nothing is extrapolated without limit.
 /// </summary>
 /// <param name="Body">Maps <see cref="Features"/> to standardised outputs.</param>
 /// <param name="Input">The scaling of the inputs.</param>
 /// <param name="Output">The scaling of the outputs.</param>
-/// <param name="Lowest">The least of each input that counts.</param>
-/// <param name="Highest">The greatest.</param>
+/// <param name="Lowest">Each input is clamped from below at this value.</param>
+/// <param name="Highest">And from above at this one.</param>
 /// <param name="Affine">By time and output, a constant and a slope in each standardised input.</param>
 /// <param name="BodyWeights">For each output, the factor on the body's.</param>
 internal sealed record SharedFunction(
@@ -25,6 +25,9 @@ internal sealed record SharedFunction(
     double[] BodyWeights
 )
 {
+    // About √12, which gives a uniform time a variance of 1.
+    private const float TimeScale = 3.4f;
+
     public int Horizon { get; } = Affine.Length / Output.Unit.Length / (Lowest.Length + 1);
 
     public int Width => Lowest.Length;
@@ -33,9 +36,9 @@ internal sealed record SharedFunction(
 
     public int FeatureCount => 2 * Width + 3;
 
-    public static SharedFunction? Serialise(Archive archive, SharedFunction? function, IApproximator blank)
+    public static SharedFunction? Serialise(Archive archive, SharedFunction? function, IApproximator prototype)
     {
-        if (archive.Function(function?.Body, blank) is not { } body)
+        if (archive.Function(function?.Body, prototype) is not { } body)
             return null;
         return new(
             body,
@@ -90,7 +93,7 @@ internal sealed record SharedFunction(
         }
         features[^3] = nearness;
         features[^2] = 2 * MathF.Sqrt(nearness) - 1;
-        features[^1] = 3.4f * ((time + 0.5f) / Horizon - 0.5f);
+        features[^1] = TimeScale * ((time + 0.5f) / Horizon - 0.5f);
     }
 
     public void PredictBody(ReadOnlySpan<float> features, Span<double> outputs)

@@ -27,15 +27,34 @@ internal sealed record RegressionStyle(double StepSize, double Decay, bool HasTr
 /// Moves a <see cref="SharedFunction"/> toward one batch of targets after another, and keeps the average of its later iterates,
 /// which is far less noisy than the latest. When the data outgrow its scaling, it is fitted anew to its own outputs.
 /// </summary>
-/// <param name="blank">The kind of body.</param>
+/// <param name="prototype">The kind of body.</param>
 /// <param name="horizon">The number of periods.</param>
 /// <param name="style">How it is fitted.</param>
-internal sealed class SharedRegression(IApproximator blank, int horizon, RegressionStyle style)
+internal sealed class SharedRegression(IApproximator prototype, int horizon, RegressionStyle style)
 {
+    // All of these were set by trial.
     private const int Minibatch = 128;
+
+    // A refit after a change of scaling: a network's steps and first step size, or the passes of a mutable approximator.
     private const int RefitSteps = 300;
-    private const int CorrectionInterval = 4;
+    private const double RefitStepSize = 0.01;
+    private const int RefitPasses = 20;
+
+    // The periods' own corrections wait until the shared parts have had their turn, and are then fitted every few updates.
     private const int UpdatesBeforeCorrections = 40;
+    private const int CorrectionInterval = 4;
+
+    // The weight of one batch in the running scaling of inputs and outputs.
+    private const double ScalingRate = 0.1;
+
+    // The smoothing rate of a body that is fitted by least squares, at the start of training.
+    private const double LeastSquaresRate = 0.3;
+
+    // Running sums and averages remember about the last 1 / n of the updates, for these n.
+    private const double TrendWindows = 10;
+    private const double CorrectionWindows = 5;
+    private const double BodyWeightWindows = 4;
+    private const double AverageWindows = 4;
 
     // The least share of its weight that the past keeps in one update of the affine part.
     private const double LeastMemory = 0.9;
@@ -54,61 +73,61 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
     /// <param name="rows">The inputs.</param>
     /// <param name="targets">A row of outputs for each.</param>
     /// <param name="scaling">The size of the outputs, which noisy targets may overstate.</param>
-    /// <param name="pace">How far to move.</param>
-    public void Update(Rows rows, double[] targets, Scaling scaling, UpdateStep pace)
+    /// <param name="step">How far to move.</param>
+    public void Update(Rows rows, double[] targets, Scaling scaling, UpdateStep step)
     {
         if (!TensorPrimitives.IsFiniteAll<double>(targets))
             throw new DivergenceException("Training diverged: a value that it learns from has overflowed.");
         var batch = Scaling.Of(rows.Values, rows.Width);
-        inputs = inputs?.Toward(batch, 0.1) ?? batch;
-        outputs = outputs?.Toward(scaling, 0.1) ?? scaling;
+        inputs = inputs?.Toward(batch, ScalingRate) ?? batch;
+        outputs = outputs?.Toward(scaling, ScalingRate) ?? scaling;
         if (Current is null || !Current.Input.Suits(inputs) || !Current.Output.Suits(outputs))
-            Restart(rows, Current?.Predict(rows), pace);
+            Restart(rows, Current?.Predict(rows), step);
 
         var function = Widened(Current!, rows);
-        var samples = Standardise(function, rows, targets, pace);
+        var samples = Standardise(function, rows, targets, step);
         updates++;
-        affine!.Reweigh(Memory(style.HasTrend ? 10 : 5));
+        affine!.Reweigh(ForgettingFactor(style.HasTrend ? TrendWindows : CorrectionWindows));
         double[] precisions = style.HasTrend ? affine.Precisions() : [.. Enumerable.Repeat(1.0, horizon)];
         double[] predictions = new double[targets.Length];
         if (style.HasTrend)
         {
             Average!.PredictBody(samples.Features, predictions);
-            weights!.Reweigh(Memory(4));
-            weights.Add(predictions, Less(function, function.Affine, samples), samples.Times, precisions);
+            weights!.Reweigh(ForgettingFactor(BodyWeightWindows));
+            weights.Add(predictions, Residuals(function, function.Affine, samples), samples.Times, precisions);
         }
 
         function.PredictBody(samples.Features, predictions);
-        double[] unexplained = Less(function, affine.Trend, samples);
+        double[] unexplained = Residuals(function, affine.Trend, samples);
         for (int i = 0; i < unexplained.Length; i++)
             unexplained[i] -= function.BodyWeights[i % function.Outputs] * predictions[i];
         Record(function, samples, unexplained);
         if (style.HasTrend)
             affine.FitTrend();
         if (updates >= UpdatesBeforeCorrections && updates % CorrectionInterval == 0)
-            affine.FitCorrections(pace.DistinctSamples);
+            affine.FitCorrections(step.DistinctSamples);
 
         double[] total = affine.Total;
-        double[] aims = Less(function, total, samples);
-        for (int i = 0; i < aims.Length; i++)
-            aims[i] = double.Lerp(predictions[i], aims[i], precisions[samples.Times[i / function.Outputs]]);
-        var body = Descend(function.Body, samples.Features, aims, rows.Count, pace.Rate * style.StepSize, pace);
+        double[] bodyTargets = Residuals(function, total, samples);
+        for (int i = 0; i < bodyTargets.Length; i++)
+            bodyTargets[i] = double.Lerp(predictions[i], bodyTargets[i], precisions[samples.Times[i / function.Outputs]]);
+        var body = Descend(function.Body, samples.Features, bodyTargets, rows.Count, step.Rate * style.StepSize, step);
         Current = function with { Body = body, Affine = total, BodyWeights = weights!.Weights };
-        Average = Averaged(Average!, Current, 4.0 / (updates + 3));
+        Average = Averaged(Average!, Current, AverageWindows / (updates + AverageWindows - 1));
     }
 
     /// <summary>Forgets what was learned, and fits these targets closely.</summary>
-    public void Replace(Rows rows, double[] targets, Scaling scaling, UpdateStep pace)
+    public void Replace(Rows rows, double[] targets, Scaling scaling, UpdateStep step)
     {
         inputs = Scaling.Of(rows.Values, rows.Width);
         outputs = scaling;
-        Restart(rows, targets, pace);
+        Restart(rows, targets, step);
     }
 
     public void Serialise(Archive archive)
     {
-        Current = SharedFunction.Serialise(archive, Current, blank);
-        Average = SharedFunction.Serialise(archive, Average, blank);
+        Current = SharedFunction.Serialise(archive, Current, prototype);
+        Average = SharedFunction.Serialise(archive, Average, prototype);
         inputs = Scaling.Serialise(archive, inputs);
         outputs = Scaling.Serialise(archive, outputs);
         archive.Serialise(ref updates);
@@ -123,7 +142,7 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
         weights!.Serialise(archive);
     }
 
-    /// <summary>Lets each input count as far as this batch reaches, and half that range further.</summary>
+    /// <summary>Widens the inputs' clamps to this batch's range, plus half of that range on each side.</summary>
     private static SharedFunction Widened(SharedFunction function, Rows rows)
     {
         double[] lowest = [.. function.Lowest];
@@ -144,10 +163,10 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
     }
 
     /// <summary>The samples in random order, as the body sees them.</summary>
-    private static Standardised Standardise(SharedFunction function, Rows rows, double[] targets, UpdateStep pace)
+    private static Standardised Standardise(SharedFunction function, Rows rows, double[] targets, UpdateStep step)
     {
         int[] order = [.. Enumerable.Range(0, rows.Count)];
-        pace.Random.Shuffle(order);
+        step.Random.Shuffle(order);
         int[] times = new int[rows.Count];
         float[] features = GC.AllocateUninitializedArray<float>(rows.Count * function.FeatureCount);
         double[] wanted = new double[targets.Length];
@@ -173,7 +192,7 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
     }
 
     /// <summary>The targets, less an affine function.</summary>
-    private static double[] Less(SharedFunction function, double[] coefficients, Standardised samples)
+    private static double[] Residuals(SharedFunction function, double[] coefficients, Standardised samples)
     {
         double[] rest = [.. samples.Targets];
         for (int i = 0, at = 0; i < samples.Times.Length; i++)
@@ -197,7 +216,7 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
         double[] targets,
         int samples,
         double size,
-        UpdateStep pace
+        UpdateStep step
     )
     {
         if (body is Network network)
@@ -205,43 +224,43 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
             return network.Descend(
                 features,
                 Array.ConvertAll(targets, target => (float)target),
-                new(size, Minibatch, style.Decay, pace.Workers)
+                new(size, Minibatch, style.Decay, step.Workers)
             );
         }
-        double rate = body is IMutableApproximator ? pace.Rate : 0.3 * pace.Rate * pace.Rate;
+        double rate = body is IMutableApproximator ? step.Rate : LeastSquaresRate * step.Rate * step.Rate;
         return body.CheckedFit(Array.ConvertAll(features, feature => (double)feature), targets, samples, rate);
     }
 
-    /// <summary>Takes up the latest scaling. Without targets, the outputs begin at their level.</summary>
-    private void Restart(Rows rows, double[]? targets, UpdateStep pace)
+    /// <summary>Adopts the latest scaling. Without targets, the outputs begin at their level.</summary>
+    private void Restart(Rows rows, double[]? targets, UpdateStep step)
     {
         int count = outputs!.Unit.Length;
         double[] none = new double[horizon * count * (rows.Width + 1)];
         double[] ones = [.. Enumerable.Repeat(1.0, count)];
-        var function = Widened(new(blank, inputs!, outputs, rows[0].ToArray(), rows[0].ToArray(), none, ones), rows);
-        double[] aims = targets ?? [.. Enumerable.Repeat(outputs.Level, rows.Count).SelectMany(level => level)];
-        var samples = Standardise(function, rows, aims, pace);
+        var function = Widened(new(prototype, inputs!, outputs, rows[0].ToArray(), rows[0].ToArray(), none, ones), rows);
+        double[] bodyTargets = targets ?? [.. Enumerable.Repeat(outputs.Level, rows.Count).SelectMany(level => level)];
+        var samples = Standardise(function, rows, bodyTargets, step);
 
-        // These samples stand for all earlier ones.
+        // The running sums begin again from this batch, with the weight of a full window.
         ClearSums(function);
-        Record(function, samples, new double[aims.Length]);
+        Record(function, samples, new double[bodyTargets.Length]);
         affine!.Reweigh(1 / (1 - LeastMemory));
         if (style.HasTrend)
             affine.FitTrend();
-        double[] rest = Less(function, affine.Trend, samples);
+        double[] rest = Residuals(function, affine.Trend, samples);
 
-        IApproximator body = Current?.Body ?? blank;
-        if (blank is Network network)
+        IApproximator body = Current?.Body ?? prototype;
+        if (prototype is Network network)
         {
-            body = Current?.Body ?? network.Start(function.FeatureCount, count, pace.Random);
+            body = Current?.Body ?? network.Start(function.FeatureCount, count, step.Random);
             int passes = targets is null ? 0 : RefitSteps / Math.Max(1, rows.Count / Minibatch) + 1;
             for (int pass = 0; pass < passes; pass++)
-                body = Descend(body, samples.Features, rest, rows.Count, 0.01 * (passes - pass) / passes, pace);
+                body = Descend(body, samples.Features, rest, rows.Count, RefitStepSize * (passes - pass) / passes, step);
         }
         else
         {
             double[] features = Array.ConvertAll(samples.Features, feature => (double)feature);
-            for (int pass = 0; pass < (blank is IMutableApproximator ? 20 : 1); pass++)
+            for (int pass = 0; pass < (prototype is IMutableApproximator ? RefitPasses : 1); pass++)
                 body = body.CheckedFit(features, rest, rows.Count, rate: 1);
         }
 
@@ -250,8 +269,8 @@ internal sealed class SharedRegression(IApproximator blank, int horizon, Regress
         updates = 0;
     }
 
-    /// <summary>The factor on running sums that makes them remember about the last 1 / parts of the updates.</summary>
-    private double Memory(double parts) => Math.Max(LeastMemory, 1 - parts / updates);
+    /// <summary>The factor on running sums that makes them remember about the last 1 / windows of the updates.</summary>
+    private double ForgettingFactor(double windows) => Math.Max(LeastMemory, 1 - windows / updates);
 
     private void ClearSums(SharedFunction function)
     {

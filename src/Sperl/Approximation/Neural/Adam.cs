@@ -12,8 +12,13 @@ internal sealed class Adam(Perceptron shape, float[] weights)
 {
     // A minibatch is cut into shards of a fixed size, so that its gradient is the same sum on any number of threads.
     private const int Shard = 128;
+
+    // 1 − β₁ and 1 − β₂. The first is Kingma and Ba's default. The second is ten times theirs, as training here is short.
     private const float MeanRate = 0.1f;
     private const float SquareRate = 0.01f;
+
+    // Keeps both moments away from zero, where the step is undefined and subnormal numbers are slow.
+    private const float Epsilon = 1e-24f;
 
     private float[] mean = [];
     private float[] square = [];
@@ -80,13 +85,13 @@ internal sealed class Adam(Perceptron shape, float[] weights)
         float meanBias = 1 - MathF.Pow(1 - MeanRate, steps);
         float squareBias = 1 - MathF.Pow(1 - SquareRate, steps);
         float size = rate * MathF.Sqrt(squareBias) / meanBias;
-        var tiny = Vector256.Create(1e-24f);
+        var tiny = Vector256.Create(Epsilon);
         var values = Vectors(weights);
         var slopes = Vectors(gradient);
         var means = Vectors(mean);
         var squares = Vectors(square);
 
-        // The bypass does not decay, so what the data do not pay for fades to a linear function.
+        // The bypass does not decay, so weight decay pulls the network toward a linear function.
         int decaying = shape.BypassStart / FloatMatrix.Lanes;
         for (int i = 0; i < values.Length; i++)
         {

@@ -14,8 +14,21 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
     public const int MostWidth = 1024;
     public const int MostLayers = 8;
 
+    // The settings of Fit, all by trial. A fit from random weights takes more and larger steps than one that continues.
     private const int FirstSteps = 2000;
+    private const double FirstStepSize = 0.02;
     private const int LaterSteps = 200;
+    private const double LaterStepSize = 0.003;
+    private const double WeightDecay = 0.001;
+    private const int MinibatchesPerPass = 16;
+    private const int SmallestMinibatch = 32;
+    private const int LargestMinibatch = 256;
+
+    // A fit continues from the earlier weights unless the data have moved by this many standard deviations.
+    private const double Reach = 4;
+
+    // Refuses a damaged file before its sizes overflow the count of weights.
+    private const int MostInputsOrOutputs = 100_000;
 
     public string Name => $"network {width} {layers}";
 
@@ -51,42 +64,42 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
         var (inputWidth, outputWidth) = Samples.Shape(inputs, targets, samples, rate);
         RequireShape(inputWidth, outputWidth);
 
-        // The earlier samples are gone, so what was fitted to them stands in.
-        double[] aims = [.. targets];
+        // The earlier samples are gone, so smoothing blends the targets with the earlier fit's predictions.
+        double[] blended = [.. targets];
         if (fit is not null && rate < 1)
         {
-            PredictBatch(inputs, aims, samples);
-            TensorPrimitives.Lerp(aims, targets, rate, aims);
+            PredictBatch(inputs, blended, samples);
+            TensorPrimitives.Lerp(blended, targets, rate, blended);
         }
 
         var input = Standardizer.Of(inputs, samples);
-        var output = Standardizer.Of(aims, samples);
+        var output = Standardizer.Of(blended, samples);
         var random = new SeededRandom(0);
-        bool goesOn = fit is not null && fit.Input.Suits(input, samples, reach: 4) && fit.Output.Suits(output, samples, reach: 4);
-        goesOn = goesOn && !fit!.Output.Scale.Contains(0);
-        var result = goesOn
+        bool continues = fit is not null && fit.Input.Suits(input, samples, Reach) && fit.Output.Suits(output, samples, Reach);
+        continues = continues && !fit!.Output.Scale.Contains(0);
+        var result = continues
             ? fit! with
             {
                 Adam = fit!.Adam.Copy(),
             }
             : new(input, output, Start(inputWidth, outputWidth, random).Current.Adam);
 
-        int minibatch = Math.Clamp(samples / 16, 32, 256);
+        int minibatch = Math.Clamp(samples / MinibatchesPerPass, SmallestMinibatch, LargestMinibatch);
         int stepsPerPass = Math.Max(1, samples / minibatch);
-        int passes = ((goesOn ? LaterSteps : FirstSteps) - 1) / stepsPerPass + 1;
+        int passes = ((continues ? LaterSteps : FirstSteps) - 1) / stepsPerPass + 1;
         int[] order = [.. Enumerable.Range(0, samples)];
         float[] standardInputs = Standardised(result.Input, inputs, inputWidth);
-        float[] standardAims = Standardised(result.Output, aims, outputWidth);
+        float[] standardTargets = Standardised(result.Output, blended, outputWidth);
         float[] rows = new float[inputs.Length];
-        float[] wanted = new float[aims.Length];
+        float[] wanted = new float[blended.Length];
         var workers = new WorkerPool(Environment.ProcessorCount);
         for (int pass = 0; pass < passes; pass++)
         {
             random.Shuffle(order);
             Reorder(standardInputs, order, rows);
-            Reorder(standardAims, order, wanted);
-            double size = (goesOn ? 0.003 : 0.02) * (passes - pass) / passes;
-            result.Adam.Descend(rows, wanted, new(size, minibatch, Decay: 0.001, workers));
+            Reorder(standardTargets, order, wanted);
+            double size = (continues ? LaterStepSize : FirstStepSize) * (passes - pass) / passes;
+            result.Adam.Descend(rows, wanted, new(size, minibatch, WeightDecay, workers));
         }
         return new Network(width, layers, result);
     }
@@ -127,7 +140,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
     {
         if (parameters.IsEmpty)
             return new Network(width, layers);
-        var shape = parameters is [>= 1 and <= 100_000, >= 1 and <= 100_000, ..]
+        var shape = parameters is [>= 1 and <= MostInputsOrOutputs, >= 1 and <= MostInputsOrOutputs, ..]
             ? new Perceptron((int)parameters[0], width, layers, (int)parameters[1])
             : null;
         if (shape is null || parameters.Length != 2 + 2 * (shape.Inputs + shape.Outputs) + shape.WeightCount)

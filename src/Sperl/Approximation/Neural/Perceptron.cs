@@ -17,6 +17,9 @@ internal sealed class Perceptron
     // Rows whose activations stay in the first-level cache.
     private const int Tile = 32;
 
+    // Random biases spread the units' bends over the standardised inputs. By trial. The weights have LeCun's deviation.
+    private const double BiasDeviation = 0.5;
+
     private readonly int stride;
     private readonly int outputStride;
 
@@ -51,7 +54,7 @@ internal sealed class Perceptron
         {
             for (int row = 0; row <= FanIn(layer); row++)
             {
-                double deviation = row == 0 ? 0.5 : 1 / Math.Sqrt(FanIn(layer));
+                double deviation = row == 0 ? BiasDeviation : 1 / Math.Sqrt(FanIn(layer));
                 foreach (ref float weight in weights.AsSpan(Start(layer) + row * stride, Width))
                     weight = (float)Normal.Sample(random, 0, deviation);
             }

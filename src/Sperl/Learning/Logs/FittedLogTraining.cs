@@ -4,8 +4,14 @@ namespace Sperl;
 internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, Criterion criterion, FittedQOptions options)
     where TAction : notnull
 {
+    // A step counts as covered if this many of its neighbours took the policy's action. By trial.
     private const int ExamplesOfCovered = 4;
+
+    // Coverage is estimated from about this many episodes, which gives it a standard error near 2 %.
     private const int SampledEpisodes = 500;
+
+    // Importance weights are truncated here, so that one episode cannot decide the coverage. By trial.
+    private const double LargestWeight = 100;
 
     private readonly LogSupport<TAction> support = LogSupport<TAction>.Of(
         [.. log.Episodes.SelectMany(episode => episode.Steps)],
@@ -29,8 +35,8 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
     }
 
     /// <summary>
-    /// The policy's own paths cannot be played, so the log's stand in, each as far as the policy would have followed it and one
-    /// step more. A step is covered if the log took the policy's action several times nearby, and if it shows what comes after.
+    /// Estimates the coverage by importance sampling. Each logged episode counts up to and including the first step at which the
+    /// policy would act otherwise. A step is covered if the log took the policy's action several times nearby.
     /// </summary>
     private Assessment Assess(GreedyPolicy<TAction> policy)
     {
@@ -40,7 +46,7 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
         double steps = 0;
         foreach (var episode in starting.Where((_, index) => index % (1 + starting.Count / SampledEpisodes) == 0))
         {
-            // A path that agrees with the policy stands for those that did not, by the inverse of its chance of doing so.
+            // The importance weight is the inverse of the logger's probability of agreeing with the policy so far.
             double weight = 1;
             foreach (var step in episode.Steps)
             {
@@ -51,7 +57,7 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
                 covered += own >= Math.Min(ExamplesOfCovered, examples.Sum()) ? weight : 0;
                 if (!action.Equals(step.Action))
                     break;
-                weight = Math.Min(weight * examples.Sum() / own, 100);
+                weight = Math.Min(weight * examples.Sum() / own, LargestWeight);
             }
         }
 

@@ -6,7 +6,11 @@ namespace Sperl;
 internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
     where TAction : notnull
 {
+    // All by trial. A small log gets fewer iterations, because a network soon overfits it.
     private const int UpdatesPerIteration = 10;
+    private const int LoggedStepsPerIteration = 20;
+    private const int LeastIterations = 400;
+    private const int IterationLimit = 3100;
 
     public LoggedExperience(
         EpisodeLog<Vec, TAction> log,
@@ -22,12 +26,11 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
         Steps = Kept;
     }
 
-    // A small log is soon learned by heart, noise and all.
-    public override int MostIterations => (int)Math.Clamp(Kept / 20, 400, 3100);
+    public override int MostIterations => (int)Math.Clamp(Kept / LoggedStepsPerIteration, LeastIterations, IterationLimit);
 
     public override double Tolerance => 0.005;
 
-    /// <summary>The supported actions, remembered for the logged states, which are asked about again and again.</summary>
+    /// <summary>The supported actions, cached because replay asks about the same logged states many times.</summary>
     public static Func<int, Vec, IReadOnlyList<TAction>> Remembering(LogSupport<TAction> support)
     {
         var known = new ConcurrentDictionary<Self<Vec>, TAction[]>();

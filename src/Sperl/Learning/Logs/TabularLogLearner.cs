@@ -11,7 +11,10 @@ internal sealed class TabularLogLearner<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
+    // An action's absence from a period is put down to chance if it has at least this probability. By trial.
     private const double PlausibleAbsence = 0.02;
+
+    // The fewest periods in which an action must have behaved alike before another may borrow it. By trial.
     private const int PeriodsToBorrowFrom = 3;
 
     private readonly OutcomeTable<TState, TAction> table = new(log.Horizon, preferences.IsPersonal);
@@ -62,18 +65,18 @@ internal sealed class TabularLogLearner<TState, TAction>(
         var model = plan.Model;
         var tallies = model.Histories.Values.SelectMany(history => history.Tallies);
         bool isRandom = tallies.Any(tally => tally.Outcomes.ToArray().DistinctBy(seen => seen.Next).Count() > 1);
-        double Familiar(Tally tally)
+        double ChanceOfKnownOutcome(Tally tally)
         {
             int seenOnce = Tally.Pool([tally], keepsRewards: false).Outcomes.ToArray().Count(seen => seen.Count == 1);
             return isRandom ? 1 - (double)seenOnce / tally.Count : 1;
         }
         double covered = model
-            .Paths(Familiar)
-            .Where(step => step.Place.Chosen >= 0)
-            .Sum(step => step.Chance * Familiar(step.Place.Options[step.Place.Chosen].Outcomes));
+            .Paths(ChanceOfKnownOutcome)
+            .Where(step => step.Node.Chosen >= 0)
+            .Sum(step => step.Chance * ChanceOfKnownOutcome(step.Node.Options[step.Node.Chosen].Outcomes));
 
         // A path that is lost might have gone on to the horizon.
-        double steps = model.Paths().Sum(step => step.Chance * (step.Place.Chosen >= 0 ? 1 : log.Horizon - step.Time));
+        double steps = model.Paths().Sum(step => step.Chance * (step.Node.Chosen >= 0 ? 1 : log.Horizon - step.Time));
         return Math.Min(1, covered / steps);
     }
 
@@ -117,7 +120,7 @@ internal sealed class TabularLogLearner<TState, TAction>(
                 history.Surrounds(time)
                 && history.Shared >= PeriodsToBorrowFrom
                 && Math.Pow(1 - count / all, visits) > PlausibleAbsence;
-            bool mayBorrow = history.IsSteady && (visit is null || isAbsentByChance);
+            bool mayBorrow = history.IsStationary && (visit is null || isAbsentByChance);
             if (visit?.Actions.Contains(action) == true || mayBorrow)
                 yield return action;
         }

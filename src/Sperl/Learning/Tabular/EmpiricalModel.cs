@@ -1,14 +1,14 @@
 namespace Sperl;
 
 /// <summary>A time and state of an <see cref="EmpiricalModel{TState, TAction}"/>, and what a plan makes of it.</summary>
-internal sealed class Place(int state, (int Action, Tally Outcomes)[] options)
+internal sealed class PlanNode(int state, (int Action, Tally Outcomes)[] options)
 {
     public int State => state;
 
     /// <summary>The actions whose outcomes are known.</summary>
     public (int Action, Tally Outcomes)[] Options => options;
 
-    /// <summary>Its number among all places, in the order of time.</summary>
+    /// <summary>Its number among all nodes, in the order of time.</summary>
     public int Index { get; init; }
 
     /// <summary>For each option; −∞ if nothing is known of what follows it.</summary>
@@ -41,13 +41,13 @@ internal sealed class EmpiricalModel<TState, TAction>
         Table = table;
         this.terminal = terminal;
         Histories = table.Pool();
-        Places = new Dictionary<int, Place>[table.Horizon];
+        Nodes = new Dictionary<int, PlanNode>[table.Horizon];
         var reached = new HashSet<int>();
         int count = 0;
         for (int time = 0; time < table.Horizon; time++)
         {
             MemoryBudget.Reserve(200.0 * reached.Count, "Planning on what was learned", "Use fewer states or periods.");
-            Places[time] = [];
+            Nodes[time] = [];
             foreach (int state in table.Visits[time].Keys.Union(reached))
             {
                 var options = new List<(int, Tally)>();
@@ -56,11 +56,11 @@ internal sealed class EmpiricalModel<TState, TAction>
                     if (Histories.GetValueOrDefault((state, action))?.At(time) is { } outcomes)
                         options.Add((action, outcomes));
                 }
-                Places[time][state] = new(state, [.. options]) { Index = count++ };
+                Nodes[time][state] = new(state, [.. options]) { Index = count++ };
             }
 
             reached = [];
-            foreach (var (_, outcomes) in Places[time].Values.SelectMany(place => place.Options))
+            foreach (var (_, outcomes) in Nodes[time].Values.SelectMany(node => node.Options))
             {
                 foreach (var seen in outcomes.Outcomes)
                 {
@@ -76,7 +76,7 @@ internal sealed class EmpiricalModel<TState, TAction>
     public Dictionary<(int State, int Action), History> Histories { get; }
 
     /// <summary>By time and state id.</summary>
-    public Dictionary<int, Place>[] Places { get; }
+    public Dictionary<int, PlanNode>[] Nodes { get; }
 
     public bool Ends(int time, Observed seen) => seen.IsOver || time + 1 == Table.Horizon;
 
@@ -89,11 +89,11 @@ internal sealed class EmpiricalModel<TState, TAction>
 
     /// <summary>Whether anything is known of what follows an outcome. The plan of the next period must have been made.</summary>
     public bool IsKnown(int time, Observed seen) =>
-        Ends(time, seen) ? Payoff(seen.Next) is not null : Places[time + 1][seen.Next].Chosen >= 0;
+        Ends(time, seen) ? Payoff(seen.Next) is not null : Nodes[time + 1][seen.Next].Chosen >= 0;
 
-    /// <summary>The places on the plan's paths from the start, each with its chance.</summary>
-    /// <param name="kept">The share of the chance at a place that goes on from it.</param>
-    public IEnumerable<(int Time, Place Place, double Chance)> Paths(Func<Tally, double>? kept = null)
+    /// <summary>The nodes on the plan's paths from the start, each with its chance.</summary>
+    /// <param name="kept">The share of the chance at a node that goes on from it.</param>
+    public IEnumerable<(int Time, PlanNode Node, double Chance)> Paths(Func<Tally, double>? kept = null)
     {
         double episodes = Table.Starts.Values.Sum();
         var chances = Table
@@ -104,11 +104,11 @@ internal sealed class EmpiricalModel<TState, TAction>
             var next = new Dictionary<int, double>();
             foreach (var (state, chance) in chances)
             {
-                var place = Places[time][state];
-                yield return (time, place, chance);
-                if (place.Chosen < 0)
+                var node = Nodes[time][state];
+                yield return (time, node, chance);
+                if (node.Chosen < 0)
                     continue;
-                var tally = place.Options[place.Chosen].Outcomes;
+                var tally = node.Options[node.Chosen].Outcomes;
                 double share = chance * (kept?.Invoke(tally) ?? 1) / tally.Count;
                 foreach (var seen in tally.Outcomes.ToArray().Where(seen => !Ends(time, seen)))
                     next[seen.Next] = next.GetValueOrDefault(seen.Next) + share * seen.Count;

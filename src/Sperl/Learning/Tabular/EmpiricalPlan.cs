@@ -10,7 +10,7 @@ internal sealed class EmpiricalPlan<TState, TAction>
 {
     private readonly Preferences<TState, TAction> preferences;
     private readonly OutcomeTable<TState, TAction> table;
-    private readonly Dictionary<int, (int Time, double[] Outlook)> waiting = [];
+    private readonly Dictionary<int, (int Time, double[] Outlook)> absorbedOutlooks = [];
     private readonly Self<TState>[] selves;
     private readonly double[] sample;
     private Dictionary<int, Future> later = [];
@@ -24,21 +24,21 @@ internal sealed class EmpiricalPlan<TState, TAction>
         selves = preferences.IsPersonal
             ?
             [
-                .. model.Places.SelectMany(
+                .. model.Nodes.SelectMany(
                     (period, time) => period.Keys.Select(state => new Self<TState>(time, table.States[state]))
                 ),
             ]
             : [];
         for (int time = table.Horizon - 1; time >= 0; time--)
         {
-            var places = model.Places[time];
-            int earlierSelves = selves.Length == 0 || places.Count == 0 ? 0 : places.Values.First().Index;
+            var nodes = model.Nodes[time];
+            int earlierSelves = selves.Length == 0 || nodes.Count == 0 ? 0 : nodes.Values.First().Index;
             MemoryBudget.Reserve(
-                8.0 * earlierSelves * places.Count,
+                8.0 * earlierSelves * nodes.Count,
                 "R and F for every earlier self",
                 "Use a built-in criterion, or fewer states."
             );
-            later = places.ToDictionary(pair => pair.Key, pair => Choose(time, pair.Value, earlierSelves));
+            later = nodes.ToDictionary(pair => pair.Key, pair => Choose(time, pair.Value, earlierSelves));
         }
     }
 
@@ -62,50 +62,51 @@ internal sealed class EmpiricalPlan<TState, TAction>
         starts.Average(self => ValueOf(table.States.IdOf(self.State), isOver: false)) ?? double.NaN;
 
     public Dictionary<TState, TAction>[] Decisions() =>
-        Array.ConvertAll(Model.Places, period =>
+        Array.ConvertAll(Model.Nodes, period =>
             period
-                .Values.Where(place => place.Chosen >= 0)
-                .ToDictionary(place => table.States[place.State], place => table.Actions[place.Options[place.Chosen].Action])
+                .Values.Where(node => node.Chosen >= 0)
+                .ToDictionary(node => table.States[node.State], node => table.Actions[node.Options[node.Chosen].Action])
         );
 
     private double? ValueOf(int state, bool isOver)
     {
         if (isOver)
             return preferences.ScoreOfWaiting(new(0, table.States[state]), table.Horizon, table.Payoffs[state]);
-        return Model.Places[0].GetValueOrDefault(state) is { Chosen: >= 0 } place ? place.Q[place.Chosen] : null;
+        return Model.Nodes[0].GetValueOrDefault(state) is { Chosen: >= 0 } node ? node.Q[node.Chosen] : null;
     }
 
-    private Future Choose(int time, Place place, int earlierSelves)
+    private Future Choose(int time, PlanNode node, int earlierSelves)
     {
-        var self = new Self<TState>(time, table.States[place.State]);
+        var self = new Self<TState>(time, table.States[node.State]);
         double[] best = new double[preferences.Width(time)];
         double[] outlook = new double[best.Length];
-        for (int option = 0; option < place.Options.Length; option++)
+        for (int option = 0; option < node.Options.Length; option++)
         {
-            var (count, size) = Expect(time, place.Options[option].Outcomes, outlook);
-            place.Q[option] = double.NegativeInfinity;
+            var (count, size) = Expect(time, node.Options[option].Outcomes, outlook);
+            node.Q[option] = double.NegativeInfinity;
             if (count == 0)
                 continue;
-            double q = preferences.Score(self, outlook) + (selves.Length == 0 ? 0 : Personal(time, place, option, place.Index));
+            double q =
+                preferences.Score(self, outlook) + (selves.Length == 0 ? 0 : ExpectedRAndF(time, node, option, node.Index));
             if (!double.IsFinite(q))
             {
                 throw new DivergenceException(
                     $"At time {time}, a value of state '{self.State}' overflows. Measure the payoffs in a larger unit."
                 );
             }
-            place.Q[option] = q;
+            node.Q[option] = q;
 
-            // The first of the actions that agree to rounding.
-            if (place.Chosen < 0 || q - Rounding.Relative * (Math.Abs(q) + size) > place.Q[place.Chosen])
+            // Actions whose values differ only by rounding error are tied, and the first is chosen.
+            if (node.Chosen < 0 || q - Rounding.Relative * (Math.Abs(q) + size) > node.Q[node.Chosen])
             {
-                place.Chosen = option;
+                node.Chosen = option;
                 (best, outlook) = (outlook, best);
             }
         }
-        int sums = place.Chosen < 0 ? 0 : earlierSelves;
+        int sums = node.Chosen < 0 ? 0 : earlierSelves;
         return new(
             best,
-            sums == 0 ? [] : [.. Enumerable.Range(0, sums).Select(earlier => Personal(time, place, place.Chosen, earlier))]
+            sums == 0 ? [] : [.. Enumerable.Range(0, sums).Select(earlier => ExpectedRAndF(time, node, node.Chosen, earlier))]
         );
     }
 
@@ -120,7 +121,7 @@ internal sealed class EmpiricalPlan<TState, TAction>
         {
             if (!Model.IsKnown(time, seen))
                 continue;
-            double[] next = Model.Ends(time, seen) ? Waiting(time + 1, seen.Next) : later[seen.Next].Outlook;
+            double[] next = Model.Ends(time, seen) ? AbsorbedOutlook(time + 1, seen.Next) : later[seen.Next].Outlook;
 
             // A random reward stands as two equally likely ones with its mean and variance.
             double deviation = preferences.HasSpread ? Math.Sqrt(seen.Squares / seen.Count) : 0;
@@ -137,10 +138,10 @@ internal sealed class EmpiricalPlan<TState, TAction>
     }
 
     /// <summary>What one self expects of R and F from this option on.</summary>
-    private double Personal(int time, Place place, int option, int self)
+    private double ExpectedRAndF(int time, PlanNode node, int option, int self)
     {
-        var (action, tally) = place.Options[option];
-        var step = new Step<TState, TAction>(time, table.States[place.State], table.Actions[action], 0);
+        var (action, tally) = node.Options[option];
+        var step = new Step<TState, TAction>(time, table.States[node.State], table.Actions[action], 0);
         double count = 0;
         double mean = 0;
         foreach (var seen in tally.Outcomes)
@@ -160,20 +161,20 @@ internal sealed class EmpiricalPlan<TState, TAction>
         return mean;
     }
 
-    // Times only fall, so each end's outlook is carried back and not made anew.
-    private double[] Waiting(int time, int state)
+    // The sweep goes backward, so an absorbing state's outlook is extended from the later time that was last asked for.
+    private double[] AbsorbedOutlook(int time, int state)
     {
-        if (!waiting.TryGetValue(state, out var known))
+        if (!absorbedOutlooks.TryGetValue(state, out var known))
         {
             known = (table.Horizon, new double[sample.Length]);
             preferences.End(table.States[state], Model.Payoff(state)!.Value, known.Outlook);
         }
         while (known.Time > time)
             preferences.Prepend(--known.Time, 0, known.Outlook, known.Outlook);
-        waiting[state] = known;
+        absorbedOutlooks[state] = known;
         return known.Outlook;
     }
 
-    /// <summary>What follows from a place under the plan: its outlook, and the sum of R and F for each earlier self.</summary>
+    /// <summary>What follows from a node under the plan: its outlook, and the sum of R and F for each earlier self.</summary>
     private sealed record Future(double[] Outlook, double[] Sums);
 }

@@ -13,7 +13,7 @@ internal sealed class TableEntry(int state, int[] actions, bool keepsRewards)
     /// <summary>For each action, the expected sum of 1 / visits over the least visited path after it.</summary>
     public double[] LaterNovelty { get; } = new double[actions.Length];
 
-    /// <summary>The place of the action that each of the last two plans chose, the older first, or −1.</summary>
+    /// <summary>The index of the action that each of the last two plans chose, the older first, or −1.</summary>
     public int[] Planned { get; } = [-1, -1];
 }
 
@@ -22,6 +22,9 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
     where TState : notnull
     where TAction : notnull
 {
+    // Asking the runtime for its free memory is slow, so it is done once for this many new actions.
+    private const int ActionsPerMemoryCheck = 100_000;
+
     private long actionsHeld;
     private long nextMemoryCheck;
 
@@ -35,7 +38,7 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
     public Dictionary<int, TableEntry>[] Visits { get; } =
     [.. Enumerable.Range(0, horizon).Select(_ => new Dictionary<int, TableEntry>())];
 
-    /// <summary>The first states, as the outcomes of one action.</summary>
+    /// <summary>How often each start state was drawn.</summary>
     public Dictionary<(int State, bool IsOver), long> Starts { get; } = [];
 
     public Dictionary<int, double> Payoffs { get; } = [];
@@ -45,7 +48,7 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
         actionsHeld += actions.Count;
         if (actionsHeld >= nextMemoryCheck)
         {
-            nextMemoryCheck = actionsHeld + 100_000;
+            nextMemoryCheck = actionsHeld + ActionsPerMemoryCheck;
             MemoryBudget.ReserveGrowth(
                 $"Growing the table beyond {Visits.Sum(period => (long)period.Count):N0} states",
                 "If states rarely recur, round them or use FittedQLearning."
@@ -76,16 +79,16 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
             }
         }
 
-        // While nothing at all has shown chance, every repeat is evidence that none of the actions has any.
+        // If no action has ever had two different outcomes, every repeated outcome is evidence that the model is deterministic.
         var all = own.Values.SelectMany(periods => periods, (_, period) => period.Tally);
-        long sureRepeats = all.All(tally => tally.IsSure) ? all.Sum(tally => tally.Count - 1) : 0;
+        long deterministicRepeats = all.All(tally => tally.IsDeterministic) ? all.Sum(tally => tally.Count - 1) : 0;
         return own.ToDictionary(
             pair => pair.Key,
             pair =>
             {
                 Tally[] tallies = [.. pair.Value.Select(period => period.Tally)];
                 int shared = pair.Value.Count(period => period.Time < horizon - 1);
-                var pooled = new PeriodPooling(tallies[..shared], keepsRewards, sureRepeats).Pooled;
+                var pooled = new PeriodPooling(tallies[..shared], keepsRewards, deterministicRepeats).Pooled;
                 return new History([.. pair.Value.Select(period => period.Time)], [.. pooled, .. tallies[shared..]], shared);
             }
         );
@@ -119,8 +122,8 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
 /// <param name="Shared">How many of them are before the last period.</param>
 internal sealed record History(int[] Times, Tally[] Tallies, int Shared)
 {
-    /// <summary>Whether it has been the same in every period before the last.</summary>
-    public bool IsSteady => Tallies.Take(Shared).Distinct().Count() == 1;
+    /// <summary>Whether all periods before the last are pooled into one.</summary>
+    public bool IsStationary => Tallies.Take(Shared).Distinct().Count() == 1;
 
     /// <summary>Whether it was tried both before and after a time, so that no deadline or opening can lie between.</summary>
     public bool Surrounds(int time) => Times[0] < time && time < Times[^1];

@@ -6,8 +6,22 @@ namespace Sperl;
 /// </summary>
 internal sealed class PeriodPooling
 {
-    // With this many repeats and never two results in one period, an action is taken to be sure.
-    private const int RepeatsOfSure = 6;
+    // An action counts as deterministic after this many repeats without two outcomes in one period. A fair coin would pass
+    // once in 64 times.
+    private const int RepeatsOfDeterministic = 6;
+
+    // The variance within periods is estimated from at least this many repeats, and otherwise from all periods. By trial.
+    private const int RepeatsForVariance = 3;
+
+    // Keeps the variance within periods positive when rewards differ only between them.
+    private const double VarianceFloor = 1e-12;
+
+    // Added to each ratio of variances, so that a group of equal rewards does not have an infinite likelihood. By trial.
+    private const double VarianceRatioOffset = 0.5;
+
+    // One strong outlier makes the other periods look a little unusual too. Only those within this factor of its evidence are
+    // set apart in one round. By trial.
+    private const double OutlierEvidenceFactor = 4;
 
     private readonly Tally[] own;
     private readonly bool keepsRewards;
@@ -16,8 +30,8 @@ internal sealed class PeriodPooling
 
     /// <param name="own">Each period's tally, in the order of time.</param>
     /// <param name="keepsRewards">As the tallies do.</param>
-    /// <param name="sureRepeats">The repeats of all actions in the table, if none of them has shown chance.</param>
-    public PeriodPooling(Tally[] own, bool keepsRewards, long sureRepeats)
+    /// <param name="deterministicRepeats">The repeats of all actions in the table, if each has always had one outcome.</param>
+    public PeriodPooling(Tally[] own, bool keepsRewards, long deterministicRepeats)
     {
         this.own = own;
         this.keepsRewards = keepsRewards;
@@ -32,17 +46,17 @@ internal sealed class PeriodPooling
         }
         var all = Sum(Enumerable.Range(0, own.Length));
         bool varies = kinds.Count > 1 || all[0].Squares > 0;
-        bool isSure =
-            sureRepeats >= Math.Min(RepeatsOfSure, own.Length - 1)
-            || (own.All(tally => tally.IsSure) && own.Sum(tally => tally.Count - 1) >= RepeatsOfSure);
-        if (varies && isSure)
+        bool isDeterministic =
+            deterministicRepeats >= Math.Min(RepeatsOfDeterministic, own.Length - 1)
+            || (own.All(tally => tally.IsDeterministic) && own.Sum(tally => tally.Count - 1) >= RepeatsOfDeterministic);
+        if (varies && isDeterministic)
             return;
 
-        // The rewards' variance within periods is what differences between them are held against.
+        // Differences between periods are measured against the variance of the rewards within periods.
         var within = own.SelectMany(tally => Tally.Pool([tally], keepsRewards: false).Outcomes.ToArray()).ToList();
         long repeats = within.Sum(seen => seen.Count - 1);
         double total = all.Sum(seen => seen.Squares) / all.Sum(seen => seen.Count);
-        noise = repeats >= 3 ? within.Sum(seen => seen.Squares) / repeats + 1e-12 * total : total;
+        noise = repeats >= RepeatsForVariance ? within.Sum(seen => seen.Squares) / repeats + VarianceFloor * total : total;
         Split([.. Enumerable.Range(0, own.Length)], test: varies);
     }
 
@@ -51,15 +65,15 @@ internal sealed class PeriodPooling
 
     private void Split(int[] periods, bool test)
     {
-        var (cut, odd) = test && periods.Length > 1 ? Differences(periods) : (0, []);
+        var (cut, outliers) = test && periods.Length > 1 ? Differences(periods) : (0, []);
         if (cut > 0)
         {
             Split(periods[..cut], test);
             Split(periods[cut..], test);
         }
-        else if (odd.Count > 0)
+        else if (outliers.Count > 0)
         {
-            Split([.. periods.Except(odd)], test);
+            Split([.. periods.Except(outliers)], test);
         }
         else
         {
@@ -69,14 +83,14 @@ internal sealed class PeriodPooling
     }
 
     /// <summary>Where to cut in two or, if that explains less, which single periods stand out.</summary>
-    private (int Cut, List<int> Odd) Differences(int[] periods)
+    private (int Cut, List<int> Outliers) Differences(int[] periods)
     {
         var after = new Observed[periods.Length + 1][];
         after[^1] = new Observed[kinds.Count];
         for (int i = periods.Length - 1; i >= 0; i--)
             after[i] = Join(after[i + 1], Sum([periods[i]]));
 
-        // Laurent and Massart's bound on the tail of χ².
+        // Each next state has a probability, and a mean and a variance if its rewards vary. The probabilities sum to one.
         int freedom =
             after[0]
                 .Sum(seen =>
@@ -84,12 +98,11 @@ internal sealed class PeriodPooling
                     : seen.Squares > 0 ? 3
                     : 1
                 ) - 1;
-        double surprise = Math.Log(20.0 * periods.Length);
-        double byChance = freedom + 2 * Math.Sqrt(freedom * surprise) + 2 * surprise;
+        double critical = ChiSquare.CriticalValue(freedom, tests: periods.Length);
 
         double whole = Deviance(after[0]);
-        (int At, double Evidence) cut = (0, byChance);
-        var odd = new List<(int Period, double Evidence)>();
+        (int At, double Evidence) cut = (0, critical);
+        var outliers = new List<(int Period, double Evidence)>();
         var before = after[^1];
         for (int i = 0; i < periods.Length; i++)
         {
@@ -98,16 +111,18 @@ internal sealed class PeriodPooling
             double alone = whole - Deviance(single) - Deviance(Join(before, after[i + 1]));
             if (apart > cut.Evidence)
                 cut = (i, apart);
-            if (alone > byChance)
-                odd.Add((periods[i], alone));
+            if (alone > critical)
+                outliers.Add((periods[i], alone));
             before = Join(before, single);
         }
 
-        // One very odd period makes all the others look a little odd.
-        double oddest = odd.Select(period => period.Evidence).DefaultIfEmpty().Max();
-        return cut.At > 0 && cut.Evidence >= oddest
+        double strongest = outliers.Select(period => period.Evidence).DefaultIfEmpty().Max();
+        return cut.At > 0 && cut.Evidence >= strongest
             ? (cut.At, [])
-            : (0, [.. odd.Where(period => period.Evidence > oddest / 4).Select(period => period.Period)]);
+            : (
+                0,
+                [.. outliers.Where(period => period.Evidence > strongest / OutlierEvidenceFactor).Select(period => period.Period)]
+            );
     }
 
     /// <summary>Minus twice the log-likelihood, but for a constant: multinomial next states, and normal rewards.</summary>
@@ -122,7 +137,7 @@ internal sealed class PeriodPooling
             count += seen.Count;
             sum -= 2 * seen.Count * Math.Log(seen.Count);
             if (noise > 0)
-                sum += seen.Count * Math.Log(seen.Squares / seen.Count / noise + 0.5);
+                sum += seen.Count * Math.Log(seen.Squares / seen.Count / noise + VarianceRatioOffset);
         }
         return count == 0 ? 0 : sum + 2 * count * Math.Log(count);
     }

@@ -2,8 +2,8 @@ namespace Sperl;
 
 /// <summary>
 /// Counts the outcomes of every action, and plans on them from time to time. An exploring episode follows the plan up to a random
-/// time, takes one random action, and from there heads for what has been visited least. Random actions alone would hardly ever
-/// string together a long way round.
+/// time, takes one random action, and from there heads for what has been visited least. That is count-based exploration: random
+/// actions alone would hardly ever find a reward that needs a long sequence of them.
 /// </summary>
 internal sealed class PooledLearner<TState, TAction>(
     EpisodeSource<TState, TAction> source,
@@ -13,22 +13,32 @@ internal sealed class PooledLearner<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
+    // The default budget of steps, which bounds the time that a long horizon takes. By trial.
     private const long MostSteps = 30_000_000;
 
-    // A plan is made whenever the episodes have grown by this factor, so planning costs a bounded number of sweeps.
+    // A plan is made whenever the episodes have grown by this factor, so the sweeps grow only with their logarithm. By trial.
     private const double PlanGrowth = 1.6;
+    private const long EpisodesBeforeFirstPlan = 50;
+
+    // Training warns if its last plans improved the policy by more than this share of the values at stake.
     private const double WarningChange = 0.01;
 
-    // Above any path's sum of 1 / visits.
+    // One episode in this many follows the initial policy, so that its paths stay well estimated. By trial.
+    private const int InitialPolicyInterval = 8;
+
+    // The step size for the novelty that follows a random action. By trial.
+    private const double NoveltyRate = 0.3;
+
+    // The novelty of an untried action. It exceeds any path's sum of 1 / visits.
     private const double Untried = Require.LongestHorizon + 1;
 
     private readonly int horizon = source.Horizon;
     private readonly OutcomeTable<TState, TAction> table = new(source.Horizon, preferences.IsPersonal);
-    private readonly IPolicy<TState, TAction>? teacher = options.InitialPolicyOf<TState, TAction>();
+    private readonly IPolicy<TState, TAction>? initialPolicy = options.InitialPolicyOf<TState, TAction>();
     private readonly SeededRandom random = new(options.Seed, stream: -1);
     private readonly (TableEntry Visit, int Action)[] path = new (TableEntry, int)[source.Horizon];
     private EmpiricalPlan<TState, TAction>? final;
-    private long nextPlan = 50;
+    private long nextPlan = EpisodesBeforeFirstPlan;
     private double plannedValue = double.NaN;
 
     public long Episodes { get; private set; }
@@ -51,7 +61,7 @@ internal sealed class PooledLearner<TState, TAction>(
                 .SelectMany(visit => visit.Actions.Select(action => (visit.State, action)))
                 .Distinct()
                 .LongCount(pair => !model.Histories.ContainsKey(pair));
-            double change = Change(Final);
+            double change = RecentImprovement(Final);
             if (untried > 0)
                 yield return Messages.Untried(untried);
             else if (change > WarningChange)
@@ -71,7 +81,7 @@ internal sealed class PooledLearner<TState, TAction>(
     {
         final = null;
         double chance = options.ExplorationAfter(Episodes);
-        int strayFrom = random.NextDouble() < chance ? random.Next(horizon) : horizon;
+        int exploreFrom = random.NextDouble() < chance ? random.Next(horizon) : horizon;
         var player = source.Players[0];
         var (state, ending) = player.Begin(options.Seed, Episodes);
         int id = table.States.Add(state);
@@ -82,8 +92,8 @@ internal sealed class PooledLearner<TState, TAction>(
         {
             var visit = table.Visits[time].GetValueOrDefault(id) ?? table.Open(time, id, source.Offer(time, state, Episodes));
             int action =
-                time < strayFrom ? Greedy(time, visit)
-                : time == strayFrom ? random.Next(visit.Actions.Length)
+                time < exploreFrom ? Greedy(time, visit)
+                : time == exploreFrom ? random.Next(visit.Actions.Length)
                 : MostNovel(visit).Action;
             (state, double reward, ending) = player.Step(time, state, table.Actions[visit.Actions[action]]);
             id = table.States.Add(state);
@@ -93,7 +103,7 @@ internal sealed class PooledLearner<TState, TAction>(
         if (ending == Ending.Over && !table.Payoffs.ContainsKey(id))
             table.Payoffs[id] = player.Payoff(state);
         Steps += time;
-        CarryNovelty(time);
+        BackUpNovelty(time);
         if (++Episodes >= nextPlan)
             Adopt(Plan());
     }
@@ -124,7 +134,7 @@ internal sealed class PooledLearner<TState, TAction>(
         return best;
     }
 
-    /// <summary>Pooling may lead to a state that cannot be at that time, and a model need not answer for such a one.</summary>
+    /// <summary>Pooling may lead to a state that is impossible at that time, for which the model may throw.</summary>
     private static T? Guarded<T>(Func<T> ask)
     {
         try
@@ -139,27 +149,27 @@ internal sealed class PooledLearner<TState, TAction>(
 
     private int Greedy(int time, TableEntry visit)
     {
-        if (teacher is not null && (visit.Planned[1] < 0 || Episodes % 8 == 0))
+        if (initialPolicy is not null && (visit.Planned[1] < 0 || Episodes % InitialPolicyInterval == 0))
         {
             TState state = table.States[visit.State];
-            TAction taught = teacher.Act(time, state);
-            int place = Array.IndexOf(visit.Actions, table.Actions.IdOf(taught));
-            return place >= 0
-                ? place
+            TAction initialAction = initialPolicy.Act(time, state);
+            int index = Array.IndexOf(visit.Actions, table.Actions.IdOf(initialAction));
+            return index >= 0
+                ? index
                 : throw new ModelException(
-                    $"At time {time}, state '{state}' has no action '{taught}', which the initial policy takes."
+                    $"At time {time}, state '{state}' has no action '{initialAction}', which the initial policy takes."
                 );
         }
         return visit.Planned[1] >= 0 ? visit.Planned[1] : MostNovel(visit).Action;
     }
 
-    private void CarryNovelty(int steps)
+    private void BackUpNovelty(int steps)
     {
         double later = 0;
         for (int time = steps - 1; time >= 0; time--)
         {
             var (visit, action) = path[time];
-            double rate = visit.Tallies[action].Outcomes.Length == 1 ? 1 : 0.3;
+            double rate = visit.Tallies[action].Outcomes.Length == 1 ? 1 : NoveltyRate;
             visit.LaterNovelty[action] += rate * (later - visit.LaterNovelty[action]);
             later = Math.Min(MostNovel(visit).Novelty, horizon);
         }
@@ -182,9 +192,9 @@ internal sealed class PooledLearner<TState, TAction>(
         {
             foreach (var visit in table.Visits[time].Values)
             {
-                var place = plan.Model.Places[time][visit.State];
+                var node = plan.Model.Nodes[time][visit.State];
                 visit.Planned[0] = visit.Planned[1];
-                visit.Planned[1] = place.Chosen < 0 ? -1 : Array.IndexOf(visit.Actions, place.Options[place.Chosen].Action);
+                visit.Planned[1] = node.Chosen < 0 ? -1 : Array.IndexOf(visit.Actions, node.Options[node.Chosen].Action);
             }
         }
         plannedValue = plan.StartValue;
@@ -192,21 +202,21 @@ internal sealed class PooledLearner<TState, TAction>(
     }
 
     /// <summary>What the selves on the plan's paths would lose by their older choices, relative to the values at stake.</summary>
-    private double Change(EmpiricalPlan<TState, TAction> plan)
+    private double RecentImprovement(EmpiricalPlan<TState, TAction> plan)
     {
         double loss = 0;
         double size = 0;
         double steps = 0;
-        foreach (var (time, place, chance) in plan.Model.Paths().Where(step => step.Place.Chosen >= 0))
+        foreach (var (time, node, chance) in plan.Model.Paths().Where(step => step.Node.Chosen >= 0))
         {
-            var visit = table.Visits[time].GetValueOrDefault(place.State);
+            var visit = table.Visits[time].GetValueOrDefault(node.State);
             int planned = visit?.Planned[0] ?? -1;
-            int older = planned < 0 ? -1 : Array.FindIndex(place.Options, option => option.Action == visit!.Actions[planned]);
-            double best = place.Q[place.Chosen];
-            if (older >= 0 && double.IsFinite(place.Q[older]))
-                loss += chance * (best - place.Q[older]);
+            int older = planned < 0 ? -1 : Array.FindIndex(node.Options, option => option.Action == visit!.Actions[planned]);
+            double best = node.Q[node.Chosen];
+            if (older >= 0 && double.IsFinite(node.Q[older]))
+                loss += chance * (best - node.Q[older]);
             else if (table.Visits[time].Values.FirstOrDefault() is { Planned: [< 0, _] })
-                loss += chance * (best - place.Q.Where(double.IsFinite).Average());
+                loss += chance * (best - node.Q.Where(double.IsFinite).Average());
             size += chance * Math.Abs(best);
             steps += chance;
         }

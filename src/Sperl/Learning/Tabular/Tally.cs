@@ -28,6 +28,7 @@ internal readonly record struct Observed(int Next, bool IsOver, long Count, doub
 /// <param name="keepsRewards">Whether different rewards are kept apart, as an R that is not linear in them needs.</param>
 internal sealed class Tally(bool keepsRewards)
 {
+    // Beyond this many different rewards on the way to one state, a new one is merged with the nearest. By trial.
     private const int MostRewards = 32;
 
     private Observed[] outcomes = [];
@@ -38,7 +39,7 @@ internal sealed class Tally(bool keepsRewards)
     public ReadOnlySpan<Observed> Outcomes => outcomes.AsSpan(0, kinds);
 
     /// <summary>Whether it has always had the same next state and reward.</summary>
-    public bool IsSure => Outcomes is [{ Squares: 0 }];
+    public bool IsDeterministic => Outcomes is [{ Squares: 0 }];
 
     public void Add(Observed seen)
     {
@@ -69,7 +70,7 @@ internal sealed class Tally(bool keepsRewards)
     public static Tally Pool(IEnumerable<Tally> tallies, bool keepsRewards)
     {
         var pooled = new Tally(keepsRewards);
-        var places = new Dictionary<(int, bool), Observed>();
+        var byKind = new Dictionary<(int, bool), Observed>();
         foreach (var tally in tallies)
         {
             foreach (var seen in tally.Outcomes)
@@ -77,11 +78,11 @@ internal sealed class Tally(bool keepsRewards)
                 if (keepsRewards)
                     pooled.Add(seen);
                 else
-                    places[seen.Kind] = places.GetValueOrDefault(seen.Kind).With(seen);
+                    byKind[seen.Kind] = byKind.GetValueOrDefault(seen.Kind).With(seen);
             }
         }
         if (!keepsRewards)
-            pooled.Set([.. places.Values]);
+            pooled.Set([.. byKind.Values]);
         return pooled;
     }
 

@@ -16,9 +16,15 @@ namespace Sperl;
 internal sealed record LogSupport<TAction>(TAction[] Actions, int[] Taken, float[][] Columns, Scaling Scaling)
     where TAction : notnull
 {
+    // A random sample of about this many steps is kept, which bounds the time of a decision and the size of the file.
     private const int MostSteps = 20_000;
+
+    // An action is supported if at least two of the 40 nearest steps took it. By trial.
     private const int Neighbours = 40;
     private const int LeastExamples = 2;
+
+    // Keeps squared distances within the range of a float.
+    private const double FurthestCoordinate = 1e6;
 
     public static LogSupport<TAction> Of(IReadOnlyList<Step<Vec, TAction>> steps, Random random)
     {
@@ -36,7 +42,7 @@ internal sealed record LogSupport<TAction>(TAction[] Actions, int[] Taken, float
         return new(actions, [.. kept.Select(step => Array.IndexOf(actions, step.Action))], columns, scaling);
     }
 
-    /// <summary>The supported actions of those that a model offers. Where it offers none of them, its own stand.</summary>
+    /// <summary>The supported actions of those that a model offers. Where it offers none of them, all that it offers.</summary>
     public Func<int, Vec, IReadOnlyList<TAction>> Within(Func<int, Vec, IReadOnlyList<TAction>>? offer)
     {
         bool fits =
@@ -71,7 +77,9 @@ internal sealed record LogSupport<TAction>(TAction[] Actions, int[] Taken, float
     }
 
     private static float Standardise(Scaling scaling, int i, double value) =>
-        scaling.Unit[i] > 0 ? (float)Math.Clamp((value - scaling.Level[i]) / scaling.Unit[i], -1e6, 1e6) : 0;
+        scaling.Unit[i] > 0
+            ? (float)Math.Clamp((value - scaling.Level[i]) / scaling.Unit[i], -FurthestCoordinate, FurthestCoordinate)
+            : 0;
 
     private IEnumerable<int> Nearest(int time, Vec state)
     {

@@ -7,7 +7,7 @@ internal sealed record PeriodScores<TAction>(Func<int, Vec, IReadOnlyList<TActio
     : IPolicy<Vec, TAction>
     where TAction : notnull
 {
-    // Fitted values carry the rounding error of least squares, which is far above that of a sum.
+    // Values within this share of each other are tied. Least squares has far more rounding error than a sum.
     private const double Tie = 1e-9;
 
     public TAction Act(int time, Vec state) => Best(time, state).Action;

@@ -9,7 +9,7 @@ internal sealed record SharedScores<TAction>(
 ) : IBatchPolicy<TAction>
     where TAction : notnull
 {
-    // A network cannot tell scores apart that are closer than this share of their spread.
+    // Scores within this share of their spread are tied, as a network computes in single precision.
     private const double Tie = 1e-6;
 
     public TAction[] Act(ReadOnlySpan<Self<Vec>> selves)
