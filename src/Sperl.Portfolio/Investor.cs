@@ -9,7 +9,7 @@ public sealed record Investor
     public int Periods
     {
         get;
-        init => field = Require.Holds(value, value is >= 1 and <= 1_000_000, "be between 1 and 1000000", nameof(Periods));
+        init => field = Require.Between(value, 1, Require.LongestHorizon, nameof(Periods));
     } = 100;
 
     /// <summary>The annual riskless rate, for lending and borrowing. One period earns rate · Δt.</summary>

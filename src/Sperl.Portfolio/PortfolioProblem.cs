@@ -9,6 +9,12 @@ namespace Sperl.Portfolio;
 /// </summary>
 public sealed class PortfolioProblem : IContinuousSimulator
 {
+    // Riskless growth may be e^±100 over the horizon, which leaves room to square wealth in a double.
+    private const double LargestLogGrowth = 100;
+
+    // Below this rate the annuity formula (ρⁿ − 1) / r loses half its digits, and its Taylor series is used.
+    private const double TinyRate = 1e-9;
+
     private readonly double[] reachable;
 
     /// <summary>Checks that the two go together.</summary>
@@ -22,7 +28,7 @@ public sealed class PortfolioProblem : IContinuousSimulator
         AssetCount = market.Assets.Count;
         Riskless = investor.Rate / market.PeriodsPerYear;
         Growth = 1 + Riskless;
-        if (Growth <= 0 || Math.Abs(investor.Periods * Math.Log(Growth)) > 100)
+        if (Growth <= 0 || Math.Abs(investor.Periods * Math.Log(Growth)) > LargestLogGrowth)
         {
             throw new ModelException(
                 $"The riskless rate {investor.Rate} wipes out or overflows wealth over {investor.Periods} periods."
@@ -135,15 +141,16 @@ public sealed class PortfolioProblem : IContinuousSimulator
     internal double Compounding(int time) => Math.Pow(Growth, Investor.Periods - 1 - time);
 
     /// <summary>Terminal wealth from holding no risky asset from this time on.</summary>
-    internal double Banked(int time, double wealth)
+    internal double RisklessWealth(int time, double wealth)
     {
         int periods = Investor.Periods - time;
         double growth = Math.Pow(Growth, periods);
-        double annuity = Math.Abs(Riskless) < 1e-9 ? periods * (1 + Riskless * (periods - 1) / 2) : (growth - 1) / (Growth - 1);
+        double annuity =
+            Math.Abs(Riskless) < TinyRate ? periods * (1 + Riskless * (periods - 1) / 2) : (growth - 1) / (Growth - 1);
         return wealth * growth + Investor.Contribution * annuity;
     }
 
-    /// <summary>The period's amounts begin at <paramref name="first"/>.</summary>
+    /// <summary>Wealth after one period, whose amounts begin at the index <paramref name="first"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double NextWealth(double wealth, Vec amounts, ReadOnlySpan<double> returns, int first = 0)
     {

@@ -5,6 +5,7 @@ namespace Sperl.Portfolio;
 /// <summary>Where wealth may be at each time under a policy, from simulated paths.</summary>
 public sealed class WealthFan
 {
+    // Paths times periods. It keeps the stored wealths to 400 MB.
     private const double MostNumbers = 5e7;
 
     // By time, each in rising order.

@@ -7,10 +7,11 @@ namespace Sperl.Portfolio;
 /// <param name="FullyInvested">Whether they sum to exactly that.</param>
 internal sealed record WeightBounds(double[] Low, double[] High, double Budget, bool FullyInvested)
 {
+    // Lets weights such as three times 1/3 meet a budget of 1.
     private const double Rounding = 1e-9;
 
     /// <summary>Whether holding no risky asset is allowed.</summary>
-    public bool AllowsNothing => !FullyInvested && Low.All(low => low <= 0) && High.All(high => high >= 0);
+    public bool AllowsAllCash => !FullyInvested && Low.All(low => low <= 0) && High.All(high => high >= 0);
 
     /// <exception cref="ModelException">No weights meet the investor's bounds.</exception>
     public static WeightBounds Of(Investor investor, IReadOnlyList<string> assets)
@@ -50,7 +51,7 @@ internal sealed record WeightBounds(double[] Low, double[] High, double Budget, 
         return new(low, high, budget, investor.FullyInvested);
     }
 
-    /// <summary>Allowed weights, most of them zero or at a bound.</summary>
+    /// <summary>A feasible point for the active-set method to start from. Most of its weights are zero or at a bound.</summary>
     public double[] Feasible()
     {
         double[] weights = [.. Low.Select((low, asset) => Math.Clamp(0, low, High[asset]))];

@@ -5,6 +5,17 @@ namespace Sperl.Cli;
 
 internal sealed class EstimateCommand(CommonFlags flags) : ICommand
 {
+    // The profile steps by half a standard error, so this many points cover four of them on each side.
+    private const int PointsEachSide = 8;
+    private const double LongestStep = 0.1;
+
+    // The profile stays above zero, and goes this far beyond 1 or the estimate, whichever is greater.
+    private const double LeastBeta = 1e-9;
+    private const double BetaMargin = 0.25;
+
+    // A gain in log-likelihood below this is within the tolerance of the search.
+    private const double NoticeableGain = 0.01;
+
     private readonly Argument<string> table = new("CHOICES")
     {
         Description = "A table of state, action and time, and perhaps id and count",
@@ -95,10 +106,9 @@ internal sealed class EstimateCommand(CommonFlags flags) : ICommand
         double fileBeta
     )
     {
-        const int PointsEachSide = 8;
         var estimate = fit.Estimates.GetValueOrDefault("beta");
         double centre = estimate?.Value ?? fileBeta;
-        double step = estimate is { IsIdentified: true } ? Math.Min(0.1, estimate.StandardError / 2) : 0.1;
+        double step = estimate is { IsIdentified: true } ? Math.Min(LongestStep, estimate.StandardError / 2) : LongestStep;
         string[] others = [.. fit.Estimates.Keys.Where(name => name != "beta")];
 
         List<LikelihoodPoint> profile = [new(centre, fit.LogLikelihood, fit.Converged)];
@@ -106,7 +116,7 @@ internal sealed class EstimateCommand(CommonFlags flags) : ICommand
         {
             var latest = fit;
             var betas = Enumerable.Range(1, PointsEachSide).Select(i => centre + direction * i * step);
-            foreach (double beta in betas.Where(beta => beta > 1e-9 && beta <= Math.Max(1.25, centre + 0.25)))
+            foreach (double beta in betas.Where(beta => beta > LeastBeta && beta <= Math.Max(1, centre) + BetaMargin))
             {
                 var start = new Dictionary<string, double>(values) { ["beta"] = beta };
                 foreach (string name in others)
@@ -132,7 +142,7 @@ internal sealed class EstimateCommand(CommonFlags flags) : ICommand
         }
 
         var best = profile.MaxBy(point => point.LogLikelihood);
-        if (estimate is not null && best.LogLikelihood > fit.LogLikelihood + 0.01)
+        if (estimate is not null && best.LogLikelihood > fit.LogLikelihood + NoticeableGain)
         {
             call.Terminal.Warn(
                 $"the estimate is only a local maximum. Start from beta = {Show.Number(best.Value)}, which is likelier."

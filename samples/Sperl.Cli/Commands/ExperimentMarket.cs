@@ -12,6 +12,10 @@ internal sealed record Trial(PortfolioRun Run, TrainingTrace Trace, double?[] Er
 /// <summary>One of the paper's two markets, and how each method does in it.</summary>
 internal sealed class ExperimentMarket
 {
+    // The paper's market.
+    private const double Volatility = 0.3;
+    private const double PeriodsPerYear = 100;
+
     private readonly Invocation call;
     private readonly int seed;
 
@@ -24,7 +28,7 @@ internal sealed class ExperimentMarket
         this.call = call;
         seed = call.Get(call.Flags.Seed) ?? 0;
         Name = $"μ = {mean:0.0}";
-        Exact = ExactPortfolio.Solve(new(Market.Normal(mean, 0.3, 100), new()));
+        Exact = ExactPortfolio.Solve(new(Market.Normal(mean, Volatility, PeriodsPerYear), new()));
         Trials = [Try(Method.Paper, seeds), Try(Method.Efficient, seeds)];
         if (generalSeeds > 0)
             Trials.Add(TryInGeneral(generalSeeds));

@@ -65,10 +65,10 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
     {
         if (call.Get(checkpoint) is not null || call.Parsed.GetResult(episodes) is { Implicit: false })
             throw new InputException("A log is learned from in one pass, so --log takes neither --episodes nor --checkpoint.");
-        var lesson = new LogLesson(call, source, path);
+        var run = new LogRun(call, source, path);
         return source.HasTransitions
-            ? lesson.Result(Evaluate(call, source, lesson.PolicyOnModel()), ExactValue(call, source))
-            : lesson.Result();
+            ? run.Result(Evaluate(call, source, run.PolicyOnModel()), ExactValue(call, source))
+            : run.Result();
     }
 
     private Result FromSimulation(Invocation call, ModelFile source)

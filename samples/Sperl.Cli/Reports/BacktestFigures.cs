@@ -5,6 +5,7 @@ namespace Sperl.Cli;
 /// <summary>The tables and charts of a backtest.</summary>
 internal static class BacktestFigures
 {
+    // As many as the library needs before it compares ratios.
     private const int FewWindows = 12;
 
     public static IEnumerable<Section> Summary(BacktestResult? result, Investor investor, BacktestOptions? options)

@@ -15,8 +15,18 @@ internal static class ChartSvg
 
     // A phone shows a chart at two thirds of its size.
     private const int FontSize = 14;
+
+    // About one point for each pixel, and a name that fits across the legend.
     private const int MostPoints = 600;
     private const int LongestName = 40;
+
+    // These were chosen by eye. Over less than this ratio, a logarithmic axis has too few labels.
+    private const double LeastLogarithmicRange = 20;
+    private const int MostDottedPoints = 30;
+    private const double BrowserTextScale = 1.25;
+
+    // The golden angle, as a share of the circle.
+    private const double GoldenAngle = 0.381966;
 
     // Okabe and Ito's colours, which stay apart for the colour-blind.
     private static readonly string[] Palette =
@@ -36,7 +46,7 @@ internal static class ChartSvg
     {
         if (number < Palette.Length)
             return Palette[number];
-        var colour = OxyColor.FromHsv(0.381966 * number % 1, 0.75, number % 2 == 0 ? 0.55 : 0.85);
+        var colour = OxyColor.FromHsv(GoldenAngle * number % 1, 0.75, number % 2 == 0 ? 0.55 : 0.85);
         return $"#{colour.R:X2}{colour.G:X2}{colour.B:X2}";
     }
 
@@ -59,13 +69,13 @@ internal static class ChartSvg
                 LegendOrientation = LegendOrientation.Horizontal,
             }
         );
-        plot.Axes.Add(Across(chart));
-        plot.Axes.Add(Up(chart));
+        plot.Axes.Add(HorizontalAxis(chart));
+        plot.Axes.Add(VerticalAxis(chart));
         foreach (var series in SeriesOf(chart))
             plot.Series.Add(series);
 
         // Every export numbers its clip paths from 1, and in one page they would be mistaken for each other.
-        var svg = XElement.Parse(SvgExporter.ExportToString(plot, Width, Height, isDocument: false, new RoomyText()));
+        var svg = XElement.Parse(SvgExporter.ExportToString(plot, Width, Height, isDocument: false, new WideTextMeasurer()));
         var references = svg.Descendants().Attributes().Where(attribute => attribute.Name.LocalName is "id" or "clip-path");
         foreach (var attribute in references)
             attribute.Value = attribute.Value.Replace("clipPath", $"{chart.Name}-clip", StringComparison.Ordinal);
@@ -75,7 +85,7 @@ internal static class ChartSvg
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
-    private static Axis Across(Chart chart)
+    private static Axis HorizontalAxis(Chart chart)
     {
         Axis axis = chart switch
         {
@@ -103,12 +113,10 @@ internal static class ChartSvg
         };
     }
 
-    private static Axis Up(Chart chart)
+    private static Axis VerticalAxis(Chart chart)
     {
         double[] heights = [.. chart.Curves.SelectMany(curve => curve.Points, (_, point) => point.Y)];
-
-        // Over less than a factor of 20, a logarithmic axis has too few labels.
-        bool isLogarithmic = chart.LogarithmicY && heights.Min() > 0 && heights.Max() > 20 * heights.Min();
+        bool isLogarithmic = chart.LogarithmicY && heights.Min() > 0 && heights.Max() > LeastLogarithmicRange * heights.Min();
         Axis axis = isLogarithmic ? new LogarithmicAxis() : new LinearAxis();
         axis.Title = isLogarithmic ? $"{chart.YTitle}, logarithmic" : chart.YTitle;
         axis.LabelFormatter = chart.IsPercent ? share => $"{Label(100 * share)} %" : Label;
@@ -187,7 +195,8 @@ internal static class ChartSvg
 
     private static LineSeries Line(Curve curve, DataPoint[] points, OxyColor colour)
     {
-        bool hasDots = curve.Stroke is Stroke.Mark or Stroke.Dots || (curve.Stroke == Stroke.Solid && points.Length <= 30);
+        bool hasDots =
+            curve.Stroke is Stroke.Mark or Stroke.Dots || (curve.Stroke == Stroke.Solid && points.Length <= MostDottedPoints);
         var line = new LineSeries
         {
             Title = LegendText(curve.Name),
@@ -228,9 +237,9 @@ internal static class ChartSvg
             .Replace("{", "\u200B{", StringComparison.Ordinal);
 
     /// <summary>Browsers set text wider than OxyPlot measures it, which would make the legend overlap.</summary>
-    private sealed class RoomyText() : PdfRenderContext(Width, Height, OxyColors.White)
+    private sealed class WideTextMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            base.MeasureText(text, fontFamily, 1.25 * fontSize, fontWeight);
+            base.MeasureText(text, fontFamily, BrowserTextScale * fontSize, fontWeight);
     }
 }

@@ -3,17 +3,21 @@ namespace Sperl.Cli;
 /// <summary>Shows estimates, how well they fit the choices, and what the choices say of β.</summary>
 internal static class EstimateFigures
 {
+    // As many curves and rows as stay legible.
     private const int MostActions = 6;
     private const int MostStates = 40;
 
     /// <summary>Half the 95 % point of χ² with one degree of freedom.</summary>
     private const double LikelihoodRatio = 1.92;
 
+    /// <summary>The 97.5 % point of the normal law.</summary>
+    private const double NormalCriticalValue = 1.96;
+
     public static IEnumerable<Section> Summary(LikelihoodFit<string, string> fit)
     {
         static string[] Row(ParameterEstimate estimate)
         {
-            double margin = 1.96 * estimate.StandardError;
+            double margin = NormalCriticalValue * estimate.StandardError;
             string interval = estimate switch
             {
                 { IsIdentified: false } => "not identified",

@@ -6,10 +6,14 @@ namespace Sperl.Cli;
 /// <summary>The paper's figures for one market, and how the three kinds of investor end up.</summary>
 internal sealed class ExperimentFigures(ExperimentMarket market)
 {
+    // Iterations that are averaged for one point of a curve, as in the paper's figures.
     private const int Block = 50;
     private const int MovingWindow = 20;
+
+    // Enough paths for a smooth histogram with this many bins.
     private const int Paths = 20_000;
     private const int Bins = 60;
+
     private const int Grey = 6;
 
     private readonly PortfolioProblem problem = market.Exact.Problem;

@@ -3,6 +3,7 @@ namespace Sperl.Cli;
 /// <summary>Shows one agent's policy over time and state. Only a few periods are in memory at once.</summary>
 internal sealed class PolicyFigures
 {
+    // As many rows, columns and curves as stay legible.
     private const int MostStates = 60;
     private const int MostTimes = 40;
     private const int MostCurves = 8;
@@ -154,7 +155,9 @@ internal sealed class PolicyFigures
         };
     }
 
-    /// <summary>The chance of each state. The time that holds ever after has that of the long run.</summary>
+    /// <summary>
+    /// The chance of each state. Under an infinite horizon, the last listed time has the stationary distribution.
+    /// </summary>
     private IReadOnlyDictionary<string, double> Reach(int time) =>
         verdict.LongRun is { } longRun && time == policy.ListedPeriods - 1 ? longRun : reach[time];
 

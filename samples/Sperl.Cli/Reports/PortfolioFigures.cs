@@ -5,6 +5,7 @@ namespace Sperl.Cli;
 /// <summary>The charts of a portfolio. An asset has one colour in all of them.</summary>
 internal sealed class PortfolioFigures(PortfolioRun run)
 {
+    // Six colours of the palette go to assets, and its last two to cash and to the other assets.
     private const int MostAssets = 6;
     private const int Grey = 6;
     private const int Yellow = 7;

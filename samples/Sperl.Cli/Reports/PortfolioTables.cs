@@ -5,6 +5,7 @@ namespace Sperl.Cli;
 /// <summary>What to hold, in words and tables.</summary>
 internal static class PortfolioTables
 {
+    // About one screen of a terminal.
     private const int MostAssets = 40;
 
     public static List<Section> Of(PortfolioRun run, MarketInput input, Vec? errors)
@@ -13,7 +14,7 @@ internal static class PortfolioTables
         var sections = new List<Section>();
         if (input.File is not null)
             sections.Add(new Paragraph(Source(input)));
-        sections.Add(new Paragraph(Wishes(problem)));
+        sections.Add(new Paragraph(Constraints(problem)));
 
         int[] shown = Largest(run, MostAssets);
         sections.Add(Holdings(run, shown, errors));
@@ -85,7 +86,7 @@ internal static class PortfolioTables
         return input.File + rebalanced + shrinkage;
     }
 
-    private static string Wishes(PortfolioProblem problem)
+    private static string Constraints(PortfolioProblem problem)
     {
         var investor = problem.Investor;
         string?[] terms =

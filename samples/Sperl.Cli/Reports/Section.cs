@@ -53,7 +53,7 @@ internal sealed record Chart(string Name, string Title, string XTitle, string YT
     /// <summary>Y is a share.</summary>
     public bool IsPercent { get; init; }
 
-    /// <summary>Lets the first wild iterations run off the chart, so that the rest can be seen.</summary>
+    /// <summary>Lets outliers, such as the first iterations, run off the chart, so that the rest can be seen.</summary>
     public bool ClipsOutliers { get; init; }
 }
 
@@ -74,6 +74,8 @@ internal enum Stroke
 {
     Solid,
     Faint,
+
+    /// <summary>A dashed line, for an exact or reference value.</summary>
     Truth,
 
     /// <summary>Large dots, and no line.</summary>

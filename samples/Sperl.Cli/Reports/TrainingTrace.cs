@@ -13,6 +13,7 @@ internal sealed record TracePoint(int Number, CriticWeights Weights, CriticWeigh
 /// <summary>What the paper plots of a training run. As there, each iteration's policy is played once on a fresh path.</summary>
 internal sealed class TrainingTrace(PortfolioProblem problem, int seed, int iterations)
 {
+    // Four times the paper's iterations. A longer run is thinned, to bound the report's size.
     private const int MostKept = 20_000;
 
     private readonly Random seeds = new(seed);

@@ -3,7 +3,9 @@ namespace Sperl.Portfolio;
 /// <summary>Holds assets, trades them at a cost, and keeps the record of each period.</summary>
 internal sealed class Account(int assets, double riskless, double cost, double wealth)
 {
+    // Wealth after costs is a fixed point, which contracts by cost × leverage in each round. It is iterated to rounding error.
     private const int MostRounds = 100;
+    private const double Tolerance = 1e-14;
 
     private readonly List<Entry> periods = [];
     private double[] held = new double[assets];
@@ -40,7 +42,7 @@ internal sealed class Account(int assets, double riskless, double cost, double w
             traded = Spans.SumOfMagnitudes(Spans.Difference(amounts, held));
             change = Wealth - cost * traded - net;
             net += change;
-        } while (Math.Abs(change) > 1e-14 * Math.Abs(Wealth) && ++rounds < MostRounds);
+        } while (Math.Abs(change) > Tolerance * Math.Abs(Wealth) && ++rounds < MostRounds);
 
         double after = (1 + riskless) * net;
         for (int asset = 0; asset < assets; asset++)

@@ -23,6 +23,13 @@ public sealed record BacktestComparison(
 {
     private const int FewestPairs = 3;
 
+    // The 97.5 % point of the normal law, which Student's t matches to three digits beyond this many pairs.
+    private const double NormalCriticalValue = 1.96;
+    private const int ManyPairs = 1000;
+
+    // Strategies that hold the same differ by rounding, with a standard error that is smaller still.
+    private const double Rounding = 1e-12;
+
     // A standard deviation from fewer is too rough for the delta method.
     private const int FewestForRatio = 12;
 
@@ -63,8 +70,8 @@ public sealed record BacktestComparison(
     {
         double difference = annualising * terms.Mean();
         double error = annualising * terms.StandardDeviation() / Math.Sqrt(terms.Length);
-        double critical = terms.Length > 1000 ? 1.96 : StudentT.InvCDF(0, 1, terms.Length - 1, 0.975);
-        return new(benchmark, measure, difference, error, Math.Abs(difference) <= critical * error + 1e-12);
+        double critical = terms.Length > ManyPairs ? NormalCriticalValue : StudentT.InvCDF(0, 1, terms.Length - 1, 0.975);
+        return new(benchmark, measure, difference, error, Math.Abs(difference) <= critical * error + Rounding);
     }
 
     /// <summary>The Sharpe ratio plus each value's influence on it, through both the mean and the variance.</summary>

@@ -8,6 +8,9 @@ namespace Sperl.Portfolio;
 /// </summary>
 public sealed class Performance
 {
+    /// <summary>A standard deviation below this share of wealth is rounding error.</summary>
+    internal const double NoRisk = 1e-14;
+
     internal Performance(string name, Account account, IReadOnlyList<DateOnly> dates, Investor investor, double periodsPerYear)
     {
         Name = name;
@@ -34,7 +37,7 @@ public sealed class Performance
         Volatility = deviation * Math.Sqrt(periodsPerYear);
 
         // Cash alone leaves only rounding error to divide by.
-        if (deviation > 1e-14 && Ruin is null)
+        if (deviation > NoRisk && Ruin is null)
             SharpeRatio = ExcessReturns.Mean() / deviation * Math.Sqrt(periodsPerYear);
         Turnover = lived.Skip(1).Sum(period => period.Turnover) / years;
         LargestLeverage = lived.Max(period => period.Leverage);

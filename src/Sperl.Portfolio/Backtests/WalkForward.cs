@@ -5,6 +5,7 @@ namespace Sperl.Portfolio;
 /// <summary>One run of a backtest.</summary>
 internal sealed class WalkForward
 {
+    // Twice wealth is the most that a US margin account may open with.
     private const double HighLeverage = 2;
 
     private readonly PriceHistory history;
@@ -17,8 +18,8 @@ internal sealed class WalkForward
     private readonly Account onePeriod;
     private readonly Account splitEachWindow;
     private readonly List<BacktestWindow> windows = [];
-    private readonly List<string> doubts = [];
-    private double banked;
+    private readonly List<string> solverWarnings = [];
+    private double risklessWealth;
     private int ruinedWindows;
     private int missedTargets;
 
@@ -59,7 +60,7 @@ internal sealed class WalkForward
         foreach (int[] starts in Enumerable.Range(0, count).Select(StartOf).Chunk(Environment.ProcessorCount))
         {
             var solutions = new PortfolioSolution[starts.Length];
-            WorkerPool.ForAll(starts.Length, i => solutions[i] = SolveKnowing(starts[i]), cancellation);
+            WorkerPool.ForAll(starts.Length, i => solutions[i] = SolveFromEarlierReturns(starts[i]), cancellation);
             foreach (var (start, solution) in starts.Zip(solutions))
             {
                 Play(start, solution);
@@ -72,9 +73,9 @@ internal sealed class WalkForward
         Performance[] strategies = hasReturns ? Strategies(dates) : [];
         WindowSummary[] summaries =
         [
-            new("equilibrium", [.. windows.Select(window => window.Equilibrium)], banked),
-            new("buy and hold", [.. windows.Select(window => window.BuyAndHold)], banked),
-            new("one-period optimum", [.. windows.Select(window => window.OnePeriod)], banked),
+            new("equilibrium", [.. windows.Select(window => window.Equilibrium)], risklessWealth),
+            new("buy and hold", [.. windows.Select(window => window.BuyAndHold)], risklessWealth),
+            new("one-period optimum", [.. windows.Select(window => window.OnePeriod)], risklessWealth),
         ];
         return new()
         {
@@ -107,7 +108,7 @@ internal sealed class WalkForward
     /// <summary>
     /// The only place where a market is estimated. The last return that it sees ends on the date of the decision.
     /// </summary>
-    private PortfolioSolution SolveKnowing(int returns)
+    private PortfolioSolution SolveFromEarlierReturns(int returns)
     {
         Market market;
         try
@@ -135,7 +136,7 @@ internal sealed class WalkForward
     private void Play(int start, PortfolioSolution solution)
     {
         var policy = solution.Policy;
-        banked = solution.Problem.Banked(0, investor.Wealth);
+        risklessWealth = solution.Problem.RisklessWealth(0, investor.Wealth);
         int periods = Math.Min(investor.Periods, history.Returns.Length - start);
         foreach (var account in new[] { equilibrium, onePeriod, splitEachWindow })
             account.Restart(investor.Wealth);
@@ -158,7 +159,7 @@ internal sealed class WalkForward
         if (options.TargetDeviation is { } deviation && !Frontier.Meets(solution, deviation))
             missedTargets++;
         if (solution.Warnings.Count > 0)
-            doubts.Add($"from {history.Dates[start]:O}: {solution.Warnings[0]}");
+            solverWarnings.Add($"from {history.Dates[start]:O}: {solution.Warnings[0]}");
     }
 
     private Vec Evenly(double wealth) => [.. history.Assets.Select(_ => wealth / history.Assets.Count)];
@@ -213,7 +214,7 @@ internal sealed class WalkForward
         }
         if (missedTargets > 0)
             yield return $"In {missedTargets} of {count} windows no γ gave the target deviation, and the nearest was used.";
-        if (doubts.Count > 0)
-            yield return $"In {doubts.Count} of {count} windows, such as the one {doubts[0]}";
+        if (solverWarnings.Count > 0)
+            yield return $"In {solverWarnings.Count} of {count} windows, such as the one {solverWarnings[0]}";
     }
 }

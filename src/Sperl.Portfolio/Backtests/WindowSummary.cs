@@ -5,17 +5,17 @@ namespace Sperl.Portfolio;
 /// <summary>One strategy's terminal wealth over the windows of a backtest.</summary>
 public sealed class WindowSummary
 {
-    internal WindowSummary(string name, double[] wealths, double banked)
+    internal WindowSummary(string name, double[] wealths, double risklessWealth)
     {
         Name = name;
         Mean = wealths.Average();
         Worst = wealths.Min();
         Best = wealths.Max();
-        Gains = Array.ConvertAll(wealths, wealth => wealth - banked);
+        Gains = Array.ConvertAll(wealths, wealth => wealth - risklessWealth);
         if (wealths.Length > 1)
             StandardDeviation = wealths.StandardDeviation();
-        if (StandardDeviation > 1e-14 * Math.Abs(Mean))
-            GainPerRisk = (Mean - banked) / StandardDeviation;
+        if (StandardDeviation > Performance.NoRisk * Math.Abs(Mean))
+            GainPerRisk = (Mean - risklessWealth) / StandardDeviation;
     }
 
     /// <summary>The strategy.</summary>

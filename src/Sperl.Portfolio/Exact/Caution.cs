@@ -20,8 +20,12 @@ public enum CautionKind
 /// <param name="Message">What happens and why, for a person.</param>
 public sealed record Caution(CautionKind Kind, string Message)
 {
+    // Shares of wealth that an investor is unlikely to have meant. Both are judgements.
     private const double Negligible = 0.01;
     private const double Extreme = 3;
+
+    // The first self's volatility must be below this share of the last's for the rise to be worth a remark.
+    private const double ClearlyLess = 0.95;
 
     /// <summary>The message.</summary>
     public override string ToString() => Message;
@@ -51,7 +55,7 @@ public sealed record Caution(CautionKind Kind, string Message)
 
         double firstRisk = AnnualRisk(solution.Problem.Market, solution.Holdings[0]);
         double lastRisk = AnnualRisk(solution.Problem.Market, solution.Holdings[^1]);
-        if (investor.RelativeGamma && firstRisk < 0.95 * lastRisk)
+        if (investor.RelativeGamma && firstRisk < ClearlyLess * lastRisk)
         {
             string message =
                 Invariant($"The glide path is reversed: the portfolio's volatility rises from {100 * firstRisk:F1} % a year ")

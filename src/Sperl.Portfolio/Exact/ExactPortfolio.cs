@@ -57,18 +57,18 @@ public static class ExactPortfolio
         if (kind == InvestorKind.Precommitted)
             return Precommit(problem, last, sharpeSquared);
 
-        double stretch = kind == InvestorKind.Naive ? 1 + sharpeSquared : 1;
+        double growthOfAmounts = kind == InvestorKind.Naive ? 1 + sharpeSquared : 1;
         var amounts = new Vec[investor.Periods];
         double gain = 0;
         double variance = 0;
         for (int time = 0; time < amounts.Length; time++)
         {
-            double multiple = Math.Pow(stretch, amounts.Length - 1 - time);
+            double multiple = Math.Pow(growthOfAmounts, amounts.Length - 1 - time);
             amounts[time] = Vec.Of(Spans.Scaled(last, multiple / problem.Compounding(time)));
             gain += multiple * sharpeSquared / investor.Gamma;
             variance += multiple * multiple * sharpeSquared / investor.Gamma / investor.Gamma;
         }
-        var terminal = TerminalWealth.Of(problem.Banked(0, investor.Wealth) + gain, variance);
+        var terminal = TerminalWealth.Of(problem.RisklessWealth(0, investor.Wealth) + gain, variance);
         return new(problem, new PortfolioPolicy(amounts) { Assets = problem.Market.Assets }, terminal);
     }
 
@@ -76,17 +76,20 @@ public static class ExactPortfolio
     private static PortfolioSolution Precommit(PortfolioProblem problem, double[] last, double sharpeSquared)
     {
         var investor = problem.Investor;
-        double banked = problem.Banked(0, investor.Wealth);
-        double reach = Math.Pow(1 + sharpeSquared, investor.Periods);
-        var terminal = TerminalWealth.Of(banked + (reach - 1) / investor.Gamma, (reach - 1) / investor.Gamma / investor.Gamma);
+        double risklessWealth = problem.RisklessWealth(0, investor.Wealth);
+        double sharpeFactor = Math.Pow(1 + sharpeSquared, investor.Periods);
+        var terminal = TerminalWealth.Of(
+            risklessWealth + (sharpeFactor - 1) / investor.Gamma,
+            (sharpeFactor - 1) / investor.Gamma / investor.Gamma
+        );
 
-        double target = banked + reach / investor.Gamma;
+        double target = risklessWealth + sharpeFactor / investor.Gamma;
         double[] perShortfall = Spans.Scaled(last, investor.Gamma / (1 + sharpeSquared));
         double[] perWealth = Spans.Scaled(perShortfall, -problem.Growth);
         var schedules = new Schedule[investor.Periods][];
         for (int time = 0; time < schedules.Length; time++)
         {
-            double shortfall = (target - problem.Banked(time, 0)) / problem.Compounding(time);
+            double shortfall = (target - problem.RisklessWealth(time, 0)) / problem.Compounding(time);
             schedules[time] = [Schedule.Affine(Spans.Scaled(perShortfall, shortfall), perWealth)];
         }
         return new(problem, new FeedbackPolicy(problem.Market, schedules), terminal);

@@ -9,8 +9,18 @@ public readonly record struct FrontierPoint(double Gamma, TerminalWealth Termina
 public static class Frontier
 {
     // The search covers a factor of e¹⁶, nine million, on each side of its first guess.
-    private const double Reach = 16;
+    private const double LogRange = 16;
+
+    // Regula falsi needs about ten steps. The cap only stops a search on a jagged function.
     private const int MostSteps = 40;
+
+    // While the target is not yet bracketed, each step is this much bolder than the last. Chosen by trial.
+    private const double StrideGrowth = 3;
+
+    // Relative errors in the deviation. The search aims below the grid's own error, or near rounding without a grid.
+    private const double GridTolerance = 1e-4;
+    private const double ClosedFormTolerance = 1e-10;
+    private const double AcceptedError = 1e-3;
 
     /// <summary>The equilibria for some values of γ, in their order.</summary>
     /// <param name="problem">Everything but γ is kept.</param>
@@ -26,7 +36,11 @@ public static class Frontier
         double[] multiples = [16, 8, 4, 2.8, 2, 1.4, 1, 0.7, 0.5, 0.25];
         double[] all = [.. gammas ?? multiples.Select(multiple => multiple * problem.Investor.Gamma)];
         var points = new FrontierPoint[all.Length];
-        WorkerPool.ForAll(all.Length, i => points[i] = new(all[i], EndOf(problem, all[i], cancellation)), cancellation);
+        WorkerPool.ForAll(
+            all.Length,
+            i => points[i] = new(all[i], TerminalWealthAt(problem, all[i], cancellation)),
+            cancellation
+        );
         return points;
     }
 
@@ -55,55 +69,57 @@ public static class Frontier
     }
 
     internal static bool Meets(PortfolioSolution solution, double deviation) =>
-        Math.Abs(solution.TerminalWealth.StandardDeviation / deviation - 1) <= 1e-3 + solution.GridError;
+        Math.Abs(solution.TerminalWealth.StandardDeviation / deviation - 1) <= AcceptedError + solution.GridError;
 
     internal static PortfolioSolution Nearest(PortfolioProblem problem, double deviation, CancellationToken cancellation) =>
         ExactPortfolio.Solve(problem.WithGamma(NearestGamma(problem, deviation, cancellation)), cancellation: cancellation);
 
     /// <summary>
-    /// Searches in the logarithms, where the deviation is a straight line in γ without bounds: first outward until the target is
-    /// passed, then by the Illinois variant of regula falsi.
+    /// Finds the root of log(deviation / target) in log γ, which is linear when there are no bounds: first outward until the
+    /// root is bracketed, then by the Illinois variant of regula falsi.
     /// </summary>
     private static double NearestGamma(PortfolioProblem problem, double deviation, CancellationToken cancellation)
     {
-        double tolerance = ExactPortfolio.NeedsGrid(problem.Investor) ? 1e-4 : 1e-10;
+        double tolerance = ExactPortfolio.NeedsGrid(problem.Investor) ? GridTolerance : ClosedFormTolerance;
         double guess = Math.Log((problem.Investor.RelativeGamma ? problem.Investor.Wealth : 1) / deviation);
         double nearest = guess;
-        double nearestMiss = double.PositiveInfinity;
-        (double LogGamma, double Miss) Try(double logGamma)
+        double leastResidual = double.PositiveInfinity;
+        (double LogGamma, double Residual) Try(double logGamma)
         {
-            double reached = EndOf(problem, Math.Exp(logGamma), cancellation).StandardDeviation;
-            double miss = Math.Max(-Reach, Math.Log(reached / deviation));
-            if (Math.Abs(miss) < nearestMiss)
+            double reached = TerminalWealthAt(problem, Math.Exp(logGamma), cancellation).StandardDeviation;
+            double residual = Math.Max(-LogRange, Math.Log(reached / deviation));
+            if (Math.Abs(residual) < leastResidual)
             {
                 nearest = logGamma;
-                nearestMiss = Math.Abs(miss);
+                leastResidual = Math.Abs(residual);
             }
-            return (logGamma, miss);
+            return (logGamma, residual);
         }
 
         var latest = Try(guess);
         var other = latest;
-        for (double stride = 1; nearestMiss > tolerance && latest.Miss * other.Miss > 0; stride *= 3)
+        for (double stride = 1; leastResidual > tolerance && latest.Residual * other.Residual > 0; stride *= StrideGrowth)
         {
-            if (Math.Abs(latest.LogGamma - guess) >= Reach - 1e-9)
+            if (Math.Abs(latest.LogGamma - guess) >= LogRange - 1e-9)
                 return Math.Exp(nearest);
             other = latest;
-            latest = Try(Math.Clamp(latest.LogGamma + stride * latest.Miss, guess - Reach, guess + Reach));
+            latest = Try(Math.Clamp(latest.LogGamma + stride * latest.Residual, guess - LogRange, guess + LogRange));
         }
-        for (int step = 0; step < MostSteps && nearestMiss > tolerance; step++)
+        for (int step = 0; step < MostSteps && leastResidual > tolerance; step++)
         {
             if (Math.Abs(latest.LogGamma - other.LogGamma) < tolerance)
                 break;
-            var next = Try(latest.LogGamma - latest.Miss * (latest.LogGamma - other.LogGamma) / (latest.Miss - other.Miss));
-            other = next.Miss * latest.Miss < 0 ? latest : (other.LogGamma, other.Miss / 2);
+            var next = Try(
+                latest.LogGamma - latest.Residual * (latest.LogGamma - other.LogGamma) / (latest.Residual - other.Residual)
+            );
+            other = next.Residual * latest.Residual < 0 ? latest : (other.LogGamma, other.Residual / 2);
             latest = next;
         }
         return Math.Exp(nearest);
     }
 
-    /// <summary>On a grid, most of the time goes into the policy, which is not needed here.</summary>
-    private static TerminalWealth EndOf(PortfolioProblem problem, double gamma, CancellationToken cancellation) =>
+    /// <summary>On a grid this skips building the policy, which takes most of a solve's time.</summary>
+    private static TerminalWealth TerminalWealthAt(PortfolioProblem problem, double gamma, CancellationToken cancellation) =>
         ExactPortfolio.NeedsGrid(problem.Investor)
             ? WealthSolver.Refine(problem.WithGamma(gamma), cancellation).Sweep.TerminalWealth
             : ExactPortfolio.Solve(problem.WithGamma(gamma), cancellation: cancellation).TerminalWealth;

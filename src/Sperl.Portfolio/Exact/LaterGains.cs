@@ -12,7 +12,7 @@ internal sealed class LaterGains(PortfolioProblem problem)
     /// <summary>Once every period has been prepended.</summary>
     public TerminalWealth TerminalWealth =>
         TerminalWealth.Of(
-            problem.Banked(0, problem.Investor.Wealth) + means[problem.Market.StartRegime],
+            problem.RisklessWealth(0, problem.Investor.Wealth) + means[problem.Market.StartRegime],
             variances[problem.Market.StartRegime]
         );
 

@@ -6,6 +6,7 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal sealed class ProportionalAmounts(PortfolioProblem problem, CancellationToken cancellation)
 {
+    // The least chance that the warning, with its one decimal of a per cent, can show.
     private const double NoticeableRuin = 1e-3;
 
     private readonly MarketRegime[] regimes = problem.Market.Laws;
@@ -70,7 +71,7 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
 
     private Multiple Prepend(MarketRegime regime, double[] weights)
     {
-        double banked = problem.Growth - problem.Riskless * weights.Sum();
+        double cashGrowth = problem.Growth - problem.Riskless * weights.Sum();
         double Growth(Branch branch) => problem.Growth + Spans.Dot(weights, problem.Excess(branch.Returns.Mean));
         double mean = regime.Branches.Sum(branch => branch.Chance * Growth(branch) * later[branch.Next].Mean);
         double variance = 0;
@@ -83,7 +84,7 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
             double surprise = growth * next.Mean - mean;
             double within = risk * (next.Mean * next.Mean + next.Variance) + growth * growth * next.Variance;
             variance += branch.Chance * (within + surprise * surprise);
-            ruin += branch.Chance * (next.Ruin + (1 - next.Ruin) * branch.Returns.ChanceBelow(weights, -banked));
+            ruin += branch.Chance * (next.Ruin + (1 - next.Ruin) * branch.Returns.ChanceBelow(weights, -cashGrowth));
         }
         return double.IsFinite(mean * mean + variance) ? new(mean, variance, ruin) : throw TerminalWealth.Overflow();
     }

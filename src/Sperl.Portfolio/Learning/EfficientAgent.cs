@@ -3,15 +3,16 @@ using System.Runtime.CompilerServices;
 namespace Sperl.Portfolio;
 
 /// <summary>
-/// The paper's critic without its four losses. The Q target is centred; its noise is known to grow with the position, so the
-/// best weights need no estimating, and the regression becomes the moments of the returns; every sample counts once; and the
-/// actor's step is divided by the critic's curvature. The result is the maximum-likelihood estimate. It plays in
+/// The paper's critic without its four sources of error. The Q target is centred; its noise is known to grow with the position,
+/// so the best weights need no estimating, and the regression becomes the moments of the returns; every sample counts once; and
+/// the actor's step is divided by the critic's curvature. The result is the maximum-likelihood estimate. It plays in
 /// <see cref="WholeHorizon"/>.
 /// </summary>
 internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions options)
     : PortfolioAgent(problem, options, periodsPerStep: problem.Investor.Periods)
 {
-    private const double Noticeable = 0.1;
+    // There is a warning when the relative standard error of the positions is above this.
+    private const double WarningThreshold = 0.1;
 
     private readonly Moments returns = new(problem.AssetCount);
     private readonly WeightBounds bounds = problem.Bounds;
@@ -24,7 +25,7 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
             if (critic is null)
                 return ["There are too few returns to estimate a covariance, so the policy is still zero. Train for longer."];
             double error = EstimationRisk.RelativeError(critic.Excess, critic.Covariance, returns.Count);
-            return error <= Noticeable
+            return error <= WarningThreshold
                 ? []
                 : [$"{returns.Count:N0} returns fix the positions only to about {100 * error:F0} %. Train for longer."];
         }

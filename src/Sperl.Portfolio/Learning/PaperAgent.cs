@@ -7,8 +7,12 @@ namespace Sperl.Portfolio;
 internal sealed class PaperAgent(PortfolioProblem problem, PortfolioOptions options)
     : PortfolioAgent(problem, options, periodsPerStep: 1)
 {
+    // The paper's learning rate for the actor.
     private const double ActorRate = 2;
+
+    // Training counts as diverged beyond this amount, and as unfinished while the actor is this far from its critic's maximum.
     private const double RunawayAmount = 1e9;
+    private const double ToleratedLag = 0.05;
 
     private CriticWeights smoothed;
     private CriticWeights latest;
@@ -24,7 +28,7 @@ internal sealed class PaperAgent(PortfolioProblem problem, PortfolioOptions opti
         {
             double held = AmountsAt(Investor.Periods - 1)[0];
             double best = Math.Max(Floor, -smoothed.Slope / (2 * smoothed.Curvature));
-            return smoothed.Curvature < 0 && Math.Abs(held - best) <= 0.05 * Math.Abs(best)
+            return smoothed.Curvature < 0 && Math.Abs(held - best) <= ToleratedLag * Math.Abs(best)
                 ? []
                 :
                 [

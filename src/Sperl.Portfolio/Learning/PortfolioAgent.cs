@@ -24,7 +24,7 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
     // ρⁿ by period, w₁(t + 1) in the paper.
     private readonly double[] compounding;
     private readonly double[] explored;
-    private readonly double banked;
+    private readonly double risklessWealth;
     private readonly double[] identity;
     private readonly Action<PortfolioIteration>? observe;
 
@@ -41,7 +41,7 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
         compounding = new double[Investor.Periods];
         for (int time = 0; time < compounding.Length; time++)
             compounding[time] = problem.Compounding(time);
-        banked = problem.Banked(0, Investor.Wealth);
+        risklessWealth = problem.RisklessWealth(0, Investor.Wealth);
         identity = IdentityOf(problem);
         observe = options.OnIteration;
         if (options.InitialPolicy is IPolicy<Vec, Vec> initial)
@@ -52,7 +52,7 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
     {
         get
         {
-            double value = banked;
+            double value = risklessWealth;
             for (int time = 0; time < compounding.Length; time++)
                 value += Gain(AmountsAt(time), compounding[time]);
             return value;
@@ -115,7 +115,8 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
     protected abstract void FitLastCritic(Batch batch);
 
     /// <summary>
-    /// Moves one period's amounts up its critic. A unit then is worth <paramref name="scale"/> units in the last period.
+    /// Moves one period's amounts toward its critic's maximum. One unit held then equals <paramref name="scale"/> units in the
+    /// last period.
     /// </summary>
     protected abstract void Improve(Span<double> held, double scale, int iteration);
 

@@ -3,6 +3,9 @@ namespace Sperl.Portfolio;
 /// <summary>The calendar's weeks, months, quarters or years.</summary>
 internal sealed class CalendarSpans(Rebalancing rebalancing)
 {
+    // A long weekend shortens a week by less than this share.
+    private const double ToleratedShortfall = 0.25;
+
     private string Name =>
         rebalancing switch
         {
@@ -46,11 +49,12 @@ internal sealed class CalendarSpans(Rebalancing rebalancing)
             );
         }
 
-        // Weekends and holidays shorten a span too, so it must lack more than one of the file's own steps.
+        // Weekends and holidays shorten a span too. It counts as cut short only if more than the usual gap between rows is
+        // missing.
         int[] steps = [.. dates.Zip(dates.Skip(1), (before, after) => after.DayNumber - before.DayNumber).Order()];
         double usualDays = 365.25 / (int)rebalancing;
         int lastDays = ends[^1].DayNumber - ends[^2].DayNumber;
-        if (usualDays - lastDays > Math.Max(steps[steps.Length / 2], 0.25 * usualDays))
+        if (usualDays - lastDays > Math.Max(steps[steps.Length / 2], ToleratedShortfall * usualDays))
         {
             warnings.Add(
                 $"The last {Name} is cut short on {ends[^1]:O}, but counts as a whole period. "

@@ -7,6 +7,9 @@ namespace Sperl.Portfolio;
 /// </summary>
 public static class EstimationRisk
 {
+    // A bootstrap of n resamples has the relative error 1 / √(2n). Many assets get fewer, to keep it to about a second.
+    private const int Resamples = 300;
+    private const int ResamplesForManyAssets = 100;
     private const int ManyAssets = 200;
 
     // Resamples are drawn in runs of this length, so that the result does not depend on the number of threads.
@@ -78,7 +81,7 @@ public static class EstimationRisk
     }
 
     /// <summary>
-    /// How each row pulls on the slope m/γ − Σu at the best position, through both the mean and the covariance.
+    /// The influence of each row on the gradient m/γ − Σu at the best position, through both the mean and the covariance.
     /// </summary>
     private static double[][] Influences(SampledReturns sample, double[] best, double gamma, CancellationToken cancellation)
     {
@@ -87,11 +90,14 @@ public static class EstimationRisk
         return Array.ConvertAll(sample.Rows, row =>
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] pull = Spans.Difference(row, sample.Mean);
-            double together = (1 - sample.Shrinkage) * Spans.Dot(pull, best);
-            for (int i = 0; i < pull.Length; i++)
-                pull[i] = pull[i] * (1 / gamma - together - sample.Shrinkage * pull[i] * best[i]) + average[i];
-            return pull;
+            double[] influence = Spans.Difference(row, sample.Mean);
+            double portfolioReturn = (1 - sample.Shrinkage) * Spans.Dot(influence, best);
+            for (int i = 0; i < influence.Length; i++)
+            {
+                influence[i] =
+                    influence[i] * (1 / gamma - portfolioReturn - sample.Shrinkage * influence[i] * best[i]) + average[i];
+            }
+            return influence;
         });
     }
 
@@ -111,7 +117,7 @@ public static class EstimationRisk
         CancellationToken cancellation
     )
     {
-        int resamples = problem.AssetCount > ManyAssets ? 100 : 300;
+        int resamples = problem.AssetCount > ManyAssets ? ResamplesForManyAssets : Resamples;
         var seeds = new Random(seed);
         Random[] generators = [.. Enumerable.Range(0, resamples / RunLength).Select(_ => new Random(seeds.Next()))];
         var positions = new double[resamples][];

@@ -13,6 +13,10 @@ public sealed record RegimeMove(string From, string To, double Chance, Vec Retur
 
 public sealed partial class Market
 {
+    // Chances that were typed to six decimals may miss 1 by the first, and one computed as 1 − p may be negative by the second.
+    private const double TypedRounding = 1e-5;
+    private const double ComputedRounding = 1e-12;
+
     /// <summary>
     /// The names of a switching market's regimes, and empty for any other. A state is then [wealth, the regime's index here].
     /// </summary>
@@ -100,7 +104,7 @@ public sealed partial class Market
         foreach (var from in moves.GroupBy(move => move.From))
         {
             double sum = from.Sum(move => move.Chance);
-            if (!(Math.Abs(sum - 1) <= 1e-5))
+            if (!(Math.Abs(sum - 1) <= TypedRounding))
                 throw new ModelException($"The chances of the moves from '{from.Key}' sum to {sum:G10}, not 1.");
             var possible = from.Where(move => move.Chance > 0);
             laws.Add(new([.. possible.Select(move => new Branch(move.Chance / sum, IndexOf(move.To), move.Returns))]));
@@ -111,7 +115,7 @@ public sealed partial class Market
     private static NormalReturns LawOf(RegimeMove move, IReadOnlyList<string> assets)
     {
         string name = $"move from '{move.From}' to '{move.To}'";
-        if (!(move.Chance >= -1e-12))
+        if (!(move.Chance >= -ComputedRounding))
             throw new ModelException($"The {name} has the chance {move.Chance}.");
         if (move.Returns.Length != assets.Count || !move.Returns.All(double.IsFinite))
             throw new ModelException($"The {name} has the returns {move.Returns}, but needs {assets.Count} finite numbers.");

@@ -8,7 +8,11 @@ namespace Sperl.Portfolio;
 /// </summary>
 public sealed partial class Market
 {
+    // Factoring the covariance takes cubic time, which is seconds at this size.
     private const int MostAssets = 2000;
+
+    // A covariance that was computed in doubles is symmetric to this share of its variances.
+    private const double Asymmetry = 1e-10;
 
     private Market(
         IReadOnlyList<string> assets,
@@ -164,7 +168,7 @@ public sealed partial class Market
             for (int j = 0; j <= i; j++)
             {
                 double size = Math.Abs(covariance[i, i]) + Math.Abs(covariance[j, j]);
-                sound &= Math.Abs(covariance[i, j] - covariance[j, i]) <= 1e-10 * size;
+                sound &= Math.Abs(covariance[i, j] - covariance[j, i]) <= Asymmetry * size;
                 matrix[i][j] = matrix[j][i] = covariance[i, j] / periods;
             }
         }

@@ -107,9 +107,9 @@ internal sealed class SampledReturns(double[][] rows, Moments moments, double sh
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(Random random, Span<double> returns)
     {
-        bool apart = shrinkage > 0 && random.NextDouble() < shrinkage;
+        bool independent = shrinkage > 0 && random.NextDouble() < shrinkage;
         rows[random.Next(rows.Length)].CopyTo(returns);
-        for (int i = 1; apart && i < returns.Length; i++)
+        for (int i = 1; independent && i < returns.Length; i++)
             returns[i] = rows[random.Next(rows.Length)][i];
     }
 

@@ -7,8 +7,20 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal sealed class QuadraticProgram
 {
+    // What can block a step, besides the bound of the free weight with that index.
     private const int None = -1;
     private const int Budget = -2;
+
+    // A multiplier counts as zero below this share of the gradient, or below this multiple of the residual on the free weights.
+    private const double Rounding = 1e-12;
+    private const double ResidualMargin = 4;
+
+    // The method needs about one step for each weight. These limits only stop it from cycling on a nearly singular matrix.
+    private const int BaseSteps = 100;
+    private const int StepsPerWeight = 50;
+
+    // One gradient may release an extra bound for every this many free weights. Chosen by trial.
+    private const int FreeWeightsPerExtraRelease = 8;
 
     private readonly WeightBounds bounds;
     private readonly Cholesky factor;
@@ -59,11 +71,11 @@ internal sealed class QuadraticProgram
     /// <summary>The best weights for this q. They are valid until the next call.</summary>
     public ReadOnlySpan<double> Maximise(ReadOnlySpan<double> linear, CancellationToken cancellation = default)
     {
-        double tolerance = 1e-12 * Spans.LargestMagnitude(linear);
+        double tolerance = Rounding * Spans.LargestMagnitude(linear);
         if (!double.IsFinite(tolerance))
             throw TerminalWealth.Overflow();
         UpdateGradient(linear);
-        for (int step = 0; step < 100 + 50 * weights.Length; step++)
+        for (int step = 0; step < BaseSteps + StepsPerWeight * weights.Length; step++)
         {
             cancellation.ThrowIfCancellationRequested();
             if (!StepToOptimumOfFreeWeights())
@@ -71,7 +83,7 @@ internal sealed class QuadraticProgram
             if (budgetBinds)
                 RestoreBudget();
             UpdateGradient(linear);
-            if (!ReleaseCostlyBounds(tolerance))
+            if (!ReleaseBounds(tolerance))
                 return weights;
         }
         throw NearlySingular();
@@ -126,7 +138,7 @@ internal sealed class QuadraticProgram
             int asset = free[i];
             weights[asset] = Math.Clamp(weights[asset] + share * step[i], bounds.Low[asset], bounds.High[asset]);
 
-            // What is left of the gradient, but for the budget's multiplier, which the next step finds anew.
+            // A partial Newton step shrinks the gradient in proportion, up to the budget's multiplier, which is found again.
             gradient[asset] = (1 - share) * gradient[asset];
         }
         if (blocking == Budget)
@@ -157,15 +169,20 @@ internal sealed class QuadraticProgram
         return step;
     }
 
-    /// <summary>False if no bound holds the objective back, which is the condition of Karush, Kuhn and Tucker.</summary>
-    private bool ReleaseCostlyBounds(double tolerance)
+    /// <summary>Frees weights whose multipliers have the wrong sign. False if none has: the KKT conditions then hold.</summary>
+    private bool ReleaseBounds(double tolerance)
     {
         double multiplier = budgetBinds ? gradient[free[0]] : 0;
         double noise = tolerance;
         foreach (int asset in free)
-            noise = Math.Max(noise, 1e-12 * Math.Abs(gradient[asset]) + 4 * Math.Abs(gradient[asset] - multiplier));
+        {
+            noise = Math.Max(
+                noise,
+                Rounding * Math.Abs(gradient[asset]) + ResidualMargin * Math.Abs(gradient[asset] - multiplier)
+            );
+        }
 
-        double Cost(int asset)
+        double Violation(int asset)
         {
             double slope = gradient[asset] - multiplier;
             bool canMove = slope > 0 ? weights[asset] < bounds.High[asset] : weights[asset] > bounds.Low[asset];
@@ -173,7 +190,7 @@ internal sealed class QuadraticProgram
         }
         double largest = 0;
         for (int asset = 0; asset < weights.Length; asset++)
-            largest = Math.Max(largest, Cost(asset));
+            largest = Math.Max(largest, Violation(asset));
 
         if (budgetBinds && !bounds.FullyInvested && -multiplier > Math.Max(largest, noise))
         {
@@ -183,12 +200,12 @@ internal sealed class QuadraticProgram
         if (largest <= noise)
             return false;
 
-        // A new gradient costs more than a new row of the factor, so the runners-up are released too.
-        int most = free.Count + 1 + free.Count / 8;
+        // A new gradient costs more than a new row of the factor, so other large violations are released too.
+        int most = free.Count + 1 + free.Count / FreeWeightsPerExtraRelease;
         for (int asset = 0; asset < weights.Length; asset++)
         {
-            double cost = Cost(asset);
-            if (cost == largest || (cost > largest / 2 && free.Count + 1 < most))
+            double violation = Violation(asset);
+            if (violation == largest || (violation > largest / 2 && free.Count + 1 < most))
                 Free(asset);
         }
         return true;

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Sperl.Portfolio;
 
-/// <summary>Portfolio policies in the envelope of Sperl's other policies: a format number, a kind and the policy.</summary>
+/// <summary>Saves and loads portfolio policies, in the <see cref="Envelope"/> that all policies have.</summary>
 internal static class PortfolioFile
 {
     private const int Format = 2;
@@ -53,15 +53,11 @@ internal static class PortfolioFile
             return new FeedbackPolicy(problem.Market, schedules);
         });
 
-    private static void Write(string path, string kind, Action<Utf8JsonWriter> writePolicy) => AtomicFile.Write(path, stream =>
+    private static void Write(string path, string kind, Action<Utf8JsonWriter> writeFields) =>
+        Envelope.Write(path, kind, Format, json =>
         {
-            using var json = new Utf8JsonWriter(stream);
             json.WriteStartObject();
-            json.WriteNumber("format", Format);
-            json.WriteString("kind", kind);
-            json.WriteStartObject("policy");
-            writePolicy(json);
-            json.WriteEndObject();
+            writeFields(json);
             json.WriteEndObject();
         });
 
@@ -83,8 +79,6 @@ internal static class PortfolioFile
         foreach (T item in items)
             write(item);
         json.WriteEndArray();
-        if (json.BytesPending > 1 << 16)
-            json.Flush();
     }
 
     private static T Read<T>(string path, PortfolioProblem problem, Func<string, JsonElement, T> rebuild)
@@ -92,23 +86,15 @@ internal static class PortfolioFile
         ArgumentNullException.ThrowIfNull(problem);
         try
         {
-            using var stream = File.OpenRead(path);
-            using var file = JsonDocument.Parse(stream);
-            int format = Field(file.RootElement, "format").GetInt32();
-            if (format > Format)
-            {
-                throw new SperlException(
-                    $"'{path}' has format {format}, and this version of Sperl reads format {Format}. Update Sperl."
-                );
-            }
-            string? kind = Field(file.RootElement, "kind").GetString();
-            if (kind is not (AmountsKind or FeedbackKind))
-                throw new SperlException($"'{path}' holds a policy of kind '{kind}', not a portfolio.");
+            using var file = Envelope.Open(path);
+            if (file.ReasonToRefuse(AmountsKind, FeedbackKind) is { } reason)
+                throw new SperlException(reason);
 
-            var policy = Field(file.RootElement, "policy");
+            using var document = JsonDocument.Parse(file.Stream);
+            var policy = Field(document.RootElement, Envelope.BodyName);
             if (Field(policy, "assets").GetArrayLength() > 0)
                 ExpectNames("assets", policy, problem.Market.Assets);
-            return rebuild(kind, policy);
+            return rebuild(file.Kind, policy);
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException or FormatException)
         {

@@ -1,7 +1,7 @@
 namespace Sperl.Portfolio;
 
 /// <summary>A self's weights, their outlook, and Q's curvature there as a multiple of the myopic one.</summary>
-internal sealed record Choice(double[] Weights, Outlook Outlook, double Stiffness, bool IsSettled = true);
+internal sealed record Choice(double[] Weights, Outlook Outlook, double RelativeCurvature, bool Converged = true);
 
 /// <summary>
 /// Maximises a self's Q within the bounds, by a few quadratic programmes. Q's Hessian is close to a multiple of the covariance,
@@ -14,12 +14,24 @@ internal sealed class BestResponse(
     CancellationToken cancellation
 )
 {
+    // Lengths of a step, relative to the weights, in the norm of the covariance. The search ends below the first. One that runs
+    // out of steps still counts as converged below the second, which is within the error of the grid of wealth.
     private const double Tolerance = 1e-6;
-    private const double Noticeable = 1e-3;
+    private const double LooseTolerance = 1e-3;
     private const int MostSteps = 60;
 
-    // Where one period's standard deviation is beyond this share of wealth, the chance of ruin can give Q a second peak.
-    private const double Bold = 0.2;
+    // A step that lowers Q by less than this share of its terms is rounding error.
+    private const double Rounding = 1e-13;
+
+    // Safeguards on the curvature, chosen by trial: how far a warm start may be from the myopic one, how much it grows after a
+    // rejected step, and how much it may fall after an accepted one.
+    private const double MostRelativeCurvature = 10;
+    private const double CurvatureGrowth = 2;
+    private const double CurvatureDecay = 4;
+
+    // Where one period's standard deviation is beyond this share of wealth, the chance of ruin can give Q a second local
+    // maximum. The search then restarts from these multiples of the first. Both were chosen by trial.
+    private const double MultimodalVolatility = 0.2;
     private static readonly double[] Multiples = [0.25, 0.4, 0.55, 0.7, 0.85, 1.2, 1.4, 1.8, 2.5, 4];
 
     private readonly SelfObjective objective = new(problem, scenarios);
@@ -29,10 +41,10 @@ internal sealed class BestResponse(
     private readonly double[] linear = new double[problem.AssetCount];
     private readonly double[] step = new double[problem.AssetCount];
 
-    public void Face(int time, OutlookCurve[] next) => objective.Face(time, next);
+    public void MoveTo(int time, OutlookCurve[] next) => objective.MoveTo(time, next);
 
     /// <summary>Starts from a similar self's choice. Without wealth there is nothing to choose.</summary>
-    public Choice At(double wealth, Choice similar)
+    public Choice At(double wealth, Choice warmStart)
     {
         if (wealth <= 0)
         {
@@ -40,8 +52,8 @@ internal sealed class BestResponse(
             return new(nothing, objective.Evaluate(wealth, nothing), 1);
         }
 
-        var best = Climb(wealth, similar);
-        if (Matrices.Quadratic(regime.Covariance, best.Weights) < Bold * Bold)
+        var best = LocalMaximum(wealth, warmStart);
+        if (Matrices.Quadratic(regime.Covariance, best.Weights) < MultimodalVolatility * MultimodalVolatility)
             return best;
 
         double[] local = best.Weights;
@@ -53,17 +65,17 @@ internal sealed class BestResponse(
             Matrices.AddProduct(linear, multiple, regime.Covariance, local);
             double[] weights = program.Maximise(linear, cancellation).ToArray();
             if (Score(objective.Evaluate(wealth, weights)) > Score(best.Outlook))
-                best = Climb(wealth, best with { Weights = weights });
+                best = LocalMaximum(wealth, best with { Weights = weights });
         }
         return best;
     }
 
-    private Choice Climb(double wealth, Choice similar)
+    private Choice LocalMaximum(double wealth, Choice warmStart)
     {
         double halfGamma = problem.Investor.GammaAt(wealth) / 2;
         double myopic = objective.MyopicCurvature(wealth);
-        double curvature = Math.Clamp(similar.Stiffness, 0.1, 10) * myopic;
-        double[] weights = [.. similar.Weights];
+        double curvature = Math.Clamp(warmStart.RelativeCurvature, 1 / MostRelativeCurvature, MostRelativeCurvature) * myopic;
+        double[] weights = [.. warmStart.Weights];
         var outlook = objective.Evaluate(wealth, weights);
         objective.Gradient(wealth, outlook, gradient);
         for (int steps = 1; ; steps++)
@@ -79,22 +91,22 @@ internal sealed class BestResponse(
             if (length <= Tolerance * Tolerance * size)
                 return new(weights, outlook, curvature / myopic);
             if (steps == MostSteps)
-                return new(weights, outlook, 1, IsSettled: length <= Noticeable * Noticeable * size);
+                return new(weights, outlook, 1, Converged: length <= LooseTolerance * LooseTolerance * size);
 
             var tried = objective.Evaluate(wealth, trial);
             objective.Gradient(wealth, tried, trialGradient);
             double secant = (Spans.Dot(gradient, step) - Spans.Dot(trialGradient, step)) / length;
             double improvement = tried.Gain - outlook.Gain - halfGamma * (tried.Variance - outlook.Variance);
-            double rounding = 1e-13 * (Math.Abs(outlook.Gain) + halfGamma * outlook.Variance);
+            double rounding = Rounding * (Math.Abs(outlook.Gain) + halfGamma * outlook.Variance);
             if (improvement < -rounding)
             {
-                curvature = Math.Max(2 * curvature, secant);
+                curvature = Math.Max(CurvatureGrowth * curvature, secant);
                 continue;
             }
             trial.CopyTo(weights);
             trialGradient.CopyTo(gradient, 0);
             outlook = tried;
-            curvature = Math.Max(curvature / 4, secant);
+            curvature = Math.Max(curvature / CurvatureDecay, secant);
         }
     }
 }

@@ -6,9 +6,15 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal static class Clusters
 {
+    // The cut needs only a rough direction.
+    private const int PowerIterations = 3;
+
     public static List<(double[] Mean, int Size)> Of(SampledReturns sample, int count, CancellationToken cancellation)
     {
-        double[] volatilities = [.. sample.Covariance.Select((row, asset) => Math.Sqrt(Math.Max(row[asset], 1e-24)))];
+        double[] volatilities =
+        [
+            .. sample.Covariance.Select((row, asset) => Math.Sqrt(Math.Max(row[asset], Singularity.ZeroVariance))),
+        ];
         double[][] scores = Array.ConvertAll(sample.Rows, row => row.Zip(volatilities, (value, unit) => value / unit).ToArray());
 
         List<Group> groups = [new(scores)];
@@ -50,7 +56,7 @@ internal static class Clusters
         public double[] PrincipalDirection()
         {
             double[] direction = Spans.Difference(Rows.MaxBy(SquaredDistance), Mean);
-            for (int round = 0; round < 3; round++)
+            for (int round = 0; round < PowerIterations; round++)
             {
                 double middle = Spans.Dot(Mean, direction);
                 var next = new double[Mean.Length];

@@ -13,7 +13,7 @@ internal sealed class OutlookCurve
     private readonly double[] edges;
     private readonly Piece[] pieces;
 
-    /// <summary>The outlook has a kink at zero wealth, so debts and fortunes have a spline each.</summary>
+    /// <summary>The outlook has a kink at zero wealth, so negative and positive wealth have a spline each.</summary>
     /// <param name="points">Rising, and never zero. Without negative ones, a debt is never repaid and gains nothing.</param>
     /// <param name="outlooks">At those points.</param>
     /// <param name="growsWithWealth">Whether, above the points, amounts are proportional to wealth. If not, they stay.</param>
@@ -54,7 +54,9 @@ internal sealed class OutlookCurve
         return Math.Clamp(found >= 0 ? found : ~found - 1, 0, pieces.Length - 1);
     }
 
-    /// <summary>Walks from the last index, which is near when scenarios come in order.</summary>
+    /// <summary>
+    /// Searches linearly from the last index, which is quick because neighbouring scenarios end in nearby pieces.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref readonly Piece PieceAt(double wealth, ref int index)
     {

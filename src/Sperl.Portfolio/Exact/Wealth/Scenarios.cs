@@ -17,9 +17,15 @@ internal sealed record Scenarios(
     (double Value, double Chance)[] Nodes
 )
 {
-    // Up to either size every row is a scenario. Beyond both the periods are short, and their finer shape matters little.
+    // Every row of the history is a scenario, unless both limits are passed. Periods are then many and short, so the exact
+    // shape of one period's distribution matters little, and the rows are clustered. All four were chosen by trial.
     private const int MostRows = 512;
     private const double MostRowsTimesPeriods = 2e5;
+    private const int ClustersPerAsset = 24;
+    private const int MostClusters = 96;
+
+    // Nodes reach this many standard deviations, beyond which a normal law has a mass of 2e-9.
+    private const double NormalRange = 6;
 
     private static readonly (double, double)[] NoNoise = [(0, 1)];
     private static readonly (double, double)[] PlusOrMinus = [(-1, 0.5), (1, 0.5)];
@@ -33,13 +39,14 @@ internal sealed record Scenarios(
         [.. regime.Branches.SelectMany(branch => Of(branch, problem, cancellation))];
 
     /// <summary>
-    /// Integrates a normal law at this many standard deviations between nodes. Even steps cope best with kinks.
+    /// Integrates a normal law at this many standard deviations between nodes. The trapezoidal rule copes better
+    /// with kinks than Gauss–Hermite nodes do.
     /// </summary>
     public Scenarios WithNodeSpacing(double spacing)
     {
         if (!IsNormal)
             return this;
-        int eachSide = (int)Math.Ceiling(6 / spacing);
+        int eachSide = (int)Math.Ceiling(NormalRange / spacing);
         double[] values = [.. Enumerable.Range(-eachSide, 2 * eachSide + 1).Select(step => step * spacing)];
         double total = values.Sum(Density);
         double deviation = Math.Sqrt(values.Sum(value => value * value * Density(value)) / total);
@@ -67,22 +74,22 @@ internal sealed record Scenarios(
             yield break;
         }
 
-        // Returns drawn from different rows add up to something close to normal.
-        double apart = problem.AssetCount > 1 ? sample.Shrinkage : 0;
+        // Under shrinkage some periods draw each asset from a row of its own. A portfolio of such returns is close to normal.
+        double independent = problem.AssetCount > 1 ? sample.Shrinkage : 0;
         double[][] variances = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
         for (int asset = 0; asset < variances.Length; asset++)
             variances[asset][asset] = law.Covariance[asset][asset];
-        if (apart > 0)
+        if (independent > 0)
         {
-            yield return From([law.Mean], [apart], variances) with
+            yield return From([law.Mean], [independent], variances) with
             {
                 IsNormal = true,
             };
         }
-        if (apart == 1)
+        if (independent == 1)
             yield break;
 
-        double each = (1 - apart) / sample.Rows.Length;
+        double each = (1 - independent) / sample.Rows.Length;
         if (sample.Rows.Length <= Math.Max(MostRows, MostRowsTimesPeriods / problem.Investor.Periods))
         {
             yield return From(sample.Rows, Array.ConvertAll(sample.Rows, _ => each), null);
@@ -90,10 +97,10 @@ internal sealed record Scenarios(
         }
 
         // A cluster stands for its rows, and the noise is the covariance that the clusters leave out.
-        var clusters = Clusters.Of(sample, Math.Min(24 * problem.AssetCount, 96), cancellation);
+        var clusters = Clusters.Of(sample, Math.Min(ClustersPerAsset * problem.AssetCount, MostClusters), cancellation);
         double[][] within = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
-        Matrices.AddMatrix(within, 1 / (1 - apart), law.Covariance);
-        Matrices.AddMatrix(within, -apart / (1 - apart), variances);
+        Matrices.AddMatrix(within, 1 / (1 - independent), law.Covariance);
+        Matrices.AddMatrix(within, -independent / (1 - independent), variances);
         foreach (var cluster in clusters)
             Matrices.AddOuter(within, -(double)cluster.Size / sample.Rows.Length, Spans.Difference(cluster.Mean, law.Mean));
         yield return From(

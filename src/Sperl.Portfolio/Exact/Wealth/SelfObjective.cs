@@ -15,7 +15,7 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
     private double compounding;
 
     /// <summary>Moves to a period, given the next one's outlooks by regime.</summary>
-    public void Face(int time, OutlookCurve[] next)
+    public void MoveTo(int time, OutlookCurve[] next)
     {
         later = next;
         compounding = problem.Compounding(time);
@@ -84,16 +84,16 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
         double deviation = NoiseDeviation(scenarios, weights, noiseSlopes[group]);
 
         var curve = later[scenarios.Next];
-        double banked = problem.Growth * wealth + problem.Investor.Contribution;
-        int near = curve.IndexNear(banked);
+        double risklessWealth = problem.Growth * wealth + problem.Investor.Contribution;
+        int near = curve.IndexNear(risklessWealth);
         int index = 0;
         foreach (var (noise, chance) in scenarios.Nodes)
         {
             for (int scenario = 0; scenario < returns.Length; scenario++)
             {
                 double won = wealth * (returns[scenario] + deviation * noise);
-                ref readonly var piece = ref curve.PieceAt(banked + won, ref near);
-                double offset = banked + won - piece.Origin;
+                ref readonly var piece = ref curve.PieceAt(risklessWealth + won, ref near);
+                double offset = risklessWealth + won - piece.Origin;
                 filled[index++] = new Node(
                     chance * scenarios.Chances[scenario],
                     compounding * won + piece.Gain.At(offset),

@@ -6,7 +6,16 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal sealed class WealthGrid
 {
-    private const double Far = 1e4;
+    // These were all chosen by trial. The grid reaches this factor beyond the least and the greatest wealth of interest.
+    private const double Margin = 1e4;
+
+    // Limits on the width, which is a rough standard deviation of log wealth.
+    private const double LeastWidth = 0.15;
+    private const double GreatestWidth = 2;
+
+    // In standard deviations of a normal return. The finest spacing makes 2,400 nodes.
+    private const double FinestNodeSpacing = 0.005;
+    private const double CoarsestNodeSpacing = 1;
 
     private readonly double centre;
     private readonly double width;
@@ -35,12 +44,12 @@ internal sealed class WealthGrid
             drift = Math.Max(drift, Math.Abs(problem.Riskless + Spans.Dot(weights, excess)));
         }
         double flows = paidIn >= 0 ? Math.Log(centre / earliest) / 2 : Math.Min(1, -paidIn / centre);
-        width = Math.Clamp(risk * Math.Sqrt(investor.Periods) + drift * investor.Periods / 2 + flows, 0.15, 2);
+        width = Math.Clamp(risk * Math.Sqrt(investor.Periods) + drift * investor.Periods / 2 + flows, LeastWidth, GreatestWidth);
 
         // Under a constant γ, the amounts that the investor would like are a few times 1 / γ.
         double wanted = investor.RelativeGamma ? centre : 1 / investor.Gamma;
-        lowest = Math.Min(earliest, wanted) / Far;
-        highest = Math.Max(centre, wanted) * Far;
+        lowest = Math.Min(earliest, wanted) / Margin;
+        highest = Math.Max(centre, wanted) * Margin;
     }
 
     /// <summary>The points, for this step of s.</summary>
@@ -51,9 +60,12 @@ internal sealed class WealthGrid
         return [.. Enumerable.Range(-below, below + above + 1).Select(i => centre * Math.Exp(width * Math.Sinh(i * step)))];
     }
 
-    /// <summary>In standard deviations: nodes of a normal return this far apart are twice as fine as the points.</summary>
-    public double NodeSpacing(double step) => Math.Clamp(width * step / risk / 2, 0.005, 1);
+    /// <summary>
+    /// The spacing of quadrature nodes, in standard deviations, that puts two of them between neighbouring points.
+    /// </summary>
+    public double NodeSpacing(double step) => Math.Clamp(width * step / risk / 2, FinestNodeSpacing, CoarsestNodeSpacing);
 
+    /// <summary>Whether wealth is within about one standard deviation of the centre, give or take a factor of e.</summary>
     public bool IsLikely(double wealth) => Math.Abs(Math.Log(wealth / centre)) < 1 + width;
 
     /// <summary>Whether wealth has more than a remote chance to be here. It is hardly ever below one contribution.</summary>

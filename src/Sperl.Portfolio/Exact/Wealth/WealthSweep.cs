@@ -5,12 +5,13 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal sealed class WealthSweep
 {
-    // How far a straight line between two knots may miss the amounts, relative to the whole position.
+    // How far a straight line between two knots may miss the amounts, relative to the whole position. It equals the
+    // tolerance of the grid.
     private const double LineTolerance = 3e-4;
     private const int MostHalvings = 6;
 
-    // A period with this many outlooks to interpolate is shared among workers. Their number is fixed, and not the machine's,
-    // because each starts from its own last answer, which shows in the rounding.
+    // A period with this many spline evaluations runs in parallel; the figure is by trial. Each worker warm-starts from its own
+    // last answer, which affects rounding. Their number is therefore fixed, so that every machine gives the same result.
     private const int WorkWorthSharing = 5000;
     private const int Workers = 4;
 
@@ -48,7 +49,7 @@ internal sealed class WealthSweep
         responses = new BestResponse[isShared ? Workers : 1][];
         for (int worker = 0; worker < responses.Length; worker++)
             responses[worker] = [.. regimes.Select((regime, i) => new BestResponse(problem, regime, scenarios[i], cancellation))];
-        growsWithWealth = investor.RelativeGamma || !problem.Bounds.AllowsNothing;
+        growsWithWealth = investor.RelativeGamma || !problem.Bounds.AllowsAllCash;
 
         curves = new OutlookCurve[investor.Periods + 1][];
         choices = new Choice[investor.Periods][][];
@@ -69,15 +70,15 @@ internal sealed class WealthSweep
         get
         {
             var outlook = atStart[0][problem.Market.StartRegime].Outlook;
-            return TerminalWealth.Of(problem.Banked(0, problem.Investor.Wealth) + outlook.Gain, outlook.Variance);
+            return TerminalWealth.Of(problem.RisklessWealth(0, problem.Investor.Wealth) + outlook.Gain, outlook.Variance);
         }
     }
 
     /// <summary>How many selves at a likely wealth ran out of steps.</summary>
-    public int Unsettled =>
+    public int UnconvergedCount =>
         choices
             .SelectMany(period => period)
-            .Sum(chosen => points.Where((wealth, i) => !chosen[i].IsSettled && grid.IsLikely(wealth)).Count());
+            .Sum(chosen => points.Where((wealth, i) => !chosen[i].Converged && grid.IsLikely(wealth)).Count());
 
     /// <summary>
     /// The largest relative difference in the terminal wealth, and in any self's weights at the initial wealth.
@@ -105,7 +106,9 @@ internal sealed class WealthSweep
         return new(problem.Market, schedules);
     }
 
-    /// <summary>Does each item with the responses, by regime, of the worker that it falls to.</summary>
+    /// <summary>
+    /// Deals the items out to the workers in turn. Each item gets its worker's optimisers, one for each regime.
+    /// </summary>
     private void Share(int items, Action<BestResponse[], int> work)
     {
         void DoShareOf(int worker)
@@ -119,11 +122,13 @@ internal sealed class WealthSweep
     private void Solve(int time, int regime)
     {
         foreach (var own in responses)
-            own[regime].Face(time, curves[time + 1]);
+            own[regime].MoveTo(time, curves[time + 1]);
         bool isLast = time == choices.Length - 1;
-        var anything = new Choice(problem.Bounds.Feasible(), default, 1);
+        var coldStart = new Choice(problem.Bounds.Feasible(), default, 1);
         var chosen = new Choice[points.Length];
-        Share(points.Length, (own, i) => chosen[i] = own[regime].At(points[i], isLast ? anything : choices[time + 1][regime][i]));
+        Share(points.Length, (own, i) =>
+            chosen[i] = own[regime].At(points[i], isLast ? coldStart : choices[time + 1][regime][i])
+        );
         choices[time][regime] = chosen;
         curves[time][regime] = new(points, Array.ConvertAll(chosen, choice => choice.Outlook), growsWithWealth);
 
@@ -133,7 +138,7 @@ internal sealed class WealthSweep
 
     private Schedule ScheduleOf(BestResponse response, int time, int regime)
     {
-        response.Face(time, curves[time + 1]);
+        response.MoveTo(time, curves[time + 1]);
         double start = problem.Investor.Wealth;
         var nothing = new double[problem.AssetCount];
         Knot[] coarse =

@@ -9,7 +9,7 @@ internal static class StoredJson
 {
     public static readonly JsonSerializerOptions Options = new()
     {
-        // Named outright, because file-based apps switch the default off.
+        // The resolver is set explicitly, because file-based apps turn reflection-based serialisation off by default.
         TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         IncludeFields = true,

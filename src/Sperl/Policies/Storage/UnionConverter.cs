@@ -25,7 +25,7 @@ internal sealed class UnionConverter : JsonConverterFactory
         && !typeToConvert.IsDefined(typeof(JsonConverterAttribute), inherit: false);
 
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-        (JsonConverter)Activator.CreateInstance(typeof(Of<>).MakeGenericType(typeToConvert))!;
+        (JsonConverter)Activator.CreateInstance(typeof(Converter<>).MakeGenericType(typeToConvert))!;
 
     /// <summary>The kind of F# construct, then the number of its case and of its field, where it has them.</summary>
     private static int[] Mapping(MemberInfo member) =>
@@ -39,7 +39,7 @@ internal sealed class UnionConverter : JsonConverterFactory
 
     private static bool IsMarked(MemberInfo member, int kind) => Mapping(member) is [var flags, ..] && (flags & KindMask) == kind;
 
-    private sealed class Of<T> : JsonConverter<T>
+    private sealed class Converter<T> : JsonConverter<T>
     {
         private readonly PropertyInfo tag = typeof(T).GetProperty("Tag", AnyAccess | BindingFlags.Instance)!;
 

@@ -7,7 +7,7 @@ internal abstract class DecisionTable<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
-    /// <summary>How many periods are listed. Under an infinite horizon the last holds ever after.</summary>
+    /// <summary>How many periods are listed. Under an infinite horizon the last holds for all later times.</summary>
     public abstract int Periods { get; }
 
     public virtual bool IsMixed => false;
@@ -17,7 +17,7 @@ internal abstract class DecisionTable<TState, TAction>
 
     public abstract IEnumerable<KeyValuePair<TState, TAction>> Decisions(int time);
 
-    /// <summary>Null unless this self acts by chance.</summary>
+    /// <summary>Null unless this self randomises.</summary>
     public virtual (TAction Action, double Probability)[]? Chances(int time, TState state) => null;
 }
 
@@ -52,7 +52,7 @@ internal sealed class SolvedTable<TState, TAction>(FiniteMdp<TState, TAction> mo
     {
         int position = PositionOf(time, state);
         ChoiceProbability[]? mix = position < 0 ? null : rules[time].Mixes?[position];
-        return mix is null ? null : Array.ConvertAll(mix, odds => (model.ActionOf(odds.Choice), odds.Chance));
+        return mix is null ? null : Array.ConvertAll(mix, entry => (model.ActionOf(entry.Choice), entry.Chance));
     }
 
     private int PositionOf(int time, TState state) => model.PeriodAt(time).PositionOf(model.StateIds.IdOf(state));

@@ -1,10 +1,16 @@
 namespace Sperl;
 
-/// <summary>Asks a policy what the selves of a finite model do, through its public face only, and checks the answers.</summary>
+/// <summary>
+/// Asks a policy what the selves of a finite model do, through its public interface only, and checks the answers.
+/// </summary>
 internal sealed class PolicyReader<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
+    // A pure choice is one int. A mixed one is an array of about three probabilities, at 24 bytes each, with its header.
+    private const double BytesPerPureSelf = sizeof(int);
+    private const double BytesPerMixedSelf = 100;
+
     private readonly FiniteMdp<TState, TAction> model;
     private readonly IPolicy<TState, TAction> policy;
     private readonly IMixedPolicy<TState, TAction>? mixed;
@@ -50,7 +56,7 @@ internal sealed class PolicyReader<TState, TAction>
         return [.. moves.Select(move => move with { Chance = move.Chance / sum })];
     }
 
-    /// <summary>A rule for each period. Under an infinite horizon the last one holds ever after.</summary>
+    /// <summary>A rule for each period. Under an infinite horizon the last one holds for all later times.</summary>
     public DecisionRule[] Rules()
     {
         var table = policy as TabularPolicy<TState, TAction>;
@@ -60,18 +66,18 @@ internal sealed class PolicyReader<TState, TAction>
             throw new ModelException($"The policy has {table.Horizon} periods, and the model has {periods}.");
         }
 
-        double bytes = (mixed is null ? 4.0 : 100) * model.Selves;
+        double bytes = (mixed is null ? BytesPerPureSelf : BytesPerMixedSelf) * model.Selves;
         MemoryBudget.Reserve(bytes, $"Evaluating {model.Selves:N0} selves", "Use fewer states or periods.");
         if (!model.IsInfinite || table is not null)
             return [.. Enumerable.Range(0, model.IsInfinite ? table!.ListedPeriods : model.Horizon).Select(RuleAt)];
 
         DecisionRule[] rules = [RuleAt(0), RuleAt(1)];
-        if (!AreAlike(rules[1], RuleAt(2)))
+        if (!AreEqual(rules[1], RuleAt(2)))
             throw new ModelException("Under an infinite horizon a policy must be the same at every time after the first.");
-        return AreAlike(rules[0], rules[1]) ? rules[..1] : rules;
+        return AreEqual(rules[0], rules[1]) ? rules[..1] : rules;
     }
 
-    private static bool AreAlike(DecisionRule one, DecisionRule other) =>
+    private static bool AreEqual(DecisionRule one, DecisionRule other) =>
         Enumerable.Range(0, one.Choices.Length).All(position => one.At(position).SequenceEqual(other.At(position)));
 
     private DecisionRule RuleAt(int time)

@@ -18,7 +18,10 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
     private readonly Interned<TState> states = new();
     private readonly Interned<TAction> actions = new();
 
-    /// <summary>By time, the ids of the states in ascending order, and of their actions. Like periods share one array.</summary>
+    /// <summary>
+    /// By time, the ids of the states in ascending order, and of their actions. Consecutive periods with the same states share
+    /// one array of them.
+    /// </summary>
     private readonly List<(int[] States, int[] Actions)> periods = [];
 
     /// <summary>By time and state id, for the selves that act by chance.</summary>
@@ -41,7 +44,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
         bool infinite,
         bool firstActionIfUnlisted,
         CancellationToken cancellation
-    ) => PolicyFile.Write(path, Kind, format: infinite || table.IsMixed ? 2 : 1, writer =>
+    ) => Envelope.Write(path, Kind, format: infinite || table.IsMixed ? 2 : 1, writer =>
         {
             var stateJson = new Dictionary<TState, byte[]>();
             var actionJson = new Dictionary<TAction, byte[]>();
@@ -80,7 +83,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
             json.Expect(JsonTokenType.StartObject);
             while (json.NextName() is { } name)
             {
-                if (name == "policy")
+                if (name == Envelope.BodyName)
                     file.ReadPolicy(json, cancellation);
                 else
                     json.SkipValue();
@@ -245,7 +248,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
 
     private void RequireOffered(int time, TState state, TAction action)
     {
-        // A finite model can tell without listing the actions, of which a split one may have thousands.
+        // A finite model looks the action up. Listing its actions would be slow, as a state may have thousands.
         if (model is FiniteMdp<TState, TAction> finite)
             finite.MoveFor(time, finite.PositionOf(time, state), action);
         else if (!model.Actions(time, state).Contains(action))

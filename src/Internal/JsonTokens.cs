@@ -6,8 +6,11 @@ namespace Sperl;
 /// <summary>Reads JSON of any length from a stream, and holds only the value at hand.</summary>
 internal sealed class JsonTokens
 {
+    /// <summary>Large enough that system calls cost little, and below the 85,000 bytes of .NET's large object heap.</summary>
+    public const int BufferBytes = 1 << 16;
+
     private readonly Stream stream;
-    private byte[] buffer = new byte[1 << 16];
+    private byte[] buffer = new byte[BufferBytes];
     private JsonReaderState state;
     private int start;
     private int end;
@@ -72,7 +75,7 @@ internal sealed class JsonTokens
                 }
             }
 
-            // The reader itself refuses a file that is cut short, so this is the end of a whole one.
+            // Utf8JsonReader throws on a truncated file, so running out of tokens here means that the file is complete.
             if (exhausted)
             {
                 text = [];

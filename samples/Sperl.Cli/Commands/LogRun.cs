@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Sperl.Cli;
 
 /// <summary>What <c>learn --log</c> finds in a log.</summary>
-internal sealed class LogLesson
+internal sealed class LogRun
 {
     private const string Title = "Learning from a log";
     private const int RowsShown = 20;
@@ -15,7 +15,7 @@ internal sealed class LogLesson
     private readonly IReadOnlyDictionary<string, string>[] decisions;
     private readonly double seconds;
 
-    public LogLesson(Invocation call, ModelFile source, string path)
+    public LogRun(Invocation call, ModelFile source, string path)
     {
         this.call = call;
         this.source = source;
