@@ -15,7 +15,7 @@ public sealed class ModelFile
         path = file.Path;
         Outline = new(file);
         if (Outline.Transitions is { } transitions)
-            Assembler = new(Outline, TransitionSource.Of(file, transitions, Outline, context), path, context);
+            Loader = new(Outline, TransitionSource.Of(file, transitions, Outline, context), path, context);
         Criterion = Outline.Criterion.Build(Outline.Criterion.Numbers, Outline.GammaOf);
         if (TasteShocks > 0)
             Criterion = Criterion.WithTasteShocks(TasteShocks);
@@ -25,10 +25,10 @@ public sealed class ModelFile
     /// <summary>The model.</summary>
     /// <exception cref="InputFileException">The file has no transitions, as one that goes with a log need not.</exception>
     public FiniteMdp<string, string> Model =>
-        Assembler?.Model ?? throw new InputFileException($"{path}: the key 'transitions' is missing.");
+        Loader?.Model ?? throw new InputFileException($"{path}: the key 'transitions' is missing.");
 
     /// <summary>Whether there is a <see cref="Model"/>.</summary>
-    public bool HasTransitions => Assembler is not null;
+    public bool HasTransitions => Loader is not null;
 
     /// <summary>The number of decisions, or <see cref="FiniteMdp.Infinite"/>.</summary>
     public int Horizon => Outline.Horizon;
@@ -45,7 +45,7 @@ public sealed class ModelFile
     /// <summary>The scale of the criterion's taste shocks, or 0 for none.</summary>
     public double TasteShocks => Outline.TasteShocks;
 
-    /// <summary>What was guessed or left out, and what looks like a slip.</summary>
+    /// <summary>What was guessed or left out, and what looks like a mistake.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The file's name, size and criterion, in one line.</summary>
@@ -66,7 +66,7 @@ public sealed class ModelFile
 
     internal ModelOutline Outline { get; }
 
-    internal ModelFileLoader? Assembler { get; }
+    internal ModelFileLoader? Loader { get; }
 
     /// <summary>Reads a model file. The table that it may name is looked for beside it.</summary>
     /// <exception cref="InputFileException">The file or its table is at fault.</exception>

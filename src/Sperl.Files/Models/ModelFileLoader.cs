@@ -29,12 +29,12 @@ internal sealed class ModelFileLoader
         }
         catch (ModelException fault)
         {
-            string problem = string.Join(' ', Lookalikes().Prepend(fault.Message));
+            string problem = string.Join(' ', NearDuplicates().Prepend(fault.Message));
             throw fault.Row is { } row ? source.Refuse(row, problem) : outline.Refuse("start", problem);
         }
 
-        foreach (string slip in Lookalikes().Concat(UnusedParameters()))
-            context.Warn($"{path}: {slip}");
+        foreach (string mistake in NearDuplicates().Concat(UnusedParameters()))
+            context.Warn($"{path}: {mistake}");
     }
 
     /// <summary>At the file's own values.</summary>
@@ -66,8 +66,8 @@ internal sealed class ModelFileLoader
             cancellation
         );
 
-    private IEnumerable<string> Lookalikes() =>
-        new[] { outline.States.Lookalikes("states"), outline.Actions.Lookalikes("actions") }.OfType<string>();
+    private IEnumerable<string> NearDuplicates() =>
+        new[] { outline.States.NearDuplicates("states"), outline.Actions.NearDuplicates("actions") }.OfType<string>();
 
     private IEnumerable<string> UnusedParameters() =>
         outline

@@ -7,6 +7,10 @@ internal sealed class ModelOutline
 {
     private const int LongestHorizon = 1_000_000;
 
+    // The same allowances as a finite model makes: for rounding, and for probabilities typed to five decimals.
+    private const double RoundingError = 1e-12;
+    private const double SumTolerance = 1e-5;
+
     private static readonly string[] Keys =
     [
         "format",
@@ -78,7 +82,7 @@ internal sealed class ModelOutline
 
     public JsonElement? Transitions => members.TryGetValue("transitions", out var value) ? value : null;
 
-    // These three are by Names.KeyOf.
+    // The keys of these three are normalised by Names.KeyOf.
     private HashSet<string> Absorbing { get; } = [];
 
     private Dictionary<string, double> Terminal { get; } = [];
@@ -153,8 +157,8 @@ internal sealed class ModelOutline
             return;
         }
 
-        var chances = ByState(start, "start", (value, what) => file.Number(value, what, -1e-12, 1));
-        if (Math.Abs(chances.Values.Sum() - 1) > 1e-5)
+        var chances = ByState(start, "start", (value, what) => file.Number(value, what, -RoundingError, 1));
+        if (Math.Abs(chances.Values.Sum() - 1) > SumTolerance)
             throw file.Refuse(start, $"the chances of the start states sum to {chances.Values.Sum():G8}, not 1.");
         foreach (var (name, _, _) in mentions)
             Starts.Add((States.Add(name), chances[Names.KeyOf(name)]));

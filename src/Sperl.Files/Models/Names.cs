@@ -55,7 +55,7 @@ internal sealed class Names
         foreach (byte letter in cell)
             packed = (packed << 8) | letter;
 
-        // An odd factor keeps the numbers apart, and spreads their hash codes.
+        // Fibonacci hashing: the factor is 2⁶⁴ over the golden ratio. It is odd, so distinct cells keep distinct keys.
         ref string? name = ref CollectionsMarshal.GetValueRefOrAddDefault(shortCells, packed * 0x9E3779B97F4A7C15, out _);
         return name ??= Decode(cell);
     }
@@ -66,9 +66,9 @@ internal sealed class Names
         ?? (name is ['\'', .. var rest] ? spellings.GetValueOrDefault(rest) : null);
 
     /// <summary>
-    /// A sentence on names that differ only in case or spacing, which is mostly a slip; null if there are none.
+    /// A sentence on names that differ only in case or spacing, which is mostly a mistake; null if there are none.
     /// </summary>
-    public string? Lookalikes(string kind)
+    public string? NearDuplicates(string kind)
     {
         var first = new Dictionary<string, string>(names.Count, StringComparer.OrdinalIgnoreCase);
         var pairs = new List<string>();
@@ -84,7 +84,7 @@ internal sealed class Names
             + $"differ only in case or spacing, and count as different {kind}.";
     }
 
-    /// <summary>What two spellings of one name have in common.</summary>
+    /// <summary>The name without a fraction of zeros, so that 1 and 1.0 have one key.</summary>
     public static string KeyOf(string name) =>
         name.EndsWith('0') && name.AsSpan().TrimEnd('0') is [.. var whole, '.'] && long.TryParse(whole, out _)
             ? whole.ToString()

@@ -5,6 +5,12 @@ namespace Sperl.Files;
 /// <summary>Reads the <c>chances</c> or else the <c>policy</c> of a result, and checks that it fits its model.</summary>
 internal sealed class ResultReader(JsonFile file, ModelFile source, CancellationToken cancellation)
 {
+    // Admits probabilities typed to five decimals, as a finite model does.
+    private const double SumTolerance = 1e-5;
+
+    // Probabilities this close are a tie that rounding has broken.
+    private const double TieTolerance = 1e-9;
+
     private readonly ModelOutline outline = source.Outline;
     private readonly FiniteMdp<string, string> model = source.Model;
 
@@ -91,15 +97,15 @@ internal sealed class ResultReader(JsonFile file, ModelFile source, Cancellation
                 .Select(item => (ReadAction(self, item.Key, item.Value), file.Number(item.Value, "a chance", 0, 1))),
         ];
         double sum = chances.Sum(item => item.Probability);
-        return Math.Abs(sum - 1) <= 1e-5 ? chances : throw file.Refuse(entry, $"{what} sum to {sum:G8}, not 1.");
+        return Math.Abs(sum - 1) <= SumTolerance ? chances : throw file.Refuse(entry, $"{what} sum to {sum:G8}, not 1.");
     }
 
-    /// <summary>Someone who edits the policy of a result must not have its old chances checked in silence.</summary>
+    /// <summary>Refuses a result whose policy was edited and contradicts its chances, since only those are checked.</summary>
     private string ReadLikeliest(Self<string> self, JsonElement entry, (string Action, double Probability)[] chances)
     {
         string action = ReadAction(self, file.Name(entry, "an action"), entry);
         double chance = chances.Where(item => item.Action == action).Sum(item => item.Probability);
-        if (chance >= chances.Max(item => item.Probability) - 1e-9)
+        if (chance >= chances.Max(item => item.Probability) - TieTolerance)
             return action;
         throw file.Refuse(
             entry,

@@ -28,7 +28,7 @@ public sealed class LogFile
     /// </summary>
     public IReadOnlyList<Episode<string, string>> Episodes { get; }
 
-    /// <summary>What was guessed or left out, and what looks like a slip.</summary>
+    /// <summary>What was guessed or left out, and what looks like a mistake.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Reads a file.</summary>

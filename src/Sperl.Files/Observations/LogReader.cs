@@ -18,7 +18,7 @@ internal sealed class LogReader(Table table, ModelFile model, ReadContext contex
             .OrderBy(episode => episode.Key, NaturalOrder.Comparer)
             .Select(episode => Chain(episode.Key, episode.Value))
             .ToList();
-        WarnOfSlips(episodes);
+        WarnOfLikelyMistakes(episodes);
         return episodes;
     }
 
@@ -123,14 +123,16 @@ internal sealed class LogReader(Table table, ModelFile model, ReadContext contex
 
     private bool ModelNamesItsEnds => model.HasTransitions || outline.HasAbsorbingStates;
 
-    private void WarnOfSlips(List<Episode<string, string>> episodes)
+    private void WarnOfLikelyMistakes(List<Episode<string, string>> episodes)
     {
         void Warn(string warning) => context.Warn($"{table.Name}: {warning}");
         var finals = episodes.Select(episode => episode.FinalState).ToHashSet();
         if (!model.HasTransitions)
         {
-            foreach (string slip in new[] { states.Lookalikes("states"), actions.Lookalikes("actions") }.OfType<string>())
-                Warn(slip);
+            foreach (
+                string mistake in new[] { states.NearDuplicates("states"), actions.NearDuplicates("actions") }.OfType<string>()
+            )
+                Warn(mistake);
             var absent = outline
                 .MentionedStates.Where(name =>
                     states.Find(name) is not { } state || !(acting.Contains(state) || finals.Contains(state))

@@ -6,6 +6,10 @@ internal sealed class Specification
     private const string BelievedBeta = "believed-beta";
     private const string TasteShocks = "tasteShocks";
 
+    // By judgement. An infinite horizon needs δ below 1, and scales and rates must stay positive.
+    private const double HighestInfiniteDelta = 0.9999;
+    private const double LowestPositive = 1e-9;
+
     private readonly ModelFile source;
     private readonly ModelOutline outline;
     private readonly Dictionary<string, double> start;
@@ -50,7 +54,7 @@ internal sealed class Specification
             values[name] = value;
         double[] parameters = [.. outline.Parameters.Keys.Select(name => values[name])];
         if (!parameters.SequenceEqual(latest.Parameters))
-            latest = (parameters, source.Assembler!.At(values, cancellation));
+            latest = (parameters, source.Loader!.At(values, cancellation));
         return new(
             latest.Model,
             outline.Criterion.Build(values, outline.GammaOf).WithTasteShocks(values[TasteShocks]),
@@ -65,9 +69,9 @@ internal sealed class Specification
         return name switch
         {
             _ when outline.Parameters.ContainsKey(name) => new(name, value),
-            "delta" when outline.IsInfinite => new(name, value, 0, Math.Max(value, 0.9999)),
+            "delta" when outline.IsInfinite => new(name, value, 0, Math.Max(value, HighestInfiniteDelta)),
             "beta" or "delta" or BelievedBeta when outline.Criterion.IsGeometric => new(name, value, 0, Math.Max(2, 2 * value)),
-            TasteShocks or "alpha" => new(name, value, Low: Math.Min(value, 1e-9)),
+            TasteShocks or "alpha" => new(name, value, Low: Math.Min(value, LowestPositive)),
             _ => new(name, value, Low: 0),
         };
     }

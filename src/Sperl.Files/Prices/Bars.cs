@@ -5,18 +5,28 @@ namespace Sperl.Files;
 /// </summary>
 internal sealed record Bars(IReadOnlyList<Series> All, IReadOnlyList<Series> Inner, bool IsUsualOrder)
 {
-    /// <summary>Vendors' files break the rule low ≤ close ≤ high now and then.</summary>
+    // These thresholds are by trial. Vendors' files break the rule low ≤ close ≤ high now and then.
     private const double NearlyAlways = 0.95;
 
+    // The widest range from low to high, in mean steps. Three columns fit by chance more easily than four.
+    private const double WidestRangeOfFour = 12;
+    private const double WidestRangeOfThree = 4;
+    private const double WidestOpenToClose = 2;
+    private const int RowsForUsualOrder = 3;
+    private const int RowsForAnyOrder = 10;
+
+    // The least correlation of a column of changes with the changes of the close that it belongs to.
+    private const double ExactMatch = 0.995;
+
     /// <summary>
-    /// Assets at different levels keep their order too. Bars differ in staying within a few moves of each other.
+    /// Separate assets at different levels are ordered too, so the columns must also lie within a few steps of each other.
     /// </summary>
     /// <param name="columns">Three or four.</param>
     public static Bars? Of(IReadOnlyList<Series> columns)
     {
         bool isFull = columns.Count == 4;
-        double move = columns.Average(column => column.Move);
-        double widest = (isFull ? 12 : 4) * move;
+        double move = columns.Average(column => column.MeanStep);
+        double widest = (isFull ? WidestRangeOfFour : WidestRangeOfThree) * move;
         if (!(move > 0 && columns[0].DistanceTo(columns[^1]) <= widest))
             return null;
 
@@ -25,7 +35,7 @@ internal sealed record Bars(IReadOnlyList<Series> All, IReadOnlyList<Series> Inn
         bool areSymbols = columns.All(column => column.HasSymbol);
         bool areRebased =
             columns.All(column => column.Values[0] == columns[0].Values[0]) && columns[0].Values[0] is 1 or 100 or 1000;
-        if (rows < (isFull && !areSymbols ? 3 : 10) || (areSymbols && !isFull) || areRebased)
+        if (rows < (isFull && !areSymbols ? RowsForUsualOrder : RowsForAnyOrder) || (areSymbols && !isFull) || areRebased)
             return null;
 
         var high = columns.FirstOrDefault(top => columns.All(other => other.ShareAtMost(top) >= NearlyAlways));
@@ -36,10 +46,10 @@ internal sealed record Bars(IReadOnlyList<Series> All, IReadOnlyList<Series> Inn
             return null;
         var inner = columns.Where(column => column != high && column != low).ToList();
 
-        // Any other order than open, high, low, close has more to prove.
+        // Any order other than open, high, low, close needs more rows as evidence.
         bool isUsualOrder = isFull && high == columns[1] && low == columns[2];
-        bool isPlausible = rows >= 10 && (!isFull || Math.Abs(high.Column.Column - low.Column.Column) == 1);
-        return (isUsualOrder || isPlausible) && inner[0].DistanceTo(inner[^1]) <= 2 * move
+        bool isPlausible = rows >= RowsForAnyOrder && (!isFull || Math.Abs(high.Column.Column - low.Column.Column) == 1);
+        return (isUsualOrder || isPlausible) && inner[0].DistanceTo(inner[^1]) <= WidestOpenToClose * move
             ? new(columns, inner, isUsualOrder)
             : null;
     }
@@ -65,13 +75,13 @@ internal sealed record Bars(IReadOnlyList<Series> All, IReadOnlyList<Series> Inn
     {
         if (Inner is not [var first, var second] || first.DistanceTo(second) == 0)
             return Inner[^1];
-        if (Inner.Where(column => Titles.SpeaksOfClosing(column.Column.Title)).ToList() is [var titled])
+        if (Inner.Where(column => Titles.MentionsClose(column.Column.Title)).ToList() is [var titled])
             return titled;
         if (Inner.FirstOrDefault(column => Table.Key(column.Column.Title) == "open") is { } open)
             return open == first ? second : first;
         if (LaterOf(first, second) is { } later)
             return later;
-        if (Inner.Where(column => beside.Any(change => change.MatchWithChangesOf(column) > 0.995)).ToList() is [var matched])
+        if (Inner.Where(column => beside.Any(change => change.MatchWithChangesOf(column) > ExactMatch)).ToList() is [var matched])
             return matched;
 
         // Open, high, low, close is by far the commonest order.

@@ -10,6 +10,9 @@ internal sealed record DateColumns(int Main, int Month = -1, int Day = -1, int Q
     private const int MostColumnsSearched = 50;
     private const int DatesToRecognise = 12;
 
+    // By trial: the days by which weekends and holidays may lengthen a gap.
+    private const int SlackForHolidays = 9;
+
     /// <summary>The index of the first row of data, and its columns of dates.</summary>
     public static (int Row, DateColumns Dates)? Find(IReadOnlyList<Row> rows)
     {
@@ -94,7 +97,8 @@ internal sealed record DateColumns(int Main, int Month = -1, int Day = -1, int Q
     }
 
     private static bool IsYear(string cell) =>
-        int.TryParse(Whole(cell), CultureInfo.InvariantCulture, out int year) && year is >= 1700 and < 2200;
+        int.TryParse(Whole(cell), CultureInfo.InvariantCulture, out int year)
+        && year is >= DateParts.FirstYear and < DateParts.EndYear;
 
     /// <summary>Statistical offices write March as M03.</summary>
     private static string MonthOf(string cell) => Whole(cell is ['M', >= '0' and <= '9', ..] ? cell[1..] : cell);
@@ -137,6 +141,6 @@ internal sealed record DateColumns(int Main, int Month = -1, int Day = -1, int Q
 
         // Small whole prices beside a year and month must not pass for days, nor quarters for months.
         bool daysAreReal = Day < 0 || gaps.Min() <= 7 || gaps.Max() <= gaps.Min() + 6;
-        return isOneWay && daysAreReal && gaps.Max() <= 2 * gaps.Min() + 9;
+        return isOneWay && daysAreReal && gaps.Max() <= 2 * gaps.Min() + SlackForHolidays;
     }
 }

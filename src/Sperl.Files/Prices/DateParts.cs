@@ -8,6 +8,10 @@ namespace Sperl.Files;
 /// </summary>
 internal readonly partial record struct DateParts(int Year, int Month, int Day, bool MaySwap = false)
 {
+    // A bare number outside this range is not taken for a year. It covers the longest price histories.
+    public const int FirstYear = 1700;
+    public const int EndYear = 2200;
+
     private static readonly DateOnly SpreadsheetEpoch = new(1899, 12, 30);
 
     /// <param name="cell">The text.</param>
@@ -16,7 +20,7 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
     {
         if (cell.Length is < 4 or > 60)
             return null;
-        string text = Decoration().Replace(cell.Replace('年', '-').Replace('月', '-').Replace('日', ' '), "").TrimEnd();
+        string text = IgnoredParts().Replace(cell.Replace('年', '-').Replace('月', '-').Replace('日', ' '), "").TrimEnd();
         if (Scientific().IsMatch(text))
             text = double.Parse(text, CultureInfo.InvariantCulture).ToString("F0", CultureInfo.InvariantCulture);
         if (text.Length > 0 && text.All(char.IsAsciiDigit))
@@ -72,7 +76,7 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
     {
         int Digits(long scale, int count) => (int)(number / scale % count);
         static DateParts On(DateOnly date) => new(date.Year, date.Month, date.Day);
-        if (digits == 8 && Digits(10_000, 10_000) is >= 1700 and < 2200 && Digits(100, 100) <= 12)
+        if (digits == 8 && Digits(10_000, 10_000) is >= FirstYear and < EndYear && Digits(100, 100) <= 12)
             return new(Digits(10_000, 10_000), Digits(100, 100), Digits(1, 100));
         if (!titled)
             return null;
@@ -80,7 +84,7 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
         {
             4 when number >= 1000 => new((int)number, 12, 31),
             5 => On(SpreadsheetEpoch.AddDays((int)number)),
-            6 when Digits(100, 10_000) is >= 1700 and < 2200 => new(Digits(100, 10_000), Digits(1, 100), 1),
+            6 when Digits(100, 10_000) is >= FirstYear and < EndYear => new(Digits(100, 10_000), Digits(1, 100), 1),
             8 => new(Digits(1, 10_000), Digits(10_000, 100), Digits(1_000_000, 100), MaySwap: true),
             14 => OfNumber(number / 1_000_000, 8, titled: false),
 
@@ -106,7 +110,7 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
             """,
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace
     )]
-    private static partial Regex Decoration();
+    private static partial Regex IgnoredParts();
 
     // 2015Q1, Q1 2015 or 2015M03.
     [GeneratedRegex(

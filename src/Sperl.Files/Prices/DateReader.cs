@@ -16,7 +16,7 @@ internal sealed class DateReader
         this.cells = cells;
         parts = new DateParts[cells.Count];
 
-        // In a column of numbers such as 1871.09, October has lost its zero.
+        // Where year and month are written as a decimal, such as 1871.09, a spreadsheet shortens October to 1871.1.
         bool isDecimal = cells.Any(cell => cell.Text is [_, _, _, _, '.', '0', _]);
         var known = new Dictionary<string, DateParts>();
         for (int i = 0; i < parts.Length; i++)
@@ -40,7 +40,7 @@ internal sealed class DateReader
         string first = cells[0].Text;
         if (first.Length >= 9 && first.Length != 14 && first.All(char.IsAsciiDigit))
             context.Warn($"{table.Name}: read {first} as Unix time, which is {DayFirst(first):O} in UTC.");
-        return order is { } given ? reader.Whole(reader.Under(given)) : reader.Settle(context);
+        return order is { } given ? reader.RequireAll(reader.InOrder(given)) : reader.InferOrder(context);
     }
 
     private static bool IsRegular(DateOnly[] dates)
@@ -49,11 +49,11 @@ internal sealed class DateReader
         return gaps.Length == 0 || gaps.Max() <= 2 * gaps.Min() + 4;
     }
 
-    private DateOnly[] Settle(ReadContext context)
+    private DateOnly[] InferOrder(ReadContext context)
     {
-        var dayFirst = Under(DateOrder.Dmy);
-        var monthFirst = Under(DateOrder.Mdy);
-        Whole([.. dayFirst.Zip(monthFirst, (one, other) => one ?? other)]);
+        var dayFirst = InOrder(DateOrder.Dmy);
+        var monthFirst = InOrder(DateOrder.Mdy);
+        RequireAll([.. dayFirst.Zip(monthFirst, (one, other) => one ?? other)]);
         int notDayFirst = Array.IndexOf(dayFirst, null);
         int notMonthFirst = Array.IndexOf(monthFirst, null);
         if (notDayFirst >= 0 && notMonthFirst >= 0)
@@ -62,24 +62,24 @@ internal sealed class DateReader
             throw Refuse(notDayFirst, $"has the month first, but '{text}' in row {row} has the day first.");
         }
 
-        int open = Enumerable.Range(0, parts.Length).FirstOrDefault(index => dayFirst[index] != monthFirst[index], -1);
-        if (notDayFirst >= 0 || notMonthFirst >= 0 || open < 0)
-            return Whole(notDayFirst < 0 ? dayFirst : monthFirst);
+        int ambiguous = Enumerable.Range(0, parts.Length).FirstOrDefault(index => dayFirst[index] != monthFirst[index], -1);
+        if (notDayFirst >= 0 || notMonthFirst >= 0 || ambiguous < 0)
+            return RequireAll(notDayFirst < 0 ? dayFirst : monthFirst);
 
         // Nobody puts the month first between dots. Otherwise only one reading may space the dates evenly.
-        if (cells[open].Text.Split(' ')[0].Contains('.'))
-            return Whole(dayFirst);
-        bool isDayFirst = IsRegular(Whole(dayFirst));
-        if (isDayFirst == IsRegular(Whole(monthFirst)))
-            throw Refuse(open, "may have the day or the month first. Say which with --date-order dmy or --date-order mdy.");
+        if (cells[ambiguous].Text.Split(' ')[0].Contains('.'))
+            return RequireAll(dayFirst);
+        bool isDayFirst = IsRegular(RequireAll(dayFirst));
+        if (isDayFirst == IsRegular(RequireAll(monthFirst)))
+            throw Refuse(ambiguous, "may have the day or the month first. Say which with --date-order dmy or --date-order mdy.");
         context.Warn(
-            $"{table.Name}: read '{cells[open].Text}' with the {(isDayFirst ? "day" : "month")} first, "
+            $"{table.Name}: read '{cells[ambiguous].Text}' with the {(isDayFirst ? "day" : "month")} first, "
                 + "as only that spaces the dates evenly. --date-order says otherwise."
         );
-        return Whole(isDayFirst ? dayFirst : monthFirst);
+        return RequireAll(isDayFirst ? dayFirst : monthFirst);
     }
 
-    private DateOnly?[] Under(DateOrder order)
+    private DateOnly?[] InOrder(DateOrder order)
     {
         // A two-digit year goes in the century that keeps the history together.
         int Span(int pivot) => parts.Max(date => date.FullYear(pivot)) - parts.Min(date => date.FullYear(pivot));
@@ -87,7 +87,7 @@ internal sealed class DateReader
         return Array.ConvertAll(parts, date => date.Resolve(order, pivot));
     }
 
-    private DateOnly[] Whole(DateOnly?[] dates) =>
+    private DateOnly[] RequireAll(DateOnly?[] dates) =>
         [.. dates.Select((date, index) => date ?? throw Refuse(index, "is not a date in the calendar."))];
 
     private InputFileException Refuse(int index, string problem) =>

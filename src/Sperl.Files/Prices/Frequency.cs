@@ -8,17 +8,23 @@ internal static class Frequency
     /// <summary>In a shorter span, a few holidays would pass for another calendar.</summary>
     private const int DaysToTrustTheCount = 90;
 
+    // By judgement: a gap is a hole if it is longer than a week's closure and than two and a half ordinary gaps.
+    private const int LongestClosure = 10;
+
+    // By judgement: a count within this share of a whole number is that number.
+    private const double RoundingShare = 0.05;
+
     public static IEnumerable<int> Gaps(IReadOnlyList<DateOnly> dates) =>
         dates.Zip(dates.Skip(1), (before, after) => after.DayNumber - before.DayNumber);
 
-    public static int UsualGap(IReadOnlyList<DateOnly> dates) => Gaps(dates).Order().ElementAt((dates.Count - 2) / 2);
+    public static int MedianGap(IReadOnlyList<DateOnly> dates) => Gaps(dates).Order().ElementAt((dates.Count - 2) / 2);
 
     /// <summary>A longer gap than this is a hole in the data, and no part of its calendar.</summary>
-    public static int LongestOrdinaryGap(IReadOnlyList<DateOnly> dates) => Math.Max(10, UsualGap(dates) * 5 / 2);
+    public static int LongestOrdinaryGap(IReadOnlyList<DateOnly> dates) => Math.Max(LongestClosure, MedianGap(dates) * 5 / 2);
 
     /// <param name="dates">At least two, in rising order.</param>
     public static double PerYear(IReadOnlyList<DateOnly> dates) =>
-        UsualGap(dates) switch
+        MedianGap(dates) switch
         {
             <= 4 => Daily(dates),
             >= 6 and <= 8 => 52,
@@ -33,6 +39,8 @@ internal static class Frequency
     private static double Daily(IReadOnlyList<DateOnly> dates)
     {
         var rowsByWeekday = dates.CountBy(date => date.DayOfWeek).ToDictionary();
+
+        // A day of the week is a trading day if it has at least a quarter as many rows as the commonest.
         int weekdays = rowsByWeekday.Values.Count(rows => 4 * rows >= rowsByWeekday.Values.Max());
         int span = dates[^1].DayNumber - dates[0].DayNumber;
         if (span < 13)
@@ -56,7 +64,7 @@ internal static class Frequency
     {
         int longest = LongestOrdinaryGap(dates);
         double count = DaysInYear / Gaps(dates).Where(gap => gap <= longest).Average();
-        bool isNearlyWhole = Math.Abs(count - Math.Round(count)) <= 0.05 * count;
+        bool isNearlyWhole = Math.Abs(count - Math.Round(count)) <= RoundingShare * count;
         return isNearlyWhole ? Math.Round(count) : Math.Max(Math.Round(count, 3), 0.001);
     }
 }

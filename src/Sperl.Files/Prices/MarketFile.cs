@@ -9,6 +9,9 @@ namespace Sperl.Files;
 /// </summary>
 public sealed class MarketFile
 {
+    // Admits a matrix that was printed to seven digits.
+    private const double MatrixTolerance = 1e-6;
+
     private static readonly FileLimit Limit = new(Megabytes: 200, MemoryPerByte: 15);
     private static readonly string[] AssetTitles = ["asset", "name", "ticker", "symbol"];
     private static readonly string[] MeanTitles = ["mean", "expected return", "return", "mu"];
@@ -45,7 +48,7 @@ public sealed class MarketFile
     /// <summary>Normal for a table of assets, and switching for a table of moves.</summary>
     public Market Market { get; }
 
-    /// <summary>What was left out, and what looks like a slip.</summary>
+    /// <summary>What was left out, and what looks like a mistake.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Reads a file.</summary>
@@ -137,7 +140,7 @@ public sealed class MarketFile
                 double entry = Cell(i, j)
                     ?? mirrored
                     ?? throw table.Refuse(rows[i].Number, $"the entry under {assets[j]} is empty.");
-                if (Math.Abs(entry - (mirrored ?? entry)) > 1e-6 * Math.Abs(entry))
+                if (Math.Abs(entry - (mirrored ?? entry)) > MatrixTolerance * Math.Abs(entry))
                 {
                     throw table.Refuse(
                         rows[i].Number,
@@ -156,7 +159,7 @@ public sealed class MarketFile
         {
             if (volatilities[i] <= 0)
                 throw table.Refuse(rows[i].Number, $"the volatility must be positive, but is {volatilities[i]}.");
-            if (Math.Abs(correlation[i, i] - 1) > 1e-6)
+            if (Math.Abs(correlation[i, i] - 1) > MatrixTolerance)
             {
                 throw table.Refuse(
                     rows[i].Number,

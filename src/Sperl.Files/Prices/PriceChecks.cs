@@ -7,7 +7,29 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
 {
     private const string SayReturns = "If they are, say so with --returns percent or --returns fraction";
     private const string SayGross = "If they are, say so with --returns gross";
+
+    // The thresholds below are by trial. This is about a year of daily rows.
     private const int RowsToJudge = 250;
+
+    // Numbers with this share below zero, or that are all this small, are returns and not prices with a faulty cell.
+    private const double ShareOfLosses = 0.15;
+    private const double LargestUsualReturn = 0.5;
+
+    // Annual volatilities outside this range suggest the wrong unit.
+    private const double HighestVolatility = 2;
+    private const double LowestVolatility = 0.01;
+
+    // A jump may be a split if it is near three for two, the least that is usual, and is many median steps long.
+    private const double SmallestSplit = 1.42;
+    private const double StepsInAJump = 10;
+
+    // A stated frequency within this factor of the counted one agrees with it.
+    private const double FrequencyTolerance = 1.25;
+
+    // The level of a price has an autocorrelation near 1, and a return one near 0.
+    private const double LowAutocorrelation = 0.35;
+    private const int RowsToWarn = 10;
+    private const int RowsToRefuse = 30;
 
     /// <param name="asset">Its values are prices.</param>
     /// <param name="isDeclared">Whether the user has said so.</param>
@@ -18,8 +40,8 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         {
             double[] values = Array.FindAll(asset.Values, double.IsFinite);
             bool areReturns =
-                values.Count(value => value < 0) > Math.Max(1, 0.15 * values.Length)
-                || values.All(value => Math.Abs(value) < 0.5);
+                values.Count(value => value < 0) > Math.Max(1, ShareOfLosses * values.Length)
+                || values.All(value => Math.Abs(value) < LargestUsualReturn);
             throw asset.Refuse(
                 bad,
                 areReturns
@@ -28,7 +50,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
             );
         }
         if (!isDeclared)
-            DoubtPositiveReturns(asset);
+            CheckForPositiveReturns(asset);
     }
 
     public static void CheckReturns(AssetValues asset, ReturnUnit unit)
@@ -42,7 +64,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         }
 
         double[] shares = Array.FindAll(asset.Values, double.IsFinite);
-        if (shares.Length >= PricePanel.FewestRows && shares.Min() > 0 && shares.Median() > 0.5)
+        if (shares.Length >= PricePanel.FewestRows && shares.Min() > 0 && shares.Median() > LargestUsualReturn)
         {
             throw asset.Refuse(
                 Array.FindIndex(asset.Values, double.IsFinite),
@@ -53,19 +75,19 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
     }
 
     /// <summary>Percentages that are read as fractions are absurdly volatile, and the reverse absurdly calm.</summary>
-    public void DoubtUnit(ReturnUnit unit, double perYear)
+    public void WarnOfWrongUnit(ReturnUnit unit, double perYear)
     {
         double Volatility(AssetValues asset) =>
             panel.Common.Select(date => asset.Values[date]).StandardDeviation() * Math.Sqrt(perYear);
         double highest = panel.Assets.Max(Volatility);
         bool hasLosses = panel.Assets.Any(asset => asset.Values.Any(share => share < 0));
-        if (unit == ReturnUnit.Fraction && highest > 2)
+        if (unit == ReturnUnit.Fraction && highest > HighestVolatility)
         {
             table.Warn(
                 $"read as fractions, the returns have a volatility of {highest:P0} a year. Should it be --returns percent?"
             );
         }
-        if (unit == ReturnUnit.Percent && highest < 0.01 && hasLosses)
+        if (unit == ReturnUnit.Percent && highest < LowestVolatility && hasLosses)
         {
             table.Warn(
                 $"read as percentages, the returns have a volatility of only {highest:P2} a year. "
@@ -74,7 +96,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         }
     }
 
-    public void DoubtJumps(AssetValues asset)
+    public void WarnOfJumps(AssetValues asset)
     {
         table.ThrowIfCancelled();
         int[] dates = panel.Common;
@@ -82,12 +104,11 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         for (int i = 0; i < moves.Length; i++)
             moves[i] = Math.Abs(Math.Log(asset.Values[dates[i + 1]] / asset.Values[dates[i]]));
 
-        // A three-for-two split is the least that is usual.
         double largest = moves.Max();
-        double limit = Math.Log(1.42);
+        double limit = Math.Log(SmallestSplit);
         if (largest <= limit)
             return;
-        limit = Math.Max(limit, 10 * moves.Order().ElementAt((moves.Length - 1) / 2));
+        limit = Math.Max(limit, StepsInAJump * moves.Order().ElementAt((moves.Length - 1) / 2));
         int jumps = moves.Count(move => move > limit);
         if (jumps == 0)
             return;
@@ -100,7 +121,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         );
     }
 
-    public void DoubtGaps(DateOnly[] dates)
+    public void WarnOfGaps(DateOnly[] dates)
     {
         int[] gaps = [.. Frequency.Gaps(dates)];
         int tolerated = Frequency.LongestOrdinaryGap(dates);
@@ -114,11 +135,11 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
     }
 
     /// <summary>States a frequency that is no usual one, or that the user's contradicts.</summary>
-    public void DoubtFrequency(double counted, double? given)
+    public void WarnOfFrequency(double counted, double? given)
     {
         if (given is null && !Frequency.IsUsual(counted))
             table.Warn($"counted {counted} rows in a year, which is no usual calendar. --periods-per-year says otherwise.");
-        if (given is not { } perYear || perYear / counted is > 0.8 and < 1.25)
+        if (given is not { } perYear || perYear / counted is > 1 / FrequencyTolerance and < FrequencyTolerance)
             return;
         string calendar = perYear switch
         {
@@ -134,8 +155,8 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         );
     }
 
-    /// <summary>A price remembers the row before. Returns are small, and drawn afresh.</summary>
-    private void DoubtPositiveReturns(AssetValues asset)
+    /// <summary>Tells returns that are all positive from prices: they are small, and have little autocorrelation.</summary>
+    private void CheckForPositiveReturns(AssetValues asset)
     {
         const string OrPrices = ", and if they are prices with --returns none.";
         const double LargestReturn = 30;
@@ -146,21 +167,23 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
 
         int first = Array.FindIndex(asset.Values, double.IsFinite);
         var series = new Series(asset.Column, [], values);
-        double move = series.UsualMove;
+        double move = series.MedianStep;
         double spread = values.StandardDeviation();
-        bool hasNoMemory = values.Length >= 10 && Math.Abs(Correlation.Pearson(values[..^1], values[1..])) < 0.35;
-        bool isSure = hasNoMemory && values.Length >= 30;
+        bool isUncorrelated =
+            values.Length >= RowsToWarn && Math.Abs(Correlation.Pearson(values[..^1], values[1..])) < LowAutocorrelation;
+        bool isSure = isUncorrelated && values.Length >= RowsToRefuse;
         if (isSure && Math.Abs(values.Mean() - 1) < spread && spread is > 0.002 and < 0.15)
             throw asset.Refuse(first, $". These scatter around 1 like gross returns, not prices. {SayGross}{OrPrices}");
 
         if (isSure && highest <= LargestReturn && move > (highest < 1 ? 0.15 : 0.3))
             throw asset.Refuse(first, $". These scatter like positive returns, not like prices. {SayReturns}{OrPrices}");
 
-        // Bills' returns do remember the month before, so they cannot be told for sure from the price of a penny stock.
-        bool isWild = move > 0.15 ? hasNoMemory || highest < 3 : move > 0.03 && series.Reversal < -0.3 && highest < 3;
+        // The returns of Treasury bills are autocorrelated, so they cannot be told for sure from the price of a penny stock.
+        bool isWild =
+            move > 0.15 ? isUncorrelated || highest < 3 : move > 0.03 && series.StepAutocorrelation < -0.3 && highest < 3;
         bool isTiny = highest < 0.05 && panel.Assets.Count < 20;
-        bool staysNearOne = hasNoMemory && Math.Abs(values.Mean() - 1) < 0.03;
-        if (staysNearOne || isWild || isTiny || (highest <= LargestReturn && Titles.SpeaksOfReturns(asset.Column.Title)))
+        bool staysNearOne = isUncorrelated && Math.Abs(values.Mean() - 1) < 0.03;
+        if (staysNearOne || isWild || isTiny || (highest <= LargestReturn && Titles.MentionsReturns(asset.Column.Title)))
         {
             string remedy = (staysNearOne ? SayGross : SayReturns) + OrPrices;
             table.Warn($"read {asset.Name} as prices, but numbers such as {asset.TextAt(first)} may be returns. {remedy}");

@@ -23,25 +23,25 @@ public sealed class PriceFile
         }
         RequireEnoughRows(table, panel);
 
-        // A return is one period's whatever its neighbours lack. A price's return runs from the last date that was kept.
+        // Dropping a row lengthens the next period between prices, but not that of a return. So returns count all dates.
         DateOnly[] dates = Array.ConvertAll(panel.Common, date => panel.Dates[date]);
         double counted = Frequency.PerYear(unit is null ? dates : panel.Dates);
         PeriodsPerYear = options.PeriodsPerYear ?? counted;
         if (table.DateColumns is not null)
         {
-            checks.DoubtFrequency(counted, options.PeriodsPerYear);
+            checks.WarnOfFrequency(counted, options.PeriodsPerYear);
             FirstDate = dates[0];
             LastDate = dates[^1];
         }
 
         if (unit is null)
         {
-            panel.Assets.ForEach(checks.DoubtJumps);
-            checks.DoubtGaps(dates);
+            panel.Assets.ForEach(checks.WarnOfJumps);
+            checks.WarnOfGaps(dates);
         }
         else
         {
-            checks.DoubtUnit(unit.Value, PeriodsPerYear);
+            checks.WarnOfWrongUnit(unit.Value, PeriodsPerYear);
         }
 
         History = new([.. panel.Assets.Select(asset => asset.Name)], unit is null ? Prices(panel) : Compounded(panel));
@@ -158,9 +158,13 @@ public sealed class PriceFile
         if (index > 0)
             return dates[index - 1];
 
-        // By the calendar for months and longer, so that the date falls in the month before and no earlier.
-        int days = Math.Min(Frequency.UsualGap(dates), dates[0].DayNumber);
-        int months = (int)Math.Round(days / 30.44);
-        return days >= 26 && dates[0].Year > 1 + months / 12 ? dates[0].AddMonths(-months) : dates[0].AddDays(-days);
+        // A month or more is stepped back by the calendar, so that the date falls in the month before and no earlier.
+        const double DaysInMonth = 30.44;
+        const int ShortestMonthlyGap = 26;
+        int days = Math.Min(Frequency.MedianGap(dates), dates[0].DayNumber);
+        int months = (int)Math.Round(days / DaysInMonth);
+        return days >= ShortestMonthlyGap && dates[0].Year > 1 + months / 12
+            ? dates[0].AddMonths(-months)
+            : dates[0].AddDays(-days);
     }
 }

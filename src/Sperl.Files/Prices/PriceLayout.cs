@@ -16,6 +16,10 @@ internal sealed record PriceColumn(string Asset, int Column, string Title)
 /// </summary>
 internal sealed partial class PriceLayout
 {
+    // By trial. A long table has at most this many dates for each row, and nearly all its pairs of date and asset differ.
+    private const double MostDatesPerRow = 0.75;
+    private const double LeastShareOfDistinctRows = 0.95;
+
     private readonly PriceTable table;
     private readonly PriceFileOptions options;
     private readonly bool ofReturns;
@@ -124,13 +128,14 @@ internal sealed partial class PriceLayout
     private PriceColumn? TickerColumn()
     {
         var rows = table.Rows;
-        bool datesRepeat = table.Dates.Distinct().Count() <= 0.75 * rows.Count;
+        bool datesRepeat = table.Dates.Distinct().Count() <= MostDatesPerRow * rows.Count;
         bool IsText(PriceColumn column) => rows.All(row => !NumberReader.IsNumber(row[column.Column]));
 
         // Under an unknown title, it is the column that tells the rows of one date apart. A time of day does that too.
         bool TellsRowsApart(PriceColumn column) =>
             rows.All(row => row[column.Column].Any(char.IsLetter) && !row[column.Column].Contains(':'))
-            && rows.Select((row, index) => (table.Dates[index], row[column.Column])).Distinct().Count() > 0.95 * rows.Count;
+            && rows.Select((row, index) => (table.Dates[index], row[column.Column])).Distinct().Count()
+                > LeastShareOfDistinctRows * rows.Count;
         return plain
             .Where(column => Titles.TickerRank(column.Title) >= 0 && (datesRepeat || IsText(column)))
             .MinBy(column => Titles.TickerRank(column.Title))
@@ -166,10 +171,10 @@ internal sealed partial class PriceLayout
     {
         IEnumerable<PriceColumn> Splits(PriceColumn column)
         {
-            foreach (Match joint in Joint().Matches(column.Title))
+            foreach (Match separator in TitleSeparator().Matches(column.Title))
             {
-                string before = column.Title[..joint.Index];
-                string after = column.Title[(joint.Index + 1)..];
+                string before = column.Title[..separator.Index];
+                string after = column.Title[(separator.Index + 1)..];
                 yield return column with
                 {
                     Asset = before,
@@ -224,5 +229,5 @@ internal sealed partial class PriceLayout
         );
 
     [GeneratedRegex("[._ ]")]
-    private static partial Regex Joint();
+    private static partial Regex TitleSeparator();
 }

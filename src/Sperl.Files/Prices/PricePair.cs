@@ -8,7 +8,26 @@ namespace Sperl.Files;
 /// <param name="Finding">What to tell the user.</param>
 internal sealed record PricePair(Series Price, Series Companion, string Finding)
 {
+    // These thresholds are by trial.
     private const int FewestRows = 10;
+
+    // Tracking errors, as shares of a median step: of one asset's columns at most, of two funds on one index, of a bid and ask
+    // or an adjusted close, and of an exact multiple that was rounded.
+    private const double LooseTracking = 0.5;
+    private const double FundTracking = 0.15;
+    private const double TightTracking = 0.1;
+    private const double ExactTracking = 0.03;
+
+    // A market value is at least this many times the price, and at least this large.
+    private const double FewestShares = 1e4;
+    private const double SmallestMarketValue = 1e6;
+
+    // The share of rows in which a bid is below its ask, or an adjusted close below its close.
+    private const double NearlyAlways = 0.98;
+    private const double WidestSpread = 0.02;
+
+    // The largest overnight move, as a share of the day's.
+    private const double OvernightShare = 0.6;
 
     public bool IsBidAndAsk { get; private init; }
 
@@ -22,12 +41,12 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
             return Quotes(first, second);
         double distance = first.DistanceTo(second);
         double error = first.TrackingError(second);
-        if (!(distance > 0) || !(error <= 0.5 || distance <= 2 * first.Move))
+        if (!(distance > 0) || !(error <= LooseTracking || distance <= 2 * first.MeanStep))
             return null;
 
         var (lower, upper) = first.ShareAtMost(second) >= 0.5 ? (first, second) : (second, first);
         bool areSymbols = first.HasSymbol && second.HasSymbol;
-        if (distance > Math.Log(1e4) && upper.Present.Median() > 1e6)
+        if (distance > Math.Log(FewestShares) && upper.Present.Median() > SmallestMarketValue)
             return new(lower, upper, $"left out {upper.Name}, which moves with {lower.Name} like a market value");
         if (Math.Min(first.Present.Count(), second.Present.Count()) < FewestRows)
             return null;
@@ -37,11 +56,11 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
             ?? OpenAndClose(first, second);
 
         // Two funds on one index do not keep to within a small part of a day's move of each other.
-        bool isSurelyQuotes = pair is { IsBidAndAsk: true } && distance <= 0.1 * first.Move;
+        bool isSurelyQuotes = pair is { IsBidAndAsk: true } && distance <= 0.1 * first.MeanStep;
         if (pair is not null && (!areSymbols || isSurelyQuotes))
             return pair;
         string doubt = $"{first.Name} and {second.Name} move almost as one, but were kept as two assets";
-        return pair is not null || error <= 0.15 ? new(first, second, doubt) { IsDoubtful = true } : null;
+        return pair is not null || error <= FundTracking ? new(first, second, doubt) { IsDoubtful = true } : null;
     }
 
     /// <summary>Whether a column moves with a close on most days, is never above it, and is near it in the end.</summary>
@@ -50,8 +69,8 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
         double ratio = column.Values[^1] / close.Values[^1];
         return ratio >= lowestRatio
             && column.DistanceTo(close) > 0
-            && column.ShareAtMost(close) >= 0.98
-            && column.TrackingError(close) <= 0.1;
+            && column.ShareAtMost(close) >= NearlyAlways
+            && column.TrackingError(close) <= TightTracking;
     }
 
     private static PricePair? AdjustedOrQuotes(Series lower, Series upper, double spread, double error)
@@ -60,9 +79,10 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
             return new(lower, upper, $"took {lower.Name} as the adjusted {upper.Name}, and used it alone");
 
         // Indices that are rebased to one value begin without a spread.
-        bool isOrdered = lower.ShareAtMost(upper) >= 0.98 && lower.Values[0] < upper.Values[0];
-        bool isTight = error <= 0.1 || spread <= lower.Move || (error <= 0.5 && spread <= 3 * lower.Move);
-        return isOrdered && isTight && spread <= 0.02 ? Quotes(lower, upper) : null;
+        bool isOrdered = lower.ShareAtMost(upper) >= NearlyAlways && lower.Values[0] < upper.Values[0];
+        bool isTight =
+            error <= TightTracking || spread <= lower.MeanStep || (error <= LooseTracking && spread <= 3 * lower.MeanStep);
+        return isOrdered && isTight && spread <= WidestSpread ? Quotes(lower, upper) : null;
     }
 
     private static PricePair Quotes(Series bid, Series ask) =>
@@ -72,11 +92,12 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
         };
 
     /// <summary>
-    /// Such as a market value in millions. The price is the first, unless only that is rounded to whole numbers.
+    /// One column is a multiple of the other, as a market value in millions is. The price is the first, unless only the
+    /// first is rounded to whole numbers.
     /// </summary>
     private static PricePair? Multiple(Series first, Series second, double error)
     {
-        if (!(error <= 0.03))
+        if (!(error <= ExactTracking))
             return null;
         var price = first.IsWhole && !second.IsWhole ? second : first;
         var multiple = price == first ? second : first;
@@ -88,7 +109,8 @@ internal sealed record PricePair(Series Price, Series Companion, string Finding)
         if (Bars.LaterOf(first, second) is not { } close)
             return null;
         var open = close == first ? second : first;
-        bool followsOvernight = open.DistanceTo(close, lag: 1) <= 0.6 * Math.Min(close.Move, open.DistanceTo(close));
+        bool followsOvernight =
+            open.DistanceTo(close, lag: 1) <= OvernightShare * Math.Min(close.MeanStep, open.DistanceTo(close));
         return followsOvernight
             ? new(close, open, $"left out {open.Name}, which follows {close.Name} as the next open does")
             : null;

@@ -66,6 +66,7 @@ internal sealed class PricePanel
         for (int gone = 1; gone < kept.Length; gone++)
             kept[gone] += kept[gone - 1];
 
+        // By judgement, advice is worth giving if it gains a tenth of the rows: at least 5, and 250 are always enough.
         int FewestToKeep(double rows) => Array.FindIndex(kept[..^1], count => count >= rows);
         int few = FewestToKeep(Common.Length + Math.Clamp(0.1 * Common.Length, Common.Length < FewestRows ? 1 : 5, 250));
         if (few < 0)
@@ -95,9 +96,9 @@ internal sealed class PricePanel
         int[] used = [.. columns.Select(column => column.Column).Distinct()];
 
         // If all of a column's prices are like 1,234, both readings give the same returns.
-        bool EitherWillDo() =>
+        bool BothMarksAgree() =>
             unit is null && used.All(column => Cells(column).Select(NumberReader.IsAmbiguous).Distinct().Take(2).Count() < 2);
-        return table.Source.Numbers(used.SelectMany(Cells).Select(cell => cell.TrimEnd('%', ' ')), EitherWillDo);
+        return table.Source.Numbers(used.SelectMany(Cells).Select(cell => cell.TrimEnd('%', ' ')), BothMarksAgree);
     }
 
     private double Read(Row row, int column, string asset)
@@ -121,7 +122,7 @@ internal sealed class PricePanel
         if (unit is null)
             return value;
 
-        // The codes of French's library and of CRSP.
+        // Kenneth French's library and CRSP write these numbers for a missing return.
         isPercent |= unit == ReturnUnit.Percent;
         if (value is -99.99 or -999 or -999.99 or -9999 || (!isPercent && value is -99 or -88 or -77 or -66))
             return double.NaN;

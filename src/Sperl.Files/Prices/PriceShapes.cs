@@ -16,6 +16,25 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
 
     private const int MostFindings = 12;
 
+    // These thresholds are by trial. The first three are median steps in logarithms, which few prices reach.
+    private const double LargeStep = 0.05;
+    private const double VolumeStep = 0.08;
+    private const double IndependentStep = 0.15;
+    private const double MatchOfChanges = 0.95;
+    private const double RevertingAutocorrelation = -0.2;
+    private const double LargeVolume = 1e4;
+    private const double HugeVolume = 1e6;
+    private const double HighVolatility = 1.5;
+    private const double ExtremeVolatility = 2.5;
+
+    // Critical values of Series.MeanReversion under a random walk: at 5 %, between the two, and at 0.1 %.
+    private const double LikelyStationary = 27;
+    private const double VeryLikelyStationary = 40;
+    private const double SurelyStationary = 60;
+
+    // The median absolute value of a standard normal variable.
+    private const double MedianOfNormal = 0.67;
+
     private readonly List<Series> kept = [.. all];
     private readonly Dictionary<Series, Series> asks = [];
     private readonly List<string> findings = [];
@@ -67,7 +86,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         return column with { AskColumn = ask.Column.Column, Title = $"{column.Title} and {ask.Column.Title}" };
     }
 
-    /// <summary>If every column fits, none is left out: what they are is then for the checks on prices to say.</summary>
+    /// <summary>If every column fits, none is left out, so that the checks on prices can explain the fault.</summary>
     private void LeaveOut(Func<Series, bool> fits, string why)
     {
         var found = kept.Where(fits).ToList();
@@ -84,7 +103,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
     private IEnumerable<Series> Near(Series column) =>
         kept.Where(other => other != column && Math.Abs(other.Column.Column - column.Column.Column) <= Neighbourhood);
 
-    private bool IsWorthStating(int explained) => kept.Count <= MostColumnsOfOneAsset || 4 * explained >= kept.Count;
+    private bool IsBeyondChance(int explained) => kept.Count <= MostColumnsOfOneAsset || 4 * explained >= kept.Count;
 
     private void FindBars()
     {
@@ -101,7 +120,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
                 first += bars.All.Count - 1;
             }
         }
-        if (!IsWorthStating(found.Sum(bars => bars.All.Count)))
+        if (!IsBeyondChance(found.Sum(bars => bars.All.Count)))
             return;
 
         var rest = kept.Except(found.SelectMany(bars => bars.All)).ToList();
@@ -136,52 +155,62 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
             return true;
         if (column.IsPercent || column.Present.Count(value => value == 0) > 0.9 * column.Present.Count())
             return Near(column).Any(IsPriceLike);
-        bool isDrawnAfresh =
-            column.Values.Length >= 10 && (column.UsualMove > 0.15 || column.MeanReversion > column.Values.Length);
-        return (!IsPriceLike(column) || isDrawnAfresh)
-            && Near(column).Any(price => IsPriceLike(price) && column.MatchWithChangesOf(price) > 0.95);
+        bool looksIndependent =
+            column.Values.Length >= 10 && (column.MedianStep > IndependentStep || column.MeanReversion > column.Values.Length);
+        return (!IsPriceLike(column) || looksIndependent)
+            && Near(column).Any(price => IsPriceLike(price) && column.MatchWithChangesOf(price) > MatchOfChanges);
     }
 
-    /// <summary>A volume is wilder than its price, falls back after a rise, and is mostly a large whole number.</summary>
+    /// <summary>A volume is more volatile than its price, reverts to its mean, and is mostly a large whole number.</summary>
     private bool IsVolume(Series column)
     {
-        double move = column.UsualMove;
-        if (!(move > 0.05) || column.Present.Any(value => value < 0))
+        double move = column.MedianStep;
+        if (!(move > LargeStep) || column.Present.Any(value => value < 0))
             return false;
         double level = column.Present.Median();
         bool isCount = level >= 100 && column.IsWhole;
-        bool fallsBack = column.Reversal < -0.2;
+        bool reverts = column.StepAutocorrelation < RevertingAutocorrelation;
         if (column.HasSymbol && !isCount)
             return false;
 
-        var prices = Near(column).Where(price => IsPriceLike(price) && price.UsualMove < move).ToList();
-        bool dwarfsAPrice = level > 1e4 && prices.Any(price => level > 100 * price.Present.Median());
-        if (dwarfsAPrice && (isCount ? fallsBack || level > 1e6 : fallsBack && level > 1e6))
+        var prices = Near(column).Where(price => IsPriceLike(price) && price.MedianStep < move).ToList();
+        bool dwarfsAPrice = level > LargeVolume && prices.Any(price => level > 100 * price.Present.Median());
+        if (dwarfsAPrice && (isCount ? reverts || level > HugeVolume : reverts && level > HugeVolume))
             return true;
-        if (column.MeanReversion > (isCount ? 40 : 60) && move > 0.08 && IsWilderThanAPrice(column))
+        if (
+            column.MeanReversion > (isCount ? VeryLikelyStationary : SurelyStationary)
+            && move > VolumeStep
+            && IsMoreVolatileThanAPrice(column)
+        )
             return true;
-        if (!prices.Any(price => 3 * price.UsualMove < move))
+        if (!prices.Any(price => 3 * price.MedianStep < move))
             return false;
 
-        bool isWilderThanAnyPrice = AnnualVolatility(column) > 2.5;
-        return isWilderThanAnyPrice ? isCount || fallsBack || column.Values.Length < 10 : isCount && fallsBack && move > 0.1;
+        bool isTooVolatileForAPrice = AnnualVolatility(column) > ExtremeVolatility;
+        return isTooVolatileForAPrice ? isCount || reverts || column.Values.Length < 10 : isCount && reverts && move > 0.1;
     }
 
-    /// <summary>A wild stock would do the same now and then, so this is only pointed out.</summary>
+    /// <summary>A very volatile stock may pass this test too, so it only leads to a warning.</summary>
     private bool MayBeVolume(Series column)
     {
-        if (column.HasSymbol || kept.Count > MostColumnsOfOneAsset || !(column.UsualMove > 0.08))
+        if (column.HasSymbol || kept.Count > MostColumnsOfOneAsset || !(column.MedianStep > VolumeStep))
             return false;
         bool isCount = column.IsWhole && Near(column).Any(price => !price.IsWhole);
-        return isCount || (IsWilderThanAPrice(column) && (column.MeanReversion > 27 || AnnualVolatility(column) > 1.5));
+        return isCount
+            || (
+                IsMoreVolatileThanAPrice(column)
+                && (column.MeanReversion > LikelyStationary || AnnualVolatility(column) > HighVolatility)
+            );
     }
 
-    private bool IsWilderThanAPrice(Series column) =>
-        Near(column).Any(price => IsPriceLike(price) && price.UsualMove < column.UsualMove && price.MeanReversion < 40);
+    private bool IsMoreVolatileThanAPrice(Series column) =>
+        Near(column)
+            .Any(price =>
+                IsPriceLike(price) && price.MedianStep < column.MedianStep && price.MeanReversion < VeryLikelyStationary
+            );
 
-    // The median size of a normal step is 0.67 standard deviations.
     private double AnnualVolatility(Series column) =>
-        column.UsualMove / 0.67 * Math.Sqrt(rowsPerYear ?? Frequency.PerYear(column.Dates));
+        column.MedianStep / MedianOfNormal * Math.Sqrt(rowsPerYear ?? Frequency.PerYear(column.Dates));
 
     private void FindPairs()
     {
@@ -199,7 +228,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
                 }
             }
         }
-        if (!IsWorthStating(pairs.Count))
+        if (!IsBeyondChance(pairs.Count))
             return;
 
         foreach (var pair in pairs)
@@ -215,7 +244,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         // A last price need not lie between the quotes, but it is near them.
         foreach (var bid in asks.Keys.Where(kept.Contains).ToList())
         {
-            if (Near(bid).FirstOrDefault(last => !asks.ContainsKey(last) && last.DistanceTo(bid) <= bid.Move / 2) is { } last)
+            if (Near(bid).FirstOrDefault(last => !asks.ContainsKey(last) && last.DistanceTo(bid) <= bid.MeanStep / 2) is { } last)
                 Remove(bid, $"used {last.Name} in their place");
         }
     }

@@ -8,6 +8,7 @@ namespace Sperl.Files;
 /// </summary>
 internal sealed class Series
 {
+    // About a year of daily rows, which bounds the work on a long file.
     private const int SampleSize = 250;
 
     private readonly double[] logs;
@@ -20,8 +21,8 @@ internal sealed class Series
         Values = values;
         logs = Array.ConvertAll(values, value => Math.Log(value));
         steps = Differences(logs, logs, lag: 1);
-        Move = MeanSize(steps);
-        UsualMove = MedianSize(steps);
+        MeanStep = MeanSize(steps);
+        MedianStep = MedianSize(steps);
     }
 
     public PriceColumn Column { get; }
@@ -43,15 +44,15 @@ internal sealed class Series
     public bool IsWhole => Present.All(double.IsInteger);
 
     /// <summary>The mean size of a step from one row to the next.</summary>
-    public double Move { get; }
+    public double MeanStep { get; }
 
     /// <summary>The median size of a step, which a split does not sway.</summary>
-    public double UsualMove { get; }
+    public double MedianStep { get; }
 
     /// <summary>
-    /// The correlation of each step with the next: near 0 for a price, and −0.5 for numbers that are drawn afresh.
+    /// The correlation of each step with the next: near 0 for a price, and −0.5 for independent draws.
     /// </summary>
-    public double Reversal => steps.Length < 2 ? double.NaN : Correlate(steps[..^1], steps[1..]);
+    public double StepAutocorrelation => steps.Length < 2 ? double.NaN : Correlate(steps[..^1], steps[1..]);
 
     /// <summary>
     /// How tightly it keeps to one level: the sum of squared steps over the variance of the level (Sargan and Bhargava's
@@ -72,8 +73,8 @@ internal sealed class Series
         {
             table.ThrowIfCancelled();
             string[] cells = Array.ConvertAll(sampled, row => row[column.Column]);
-            var numbers = table.Source.Numbers(cells, eitherWillDo: () => true);
-            double[] values = [.. cells.Select((cell, i) => Roughly(cell, sampled[i].Number, numbers))];
+            var numbers = table.Source.Numbers(cells, bothMarksAgree: () => true);
+            double[] values = [.. cells.Select((cell, i) => ParseLeniently(cell, sampled[i].Number, numbers))];
             return new Series(column, dates, values)
             {
                 IsPercent = 2 * cells.Count(cell => cell.EndsWith('%')) > values.Count(double.IsFinite),
@@ -87,7 +88,7 @@ internal sealed class Series
     /// <summary>
     /// The median difference between the two's steps, as a share of a step: 0 if one is a multiple of the other.
     /// </summary>
-    public double TrackingError(Series other) => MedianSize(Differences(steps, other.steps, lag: 0)) / UsualMove;
+    public double TrackingError(Series other) => MedianSize(Differences(steps, other.steps, lag: 0)) / MedianStep;
 
     /// <summary>The share of rows in which it is no higher than the other.</summary>
     public double ShareAtMost(Series other)
@@ -102,7 +103,7 @@ internal sealed class Series
     public double MatchWithChangesOf(Series price) =>
         Math.Max(Correlate(Values[1..], price.steps), Correlate(Values[1..], Differences(price.Values, price.Values, lag: 1)));
 
-    private static double Roughly(string cell, int row, NumberReader numbers)
+    private static double ParseLeniently(string cell, int row, NumberReader numbers)
     {
         // Volumes are often cut short, as 1.2M.
         int thousands = cell.Length < 2 ? 0 : 1 + "KMB".IndexOf(char.ToUpperInvariant(cell[^1]), StringComparison.Ordinal);

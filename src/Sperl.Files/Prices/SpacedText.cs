@@ -35,7 +35,7 @@ internal static partial class SpacedText
             text.WriteLine(string.Join('\t', IsData(words) || words.Length == width ? words : TitlesOf(line, width)));
         }
         text.Flush();
-        InputFile.RequireRoom(file.Name, bytes.Length, limit, isHeld: true);
+        InputFile.RequireWithinLimit(file.Name, bytes.Length, limit, isInMemory: true);
         return InputFile.InMemory(file.Name, bytes);
     }
 

@@ -39,7 +39,7 @@ internal static partial class Titles
     public static bool IsQuote(string title) => Table.Key(title).Replace("price", "") is "bid" or "ask" or "offer";
 
     /// <summary>In one of the commoner languages. It only tells a close from an open, once the numbers have shown bars.</summary>
-    public static bool SpeaksOfClosing(string title) =>
+    public static bool MentionsClose(string title) =>
         Rank(title, ofReturns: false) >= 0 || ClosingWords.Any(Table.Key(title).Contains);
 
     /// <summary>Like <see cref="Rank"/>, for the column that names each row's asset.</summary>
@@ -48,7 +48,7 @@ internal static partial class Titles
     /// <summary>Whether it could be a stock symbol, such as SPY, BRK.B or ^GSPC.</summary>
     public static bool LooksLikeSymbol(string title) => Symbol().IsMatch(title) && !IsQuote(title);
 
-    public static bool SpeaksOfReturns(string title) =>
+    public static bool MentionsReturns(string title) =>
         ReturnWord().IsMatch(title) && !title.Contains("index", StringComparison.OrdinalIgnoreCase);
 
     private static string[] Words(string list) => list.Split(' ');

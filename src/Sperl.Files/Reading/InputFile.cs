@@ -11,7 +11,9 @@ internal sealed record FileLimit(int Megabytes, int MemoryPerByte);
 /// </summary>
 internal sealed class InputFile
 {
+    // Just under the longest array.
     private const long LargestInMemory = 2_000_000_000;
+    private const int BufferBytes = 1 << 16;
 
     private readonly Func<Stream> open;
     private bool? hasQuotes;
@@ -48,7 +50,7 @@ internal sealed class InputFile
         // A pipe has no length, and can be read only once.
         if (!stream.CanSeek || stream.Length == 0)
             return Copy(path, stream, limit, context).Unpacked(limit, context);
-        RequireRoom(path, stream.Length, limit);
+        RequireWithinLimit(path, stream.Length, limit);
         return new InputFile(path, Open).Unpacked(limit, context);
     }
 
@@ -68,19 +70,20 @@ internal sealed class InputFile
     }
 
     /// <summary>Refuses a file that is, or has grown to be, too large.</summary>
-    public static void RequireRoom(string name, long length, FileLimit limit, bool isHeld = false)
+    public static void RequireWithinLimit(string name, long length, FileLimit limit, bool isInMemory = false)
     {
-        long largest = Math.Min(limit.Megabytes * 1_000_000L, isHeld ? LargestInMemory : long.MaxValue);
+        long largest = Math.Min(limit.Megabytes * 1_000_000L, isInMemory ? LargestInMemory : long.MaxValue);
         if (length > largest)
         {
+            string kind = isInMemory ? "stream, archive or workbook" : "file";
             throw new InputFileException(
-                $"{name} has {(isHeld ? "more than " : "")}{length / 1e6:N0} MB, "
-                    + $"and the limit for such a {(isHeld ? "stream, archive or workbook" : "file")} is {largest / 1e6:N0} MB."
+                $"{name} has {(isInMemory ? "more than " : "")}{length / 1e6:N0} MB, "
+                    + $"and the limit for such a {kind} is {largest / 1e6:N0} MB."
             );
         }
 
         // A buffer that doubles needs three times what it holds.
-        long needed = length * (limit.MemoryPerByte + (isHeld ? 3 : 0));
+        long needed = length * (limit.MemoryPerByte + (isInMemory ? 3 : 0));
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (needed > available)
         {
@@ -102,11 +105,11 @@ internal sealed class InputFile
     private static InputFile Copy(string name, Stream stream, FileLimit limit, ReadContext context)
     {
         var copy = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
+        byte[] buffer = new byte[BufferBytes];
         for (int count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            RequireRoom(name, copy.Length + count, limit, isHeld: true);
+            RequireWithinLimit(name, copy.Length + count, limit, isInMemory: true);
             copy.Write(buffer, 0, count);
         }
         return copy.Length > 0 ? InMemory(name, copy) : throw new InputFileException($"{name} is empty.");
@@ -117,7 +120,7 @@ internal sealed class InputFile
         using var stream = Open();
         if (stream.Length > LargestInMemory)
             return true;
-        byte[] buffer = new byte[1 << 16];
+        byte[] buffer = new byte[BufferBytes];
         for (int count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
         {
             if (buffer.AsSpan(0, count).Contains((byte)'"'))

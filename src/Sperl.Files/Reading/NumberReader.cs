@@ -6,11 +6,11 @@ using System.Text.RegularExpressions;
 namespace Sperl.Files;
 
 /// <summary>
-/// Reads numbers as people write them. Most say for themselves which mark is decimal. One such as 1,234 does not, and is settled
-/// by the user's flag, then by the file's other numbers, then by the caller's default; failing those it is refused.
+/// Reads numbers as people write them. Most parse with only one decimal mark. One such as 1,234 is ambiguous, and is settled
+/// by the user's option, then by the file's other numbers, then by the caller's default; failing those it is refused.
 /// </summary>
 /// <param name="path">For messages.</param>
-/// <param name="given">The user's flag.</param>
+/// <param name="given">The user's option.</param>
 /// <param name="allCells">The file's numbers. They are read only if needed.</param>
 /// <param name="mayAssumePoint">Asked if the file's numbers give no clue.</param>
 internal sealed partial class NumberReader(
@@ -20,7 +20,8 @@ internal sealed partial class NumberReader(
     Func<bool> mayAssumePoint
 )
 {
-    private const int EnoughClues = 10_000;
+    // Bounds on the work that one ambiguous or hostile cell can cause, by judgement.
+    private const int MostCellsInspected = 10_000;
     private const int LongestNumber = 100;
 
     private static readonly HashSet<string> MissingMarks = new(
@@ -32,9 +33,9 @@ internal sealed partial class NumberReader(
 
     public static bool IsMissing(string cell) => cell is not [>= '0' and <= '9', ..] && MissingMarks.Contains(cell);
 
-    public static bool IsNumber(string cell) => Readings(cell.TrimEnd('%').TrimEnd()) != (null, null);
+    public static bool IsNumber(string cell) => ParseBothWays(cell.TrimEnd('%').TrimEnd()) != (null, null);
 
-    public static bool IsAmbiguous(string cell) => Readings(cell) is ({ } point, { } comma) && point != comma;
+    public static bool IsAmbiguous(string cell) => ParseBothWays(cell) is ({ } point, { } comma) && point != comma;
 
     /// <summary>−∞ as Python, R, Julia and people write it.</summary>
     public static bool IsMinusInfinity(string cell) =>
@@ -76,7 +77,7 @@ internal sealed partial class NumberReader(
     {
         if (settled == DecimalMark.Point && Parse(cell) is { } plain)
             return plain;
-        var (point, comma) = Readings(cell);
+        var (point, comma) = ParseBothWays(cell);
         if (point is null || comma is null || point == comma)
             return point ?? comma;
         settled ??= Settle(cell, row);
@@ -84,7 +85,7 @@ internal sealed partial class NumberReader(
     }
 
     /// <summary>The value if the point is decimal, and the value if the comma is.</summary>
-    private static (double? Point, double? Comma) Readings(string cell)
+    private static (double? Point, double? Comma) ParseBothWays(string cell)
     {
         // The common cases, without a regular expression: a plain number with either mark.
         if (Parse(cell) is { } withPoint)
@@ -92,7 +93,7 @@ internal sealed partial class NumberReader(
         if (cell.Contains(',') && Parse(cell.Replace(',', '.')) is { } withComma)
             return (AsThousands(cell, ','), withComma);
 
-        var match = cell.Length <= LongestNumber ? Dressed().Match(cell.Replace('−', '-')) : Match.Empty;
+        var match = cell.Length <= LongestNumber ? FormattedNumber().Match(cell.Replace('−', '-')) : Match.Empty;
         if (!match.Success)
             return (null, null);
         string digits = match.Groups["digits"].Value;
@@ -128,7 +129,7 @@ internal sealed partial class NumberReader(
             """,
         RegexOptions.IgnorePatternWhitespace
     )]
-    private static partial Regex Dressed();
+    private static partial Regex FormattedNumber();
 
     // Groups of three, or India's of two.
     [GeneratedRegex(@"^(?:[0-9]*|[1-9][0-9]{0,2}(?:[,'’\s][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?$")]
@@ -137,9 +138,9 @@ internal sealed partial class NumberReader(
     private DecimalMark Settle(string cell, int row)
     {
         var clues = allCells
-            .Select(Readings)
+            .Select(ParseBothWays)
             .Where(reading => reading.Point.HasValue != reading.Comma.HasValue)
-            .Take(EnoughClues)
+            .Take(MostCellsInspected)
             .Select(reading => reading.Point.HasValue ? DecimalMark.Point : DecimalMark.Comma)
             .Distinct()
             .ToList();
@@ -147,7 +148,7 @@ internal sealed partial class NumberReader(
             return only;
         if (clues is [] && mayAssumePoint())
             return DecimalMark.Point;
-        var (point, comma) = Readings(cell);
+        var (point, comma) = ParseBothWays(cell);
         throw new InputFileException(
             path,
             row,

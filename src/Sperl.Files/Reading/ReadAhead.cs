@@ -7,6 +7,7 @@ namespace Sperl.Files;
 /// </summary>
 internal static class ReadAhead
 {
+    // By judgement: large enough that locking costs little, and small enough that the queue holds only a megabyte or two.
     private const int BatchSize = 4096;
     private const int Batches = 8;
 

@@ -23,7 +23,10 @@ internal readonly record struct Row(int Number, string[] Cells)
 /// </summary>
 internal sealed class RowReader : IDisposable
 {
+    // In bytes. It stops an unclosed quotation mark from drawing a whole file into memory.
     private const int LongestRow = 10_000_000;
+
+    // Ctrl+Z, with which DOS programs end a file.
     private const string EndOfFileMark = "\u001A";
 
     private readonly string name;

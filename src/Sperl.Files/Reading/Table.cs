@@ -10,6 +10,7 @@ internal delegate int? BodyFinder(IReadOnlyList<Row> rows);
 /// </summary>
 internal sealed class Table
 {
+    // By judgement: room for a vendor's preamble, and enough rows below it to recognise dates.
     private const int RowsToRecognise = 200;
 
     // A comma comes last, because files with another separator often have commas in their numbers.
@@ -117,10 +118,10 @@ internal sealed class Table
     }
 
     /// <param name="cells">The table's numbers. They are read only if one is ambiguous.</param>
-    /// <param name="eitherWillDo">Whether both readings of 1,234 lead to the same result.</param>
-    public NumberReader Numbers(IEnumerable<string> cells, Func<bool>? eitherWillDo = null) =>
+    /// <param name="bothMarksAgree">Whether both readings of 1,234 lead to the same result.</param>
+    public NumberReader Numbers(IEnumerable<string> cells, Func<bool>? bothMarksAgree = null) =>
         new(Name, isSheet ? DecimalMark.Point : context.Options.DecimalMark, cells, () =>
-            separator == ',' || eitherWillDo?.Invoke() == true
+            separator == ',' || bothMarksAgree?.Invoke() == true
         );
 
     public InputFileException Refuse(int row, string problem) => new(Name, row, problem);

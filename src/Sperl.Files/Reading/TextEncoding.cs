@@ -21,6 +21,7 @@ internal static class TextEncoding
 
     private static Encoding? Marked(InputFile file)
     {
+        // Without a byte-order mark, UTF-16 shows in the zero that is every other byte of Latin text.
         byte[] head = file.Head(512);
         int evenZeros = head.Where((value, index) => value == 0 && index % 2 == 0).Count();
         int oddZeros = head.Count(value => value == 0) - evenZeros;

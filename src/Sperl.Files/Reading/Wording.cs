@@ -3,11 +3,15 @@ namespace Sperl.Files;
 /// <summary>Pieces of messages.</summary>
 internal static class Wording
 {
+    private const int LongestQuoted = 60;
+    private const int MostListed = 40;
+
     /// <summary>A value from a file, cut short enough for one line.</summary>
-    public static string Quote(string value) => value.Length <= 60 ? $"'{value}'" : $"'{value[..57]}…'";
+    public static string Quote(string value) =>
+        value.Length <= LongestQuoted ? $"'{value}'" : $"'{value[..(LongestQuoted - 3)]}…'";
 
     public static string List(IEnumerable<string> names) =>
-        string.Join(", ", names.Take(41).Select((name, index) => index < 40 ? name : "…"));
+        string.Join(", ", names.Take(MostListed + 1).Select((name, index) => index < MostListed ? name : "…"));
 
     /// <summary>The nearest known word if one is near, and otherwise the known words.</summary>
     public static string Suggest(string word, IEnumerable<string> known)

@@ -9,6 +9,8 @@ namespace Sperl.Files;
 /// </summary>
 internal sealed class Workbook : IDisposable
 {
+    private const int RowsPerSizeCheck = 4096;
+
     private readonly InputFile file;
     private readonly IExcelDataReader reader;
 
@@ -44,8 +46,8 @@ internal sealed class Workbook : IDisposable
             for (int row = 1; reader.Read(); row++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                if (row % 4096 == 0)
-                    InputFile.RequireRoom(file.Name, bytes.Length, limit, isHeld: true);
+                if (row % RowsPerSizeCheck == 0)
+                    InputFile.RequireWithinLimit(file.Name, bytes.Length, limit, isInMemory: true);
                 text.WriteLine(string.Join('\t', Enumerable.Range(0, reader.FieldCount).Select(Cell)));
             }
             text.Flush();

@@ -53,7 +53,7 @@ public sealed partial class TidyTable
     public static TidyTable Of<TState, TAction>(IEnumerable<Episode<TState, TAction>> episodes)
     {
         ArgumentNullException.ThrowIfNull(episodes);
-        return Spread(["episode", "time", "state", "action", "reward", "next", "terminal"], episodes.SelectMany(Rows));
+        return Flattened(["episode", "time", "state", "action", "reward", "next", "terminal"], episodes.SelectMany(Rows));
 
         static IEnumerable<object?[]> Rows(Episode<TState, TAction> episode, int number)
         {
@@ -73,7 +73,7 @@ public sealed partial class TidyTable
     public static TidyTable OfRecords<T>(IEnumerable<T> records)
     {
         ArgumentNullException.ThrowIfNull(records);
-        return Spread([""], records.Select(record => new object?[] { record }));
+        return Flattened([""], records.Select(record => new object?[] { record }));
     }
 
     private static IEnumerable<Self<TState>> Listed<TState, TAction>(TabularPolicy<TState, TAction> policy)
@@ -104,13 +104,13 @@ public sealed partial class TidyTable
                 choice.Probability,
                 value?.Invoke(self.Time, self.State)
             );
-        return Spread(Wanted("time", "state", "action", "chance", "value"), rows);
+        return Flattened(Wanted("time", "state", "action", "chance", "value"), rows);
     }
 
-    private static TidyTable Spread(string[] titles, IEnumerable<object?[]> rows) => new(SpreadLines(titles, rows));
+    private static TidyTable Flattened(string[] titles, IEnumerable<object?[]> rows) => new(FlattenedLines(titles, rows));
 
     /// <summary>The first row shows which parts each variable has.</summary>
-    private static IEnumerable<IReadOnlyList<object?>> SpreadLines(string[] titles, IEnumerable<object?[]> rows)
+    private static IEnumerable<IReadOnlyList<object?>> FlattenedLines(string[] titles, IEnumerable<object?[]> rows)
     {
         Variable[]? variables = null;
         foreach (object?[] row in rows)

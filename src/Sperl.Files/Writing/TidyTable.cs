@@ -57,14 +57,14 @@ public sealed partial class TidyTable
                 null,
                 CultureInfo.InvariantCulture
             ),
-            _ => Inert(Convert.ToString(cell, CultureInfo.InvariantCulture) ?? ""),
+            _ => Escaped(Convert.ToString(cell, CultureInfo.InvariantCulture) ?? ""),
         };
 
     /// <summary>
-    /// A name that can steer neither a terminal nor a spreadsheet: control characters are spelled out, and an apostrophe keeps it
-    /// from being run as a formula. A plain number needs none.
+    /// Spells out control characters, which a terminal would obey, and puts an apostrophe before text that a spreadsheet would
+    /// run as a formula. A plain number needs none.
     /// </summary>
-    private static string Inert(string name)
+    private static string Escaped(string name)
     {
         if (name.Any(IsControl))
         {

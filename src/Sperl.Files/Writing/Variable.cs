@@ -13,7 +13,7 @@ internal sealed class Variable
     private readonly List<(Func<object, object?> Get, Variable Part)> parts = [];
     private readonly Type? type;
     private readonly int length;
-    private readonly bool isWhole;
+    private readonly bool isScalar;
 
     private Variable(string title, object? example, int depth)
     {
@@ -21,7 +21,7 @@ internal sealed class Variable
         type = example?.GetType();
         length = example is Vec vector ? vector.Length : 0;
         var found = depth < DeepestNesting ? PartsOf(example) : null;
-        isWhole = found is null;
+        isScalar = found is null;
         foreach (var (name, get) in found ?? [])
         {
             string partTitle = title == "" || name == "" ? title + name : $"{title}_{name}";
@@ -29,13 +29,13 @@ internal sealed class Variable
         }
     }
 
-    public IEnumerable<string> Titles => isWhole ? [title == "" ? "value" : title] : parts.SelectMany(part => part.Part.Titles);
+    public IEnumerable<string> Titles => isScalar ? [title == "" ? "value" : title] : parts.SelectMany(part => part.Part.Titles);
 
     public static Variable Like(string title, object? example) => new(title, example, depth: 0);
 
     public void AddCells(object? value, List<object?> cells)
     {
-        if (isWhole)
+        if (isScalar)
         {
             cells.Add(value);
             return;
@@ -66,7 +66,7 @@ internal sealed class Variable
         Enumerable.Range(0, count).Select(i => (count == 1 ? "" : $"{i}", (Func<object, object?>)(whole => get(whole, i))));
 
     /// <summary>
-    /// A record of C# or F#, or an anonymous type. One case of a hierarchy is none: the next row may hold another.
+    /// A record of C# or F#, or an anonymous type. A derived record does not count, as the next row may be of another type.
     /// </summary>
     private static bool IsRecord(Type type)
     {

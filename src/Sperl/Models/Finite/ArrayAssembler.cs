@@ -8,15 +8,15 @@ internal sealed class ArrayAssembler(Outline<int> outline)
 {
     private readonly TableBuilder<int, int> builder = new();
 
-    public FiniteMdp<int, int> Build(Func<int, double[,,]> transitions, Func<int, double[,]> rewards, bool timeless)
+    public FiniteMdp<int, int> Build(Func<int, double[,,]> transitions, Func<int, double[,]> rewards, bool stationary)
     {
-        outline.RequireTimeless(timeless);
-        var offers = new Offer[outline.Periods];
+        outline.RequireStationaryIfInfinite(stationary);
+        var menusByTime = new PeriodMenus[outline.Periods];
 
         // Copies, because the functions may refill and return one buffer.
         double[,,]? earlierChances = null;
         double[,]? earlierRewards = null;
-        for (int time = 0; time < offers.Length; time++)
+        for (int time = 0; time < menusByTime.Length; time++)
         {
             outline.Cancellation.ThrowIfCancellationRequested();
             double[,,] chances = transitions(time) ?? throw new ArgumentNullException(nameof(transitions));
@@ -31,20 +31,20 @@ internal sealed class ArrayAssembler(Outline<int> outline)
                 );
             }
 
-            if (time > 0 && (timeless || (AreAlike(chances, earlierChances!) && AreAlike(payoffs, earlierRewards!))))
+            if (time > 0 && (stationary || (AreAlike(chances, earlierChances!) && AreAlike(payoffs, earlierRewards!))))
             {
-                offers[time] = offers[time - 1];
+                menusByTime[time] = menusByTime[time - 1];
                 continue;
             }
-            int[] menus = AddMenus(time, chances, payoffs, time > 0 ? offers[time - 1].Menus : []);
-            offers[time] = new([.. Enumerable.Range(0, states)], menus);
-            earlierChances = timeless ? chances : (double[,,])chances.Clone();
-            earlierRewards = timeless ? payoffs : (double[,])payoffs.Clone();
+            int[] menus = AddMenus(time, chances, payoffs, time > 0 ? menusByTime[time - 1].Menus : []);
+            menusByTime[time] = new([.. Enumerable.Range(0, states)], menus);
+            earlierChances = stationary ? chances : (double[,,])chances.Clone();
+            earlierRewards = stationary ? payoffs : (double[,])payoffs.Clone();
         }
 
         foreach (int start in outline.Starts.Keys)
-            Require.Between(start, 0, offers[0].States.Length - 1);
-        return new ModelAssembler<int, int>(builder, outline).Build(offers);
+            Require.Between(start, 0, menusByTime[0].States.Length - 1);
+        return new ModelAssembler<int, int>(builder, outline).Build(menusByTime);
     }
 
     private static bool AreAlike(Array one, Array other) =>
@@ -70,7 +70,7 @@ internal sealed class ArrayAssembler(Outline<int> outline)
             );
         }
 
-        // Numbered in order, each state is its own id.
+        // States are added in order, so that the id of state i is i.
         for (int state = 0; state < Math.Max(states, successors); state++)
             builder.States.Add(state);
         int[] menus = new int[states];
@@ -91,7 +91,7 @@ internal sealed class ArrayAssembler(Outline<int> outline)
                 builder.EndRow();
             }
             builder.EndMenu();
-            menus[state] = builder.ShareWith(state < earlier.Length ? earlier[state] : -1);
+            menus[state] = builder.Deduplicate(state < earlier.Length ? earlier[state] : -1);
         }
         return menus;
     }

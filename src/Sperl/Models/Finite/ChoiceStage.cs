@@ -16,9 +16,11 @@ internal sealed record ChoiceStage<TState, TAction>
     /// <summary>By state id. Null for an absorbing state, and for a menu that is not kept.</summary>
     public required SplitMenu?[] KeptMenus { get; init; }
 
-    public required Func<TState, SplitMenu> ListAgain { get; init; }
+    /// <summary>Lists a menu that is not kept, by calling the user's lambdas.</summary>
+    public required Func<TState, SplitMenu> RelistMenu { get; init; }
 
-    public required Func<TState, TAction, int> AfterOf { get; init; }
+    /// <summary>The id of the post-decision state that an action leads to.</summary>
+    public required Func<TState, TAction, int> PostDecisionOf { get; init; }
 
     public required Func<int, TState, TAction, double> Reward { get; init; }
 
@@ -28,10 +30,11 @@ internal sealed record ChoiceStage<TState, TAction>
     /// <summary>The state ids in an order that keeps those with one menu together.</summary>
     public required int[] StatesByMenu { get; init; }
 
+    /// <summary>The number of post-decision states.</summary>
     public required int Afters { get; init; }
 
     /// <summary>
-    /// For each time, the post-decision states that are no dead end, and their rows. The last holds ever after.
+    /// For each time, the feasible post-decision states and their rows. The last entry serves for all later times.
     /// </summary>
     public required Period[] ChancePeriods { get; init; }
 
@@ -40,7 +43,7 @@ internal sealed record ChoiceStage<TState, TAction>
 
     public Period ChanceAt(int time) => ChancePeriods[Math.Min(time, ChancePeriods.Length - 1)];
 
-    public SplitMenu MenuOf(int state) => KeptMenus[state] ?? ListAgain(States[state]);
+    public SplitMenu MenuOf(int state) => KeptMenus[state] ?? RelistMenu(States[state]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double RewardOf(int time, int state, int action) =>
@@ -68,6 +71,7 @@ internal sealed record ChoiceStage<TState, TAction>
         return double.IsFinite(reward) ? new Move(action, action, row, reward) : null;
     }
 
+    /// <summary>The one move of an absorbing state, which stays put.</summary>
     public Move Waiting(int state) => new(TransitionTable.NoAction, TransitionTable.NoAction, WaitingRows[state]);
 
     public void RequireNoBetter(

@@ -5,8 +5,12 @@ namespace Sperl;
 /// </summary>
 internal static class DeclaredCost
 {
+    // Allowances for rounding in the user's reward, by judgement. The second is for a reward near 0, where terms have cancelled.
+    private const double RelativeTolerance = 1e-6;
+    private const double ToleranceOfTypicalReward = 1e-12;
+
     /// <summary>
-    /// Refuses costs that say something untrue of two rewards. Rounding may leave the dearer one a little ahead.
+    /// Throws if the dearer of two actions has the higher reward, by more than rounding explains.
     /// </summary>
     public static void RequireNoBetter<TState, TAction>(
         int time,
@@ -16,8 +20,10 @@ internal static class DeclaredCost
         double typicalReward
     )
     {
-        double leeway = 1e-6 * Math.Abs(dearer.Reward) + (double.IsFinite(typicalReward) ? 1e-12 * Math.Abs(typicalReward) : 0);
-        if (dearer.Reward <= cheaper.Reward || dearer.Reward - cheaper.Reward <= leeway)
+        double tolerance =
+            RelativeTolerance * Math.Abs(dearer.Reward)
+            + (double.IsFinite(typicalReward) ? ToleranceOfTypicalReward * Math.Abs(typicalReward) : 0);
+        if (dearer.Reward <= cheaper.Reward || dearer.Reward - cheaper.Reward <= tolerance)
             return;
         throw new ModelException(
             $"At time {time}, in state '{state}', action '{dearer.Action}' costs at least as much as "

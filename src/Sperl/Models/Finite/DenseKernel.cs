@@ -7,11 +7,12 @@ namespace Sperl;
 /// <summary>For long rows whose next states are consecutive: a dot product that never reads the indices.</summary>
 internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(table)
 {
+    // By judgement: a shorter row fills too few vectors to repay the cost of summing their lanes.
     private const int ShortestAverageRow = 16;
 
     private readonly int[] firstNext = Array.ConvertAll(table.RowStart[..^1], start => table.Next[start]);
 
-    public static bool Suits(TransitionTable table)
+    public static bool IsSuitedTo(TransitionTable table)
     {
         if (table.Next.Length < (long)ShortestAverageRow * table.Action.Length)
             return false;
@@ -29,7 +30,7 @@ internal sealed class DenseKernel(TransitionTable table) : ExpectationKernel(tab
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Expect(double[] values, int firstRow, Span<double> expected)
     {
-        // One stream cannot keep the memory busy, so rows from the four quarters of the run are read side by side.
+        // One sequential read does not saturate memory bandwidth, so four rows, a quarter of the run apart, are read at once.
         int quarter = (expected.Length + 3) / 4;
         int last = expected.Length - 1;
         int lanes = Vector<double>.Count;

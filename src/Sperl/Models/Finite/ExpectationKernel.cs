@@ -12,9 +12,9 @@ internal class ExpectationKernel(TransitionTable table)
 
     public static ExpectationKernel For(TransitionTable table, int states)
     {
-        if (DenseKernel.Suits(table))
+        if (DenseKernel.IsSuitedTo(table))
             return new DenseKernel(table);
-        if (!PackedKernel<uint>.Suits(table))
+        if (!PackedKernel<uint>.IsSuitedTo(table))
             return new ExpectationKernel(table);
         return states <= ushort.MaxValue ? new PackedKernel<ushort>(table) : new PackedKernel<uint>(table);
     }

@@ -6,7 +6,7 @@ internal sealed class Explorer<TState, TAction>(
     Func<int, TState, IEnumerable<TAction>> actions,
     Func<int, TState, TAction, IEnumerable<Outcome<TState>>> outcomes,
     int maxStates,
-    bool timeless
+    bool stationary
 )
     where TState : notnull
     where TAction : notnull
@@ -18,37 +18,37 @@ internal sealed class Explorer<TState, TAction>(
 
     public FiniteMdp<TState, TAction> Build()
     {
-        outline.RequireTimeless(timeless);
+        outline.RequireStationaryIfInfinite(stationary);
         int[] starts = [.. outline.Starts.Keys.Select(start => builder.States.Add(start))];
-        Offer[] offers = outline.IsInfinite ? [EverReached(starts)] : ReachedByTime(starts);
-        return new ModelAssembler<TState, TAction>(builder, outline).Build(offers);
+        PeriodMenus[] menusByTime = outline.IsInfinite ? [ReachableAtAnyTime(starts)] : ReachableByTime(starts);
+        return new ModelAssembler<TState, TAction>(builder, outline).Build(menusByTime);
     }
 
-    private Offer[] ReachedByTime(int[] states)
+    private PeriodMenus[] ReachableByTime(int[] states)
     {
-        var offers = new Offer[outline.Horizon];
-        for (int time = 0; time < offers.Length; time++)
+        var menusByTime = new PeriodMenus[outline.Horizon];
+        for (int time = 0; time < menusByTime.Length; time++)
         {
             int[] menus = Array.ConvertAll(states, state => MenuOf(time, state));
-            if (time == 0 || !menus.SequenceEqual(offers[time - 1].Menus))
+            if (time == 0 || !menus.SequenceEqual(menusByTime[time - 1].Menus))
             {
-                offers[time] = new(states, menus);
+                menusByTime[time] = new(states, menus);
                 states = builder.Successors(menus);
             }
-            else if (timeless)
+            else if (stationary)
             {
-                offers.AsSpan(time).Fill(offers[time - 1]);
+                menusByTime.AsSpan(time).Fill(menusByTime[time - 1]);
                 break;
             }
             else
             {
-                offers[time] = offers[time - 1];
+                menusByTime[time] = menusByTime[time - 1];
             }
         }
-        return offers;
+        return menusByTime;
     }
 
-    private Offer EverReached(int[] starts)
+    private PeriodMenus ReachableAtAnyTime(int[] starts)
     {
         var reached = new HashSet<int>(starts);
         var waiting = new Queue<(int State, int Time)>(starts.Select(state => (state, 0)));
@@ -68,13 +68,13 @@ internal sealed class Explorer<TState, TAction>(
     {
         limit.Check(builder.States.Count, time);
         int earlier = latestMenu.GetValueOrDefault(id, -1);
-        if (timeless && earlier >= 0)
+        if (stationary && earlier >= 0)
             return earlier;
         if (outline.IsAbsorbing(builder.States[id]))
             builder.AddAbsorbingMenu(id);
         else
             AddMenu(time, id);
-        return latestMenu[id] = builder.ShareWith(earlier);
+        return latestMenu[id] = builder.Deduplicate(earlier);
     }
 
     private void AddMenu(int time, int id)

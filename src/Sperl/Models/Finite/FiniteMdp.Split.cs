@@ -96,7 +96,7 @@ public static partial class FiniteMdp
                 reward,
                 (_, x) => chance(x),
                 maxStates,
-                timeless: true
+                stationary: true
             ).Build()
         );
     }
@@ -127,7 +127,7 @@ public static partial class FiniteMdp
         var outline = new Outline<TState>(horizon, starts, terminal, absorbing, cancellation);
         var menus = new SplitMenus<TState, TAction, TAfter>(actions, after, cost);
         return Guard(() =>
-            new SplitAssembler<TState, TAction, TAfter>(outline, menus, reward, chance, maxStates, timeless: false).Build()
+            new SplitAssembler<TState, TAction, TAfter>(outline, menus, reward, chance, maxStates, stationary: false).Build()
         );
     }
 }

@@ -29,7 +29,7 @@ public static partial class FiniteMdp
                 (_, x) => actions(x),
                 (_, x, u) => outcomes(x, u),
                 maxStates,
-                timeless: true
+                stationary: true
             ).Build()
         );
     }
@@ -52,7 +52,7 @@ public static partial class FiniteMdp
         ArgumentNullException.ThrowIfNull(actions);
         ArgumentNullException.ThrowIfNull(outcomes);
         var outline = new Outline<TState>(horizon, starts, terminal, absorbing, cancellation);
-        return Guard(() => new Explorer<TState, TAction>(outline, actions, outcomes, maxStates, timeless: false).Build());
+        return Guard(() => new Explorer<TState, TAction>(outline, actions, outcomes, maxStates, stationary: false).Build());
     }
 
     /// <summary>Builds a model from a table, from a distribution of start states. It can be cancelled.</summary>
@@ -87,7 +87,7 @@ public static partial class FiniteMdp
     )
     {
         var outline = new Outline<int>(horizon, starts, terminal, absorbing: null, cancellation);
-        return Guard(() => new ArrayAssembler(outline).Build(_ => transitions, _ => rewards, timeless: true));
+        return Guard(() => new ArrayAssembler(outline).Build(_ => transitions, _ => rewards, stationary: true));
     }
 
     /// <summary>
@@ -106,7 +106,7 @@ public static partial class FiniteMdp
         ArgumentNullException.ThrowIfNull(transitions);
         ArgumentNullException.ThrowIfNull(rewards);
         var outline = new Outline<int>(horizon, starts, terminal, absorbing: null, cancellation);
-        return Guard(() => new ArrayAssembler(outline).Build(transitions, rewards, timeless: false));
+        return Guard(() => new ArrayAssembler(outline).Build(transitions, rewards, stationary: false));
     }
 
     private static T Guard<T>(Func<T> build) => MemoryBudget.Guard("The model", "Use fewer states, actions or outcomes.", build);

@@ -2,13 +2,14 @@ namespace Sperl;
 
 /// <summary>
 /// Builds finite models. Each way refuses an invalid model with a <see cref="ModelException"/> that says where. In all of them,
-/// a reward or terminal payoff of −∞ is forbidden ground: no action that can lead to it, however much later, is on offer.
+/// a reward or terminal payoff of −∞ is infeasible: every action that can lead to it, however much later, is removed.
 /// </summary>
 public static partial class FiniteMdp
 {
     /// <summary>The horizon of a model that never ends. Its rules cannot change with time.</summary>
     public const int Infinite = int.MaxValue;
 
+    // By judgement: above the usual tabular model, and reached in seconds by a state that grows without bound.
     private const int DefaultMaxStates = 5_000_000;
 
     /// <summary>Finds every state that can be reached from the start, under rules that do not change with time.</summary>

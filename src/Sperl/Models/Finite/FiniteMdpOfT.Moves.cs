@@ -26,12 +26,13 @@ public sealed partial class FiniteMdp<TState, TAction>
     /// <summary>The number of their actions, or a bound on it.</summary>
     internal double MoveCount => Periods.SkipLast(1).Sum(period => (double)(Split?.Size ?? period.Rows));
 
+    /// <summary>Whether infeasible states were removed, so that a message can say why one is missing.</summary>
     internal bool HasDeadEnds { get; init; }
 
-    /// <summary>The largest size of a reward in the table.</summary>
+    /// <summary>The largest absolute reward in the table.</summary>
     internal double LargestReward { get; }
 
-    /// <summary>The largest size of a reward in the table or a terminal payoff.</summary>
+    /// <summary>The largest absolute value of a reward in the table or a terminal payoff.</summary>
     internal double LargestPayoff { get; }
 
     /// <summary>Whether gains and losses can cancel in a sum. A split model's rewards are not known beforehand.</summary>
@@ -58,7 +59,7 @@ public sealed partial class FiniteMdp<TState, TAction>
 
     internal int PositionOfSelf(int time, TState state) => PositionOf(Require.Between(time, 0, Horizon - 1), state);
 
-    /// <summary>A self's moves, in the order of its actions. An absorbing state has one, which waits.</summary>
+    /// <summary>A self's moves, in the order of its actions. An absorbing state has one, which stays put.</summary>
     internal List<Move> Moves(int time, int position)
     {
         if (Split is null)
@@ -91,7 +92,7 @@ public sealed partial class FiniteMdp<TState, TAction>
         int state = PeriodAt(time).States[position];
         if (choice == TransitionTable.NoAction)
             return Split.Waiting(state);
-        return Split.MoveOf(Table, time, state, choice, Split.AfterOf(StateIds[state], ActionIds[choice]))
+        return Split.MoveOf(Table, time, state, choice, Split.PostDecisionOf(StateIds[state], ActionIds[choice]))
             ?? throw NoSuchAction(time, position, ActionIds[choice]);
     }
 
@@ -119,9 +120,12 @@ public sealed partial class FiniteMdp<TState, TAction>
 
     private ModelException NoSuchAction(int time, int position, TAction action)
     {
+        const int MostListed = 12;
         TState state = StateAt(time, position);
         var offered = Actions(time, state);
-        string list = offered.Count == 0 ? "It is absorbing" : $"It offers {string.Join(", ", offered.Take(12))}";
-        return new($"At time {time}, state '{state}' has no action '{action}'. {list}{(offered.Count > 12 ? ", …" : "")}.");
+        string list = offered.Count == 0 ? "It is absorbing" : $"It offers {string.Join(", ", offered.Take(MostListed))}";
+        return new(
+            $"At time {time}, state '{state}' has no action '{action}'. {list}{(offered.Count > MostListed ? ", …" : "")}."
+        );
     }
 }

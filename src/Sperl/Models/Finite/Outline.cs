@@ -1,6 +1,6 @@
 namespace Sperl;
 
-/// <summary>What every way of building a finite model is told, apart from the dynamics.</summary>
+/// <summary>The horizon, start distribution, terminal payoffs and absorbing states, which every builder takes.</summary>
 internal sealed class Outline<TState>
     where TState : notnull
 {
@@ -56,9 +56,9 @@ internal sealed class Outline<TState>
         return payoffs;
     }
 
-    public void RequireTimeless(bool timeless)
+    public void RequireStationaryIfInfinite(bool stationary)
     {
-        if (IsInfinite && !timeless)
+        if (IsInfinite && !stationary)
             throw new ModelException("Under an infinite horizon the rules cannot change with time. Leave the time out.");
     }
 

@@ -14,7 +14,9 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
     private const int Lanes = 4;
-    private const int BytesAhead = 2048;
+
+    // By trial. It is 32 cache lines of probabilities.
+    private const int PrefetchBytes = 2048;
 
     private readonly int[] sliceStart;
     private readonly TIndex[] next;
@@ -35,7 +37,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     }
 
     /// <summary>Whether the rows are even enough that padding at most doubles them.</summary>
-    public static bool Suits(TransitionTable table) =>
+    public static bool IsSuitedTo(TransitionTable table) =>
         table.Action.Length >= Lanes
         && Enumerable.Range(0, table.Action.Length / Lanes).Sum(slice => (long)Lanes * Depth(table, slice))
             <= 2L * table.Next.Length;
@@ -57,7 +59,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
             nuint end = (nuint)sliceStart[slice + 1];
             for (nuint at = (nuint)sliceStart[slice]; at < end; at += Lanes)
             {
-                LookAhead(ref chance, ref state, at);
+                Prefetch(ref chance, ref state, at);
                 sum +=
                     Vector256.LoadUnsafe(ref chance, at)
                     * Vector256.Create(
@@ -89,7 +91,8 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         for (int i = head; i < tail; i += Lanes)
         {
             uint slice = (uint)(firstRow + i) / Lanes;
-            // One pass is safe from cancellation, because gaps are measured from the likeliest outcome.
+
+            // The one-pass variance is shifted by the mean of the likeliest outcome, which avoids catastrophic cancellation.
             nuint at = (nuint)sliceStart[slice];
             nuint end = (nuint)sliceStart[slice + 1];
             var (origin, firstVariance) = GatherMoments(ref moments, ref state, at);
@@ -97,7 +100,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
             var spread = Vector256.LoadUnsafe(ref chance, at) * firstVariance;
             for (at += Lanes; at < end; at += Lanes)
             {
-                LookAhead(ref chance, ref state, at);
+                Prefetch(ref chance, ref state, at);
                 var (mean, variance) = GatherMoments(ref moments, ref state, at);
                 var weight = Vector256.LoadUnsafe(ref chance, at);
                 var gap = mean - origin;
@@ -118,7 +121,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         for (int k = 1; k < length; k++)
             likeliest = Table.Probability[first + k] > Table.Probability[first + likeliest] ? k : likeliest;
 
-        // The likeliest outcome leads, for Moments to measure from. Padding repeats a state with no chance.
+        // The likeliest outcome comes first, because Moments shifts by it. Padding repeats a state with probability 0.
         int slice = row / Lanes;
         for (int k = 0; sliceStart[slice] + k * Lanes < sliceStart[slice + 1]; k++)
         {
@@ -129,6 +132,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         }
     }
 
+    /// <summary>The length of the longest row in a slice, to which the others are padded.</summary>
     private static int Depth(TransitionTable table, int slice)
     {
         int depth = 0;
@@ -141,12 +145,12 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     private static ref T Gather<T>(ref T values, ref TIndex states, nuint at) =>
         ref Unsafe.Add(ref values, uint.CreateTruncating(Unsafe.Add(ref states, at)));
 
-    // Scattered reads fill the processor's window, so that it would not ask for these streams in time by itself.
+    // The gathers fill the processor's out-of-order window, so without a hint it would load these two arrays too late.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void LookAhead(ref double chances, ref TIndex states, nuint at)
+    private static void Prefetch(ref double chances, ref TIndex states, nuint at)
     {
-        Spans.Prefetch(ref Unsafe.Add(ref chances, at), BytesAhead);
-        Spans.Prefetch(ref Unsafe.Add(ref states, at), BytesAhead / 2);
+        Spans.Prefetch(ref Unsafe.Add(ref chances, at), PrefetchBytes);
+        Spans.Prefetch(ref Unsafe.Add(ref states, at), PrefetchBytes / 2);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -166,7 +170,7 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         );
     }
 
-    /// <summary>The part of a run of rows that whole slices cover. It also makes the unchecked reads safe.</summary>
+    /// <summary>The part of a run of rows that whole slices cover. It checks the bound that the gathers rely on.</summary>
     private (int Head, int Tail) WholeSlices(int firstRow, int rows, int values)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(values, states);

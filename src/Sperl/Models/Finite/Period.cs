@@ -3,7 +3,7 @@ namespace Sperl;
 /// <summary>The states that exist at one time, in ascending order, and the menu that each offers.</summary>
 internal sealed class Period
 {
-    // Small enough that a block's action values stay in the first-level cache, and that threads finish together.
+    // By judgement: small enough that a block's action values stay in the first-level cache, and that threads finish together.
     private const int StatesPerBlock = 32;
     private const int OutcomesPerBlock = 30_000;
 

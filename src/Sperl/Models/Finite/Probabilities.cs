@@ -3,6 +3,7 @@ namespace Sperl;
 /// <summary>What passes for a probability in the user's input.</summary>
 internal static class Probabilities
 {
+    // Admits probabilities that were typed to five decimals. The sum is then scaled to 1.
     private const double SumTolerance = 1e-5;
 
     // Admits 1 − 0.9 − 0.1, which counts as 0, and 0.33333 three times, which misses by the tolerance exactly.

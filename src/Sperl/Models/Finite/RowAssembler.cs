@@ -6,8 +6,18 @@ internal sealed class RowAssembler<TState, TAction>
     where TAction : notnull
 {
     private const int Always = -1;
+
+    // 1,024 rows of 32 bytes stay below the 85,000 bytes at which an array goes on the large object heap.
     private const int ChunkBits = 10;
+
+    // By judgement. This many rows take 128 MB, which is worth the pause of a full collection.
     private const int RowsWorthCollecting = 4_000_000;
+    private const int ChunksPerMemoryCheck = 16;
+
+    // Rough sizes, for refusing a model that cannot fit. A state's includes its entry in the dictionary of ids.
+    private const double BytesPerRow = 40;
+    private const double BytesPerState = 100;
+    private const double BytesPerStateAndTime = 10;
 
     private readonly Outline<TState> outline;
     private readonly TableBuilder<TState, TAction> builder = new();
@@ -47,11 +57,11 @@ internal sealed class RowAssembler<TState, TAction>
         int[] starts = [.. outline.Starts.Keys.Select(start => builder.States.Add(start))];
         builder.Reserve(count + builder.States.Count);
         GroupByState();
-        Offer[] offers = Offers(UsualMenus());
+        PeriodMenus[] menusByTime = MenusByTime(UntimedMenus());
 
         foreach (int start in starts)
         {
-            if (Array.BinarySearch(offers[0].States, start) < 0)
+            if (Array.BinarySearch(menusByTime[0].States, start) < 0)
             {
                 throw new ModelException(
                     $"The start state '{builder.States[start]}' has no actions at time 0, and is not absorbing."
@@ -59,11 +69,11 @@ internal sealed class RowAssembler<TState, TAction>
             }
         }
         if (outline.IsInfinite)
-            RequireSuccessors(0, offers[0], offers[0].States);
-        for (int time = 0; time + 1 < offers.Length; time++)
+            RequireSuccessors(0, menusByTime[0], menusByTime[0].States);
+        for (int time = 0; time + 1 < menusByTime.Length; time++)
         {
-            if (time == 0 || offers[time] != offers[time - 1] || offers[time] != offers[time + 1])
-                RequireSuccessors(time, offers[time], offers[time + 1].States);
+            if (time == 0 || menusByTime[time] != menusByTime[time - 1] || menusByTime[time] != menusByTime[time + 1])
+                RequireSuccessors(time, menusByTime[time], menusByTime[time + 1].States);
         }
 
         // The rows are the largest thing held. Left to itself, the collector would keep them while the model is finished.
@@ -71,10 +81,10 @@ internal sealed class RowAssembler<TState, TAction>
         order = [];
         if (count > RowsWorthCollecting)
             GC.Collect();
-        return new ModelAssembler<TState, TAction>(builder, outline).Build(offers);
+        return new ModelAssembler<TState, TAction>(builder, outline).Build(menusByTime);
     }
 
-    private static Offer OfferOf(int[] menuByState)
+    private static PeriodMenus PeriodMenusOf(int[] menuByState)
     {
         int[] states = [.. Enumerable.Range(0, menuByState.Length).Where(state => menuByState[state] >= 0)];
         return new(states, Array.ConvertAll(states, state => menuByState[state]));
@@ -83,51 +93,51 @@ internal sealed class RowAssembler<TState, TAction>
     private void AddChunk()
     {
         outline.Cancellation.ThrowIfCancellationRequested();
-        if (chunks.Count % 16 == 15)
+        if (chunks.Count % ChunksPerMemoryCheck == ChunksPerMemoryCheck - 1)
         {
-            double bytes = 40.0 * count + 100.0 * builder.States.Count;
+            double bytes = BytesPerRow * count + BytesPerState * builder.States.Count;
             MemoryBudget.Reserve(bytes, $"A model of more than {count:N0} rows", "Use fewer states, actions or outcomes.");
         }
         chunks.Add(new Row[1 << ChunkBits]);
     }
 
     /// <summary>Each state's menu at the times for which it has no timed rows, or −1.</summary>
-    private int[] UsualMenus()
+    private int[] UntimedMenus()
     {
-        int[] usual = new int[builder.States.Count];
+        int[] untimedMenus = new int[builder.States.Count];
         int[] rank = new int[builder.Actions.Count];
-        for (int state = 0; state < usual.Length; state++)
+        for (int state = 0; state < untimedMenus.Length; state++)
         {
             outline.Cancellation.ThrowIfCancellationRequested();
             var rows = order.AsSpan(stateStart[state]..stateStart[state + 1]);
             if (!outline.IsAbsorbing(builder.States[state]))
-                usual[state] = AddUsualMenu(state, rows, rank);
+                untimedMenus[state] = AddUntimedMenu(state, rows, rank);
             else if (rows.IsEmpty)
-                usual[state] = builder.AddAbsorbingMenu(state);
+                untimedMenus[state] = builder.AddAbsorbingMenu(state);
             else
                 throw Fault(rows[0], null, "the state is absorbing, so it cannot have actions");
         }
-        return usual;
+        return untimedMenus;
     }
 
-    private Offer[] Offers(int[] usual)
+    private PeriodMenus[] MenusByTime(int[] untimedMenus)
     {
-        var offers = new Offer[outline.Periods];
-        Array.Fill(offers, OfferOf(usual));
+        var menusByTime = new PeriodMenus[outline.Periods];
+        Array.Fill(menusByTime, PeriodMenusOf(untimedMenus));
         MemoryBudget.Reserve(
-            10.0 * usual.Length * timed.Count,
-            $"A model of {usual.Length:N0} states that changes {timed.Count:N0} times",
+            BytesPerStateAndTime * untimedMenus.Length * timed.Count,
+            $"A model of {untimedMenus.Length:N0} states that changes {timed.Count:N0} times",
             "Use fewer."
         );
         foreach (var (time, changes) in timed)
         {
             outline.Cancellation.ThrowIfCancellationRequested();
-            int[] menus = [.. usual];
+            int[] menus = [.. untimedMenus];
             foreach (var (state, rows) in changes)
                 menus[state] = AddMenu(rows);
-            offers[time] = OfferOf(menus);
+            menusByTime[time] = PeriodMenusOf(menus);
         }
-        return offers;
+        return menusByTime;
     }
 
     private void GroupByState()
@@ -144,9 +154,9 @@ internal sealed class RowAssembler<TState, TAction>
     }
 
     /// <summary>
-    /// Adds the menu of a state's untimed rows, if any, and files away the rows for each time at which it differs.
+    /// Adds the menu of a state's untimed rows, if any, and records its rows for each time at which the menu differs.
     /// </summary>
-    private int AddUsualMenu(int state, Span<int> rows, int[] rank)
+    private int AddUntimedMenu(int state, Span<int> rows, int[] rank)
     {
         for (int i = rows.Length - 1; i >= 0; i--)
             rank[At(rows[i]).Action] = i;
@@ -191,12 +201,12 @@ internal sealed class RowAssembler<TState, TAction>
         return builder.EndMenu();
     }
 
-    private void RequireSuccessors(int time, Offer offer, int[] existing)
+    private void RequireSuccessors(int time, PeriodMenus period, int[] existing)
     {
         outline.Cancellation.ThrowIfCancellationRequested();
         if (existing.Length == builder.States.Count)
             return;
-        var missing = builder.Successors(offer.Menus).Except(existing).ToHashSet();
+        var missing = builder.Successors(period.Menus).Except(existing).ToHashSet();
         if (missing.Count == 0)
             return;
 
@@ -206,12 +216,12 @@ internal sealed class RowAssembler<TState, TAction>
             .Select(i => (At(i).State, At(i).Action))
             .ToHashSet();
         bool Holds(Row row) => row.Time == time || (row.Time == Always && !replaced.Contains((row.State, row.Action)));
-        bool Strays(Row row) => missing.Contains(row.Next) && row.Probability > 0 && double.IsFinite(row.Reward);
-        int culprit = Enumerable.Range(0, count).First(i => Strays(At(i)) && Holds(At(i)));
+        bool LeadsToMissingState(Row row) => missing.Contains(row.Next) && row.Probability > 0 && double.IsFinite(row.Reward);
+        int faulty = Enumerable.Range(0, count).First(i => LeadsToMissingState(At(i)) && Holds(At(i)));
         throw Fault(
-            culprit,
+            faulty,
             time,
-            $"the next state '{builder.States[At(culprit).Next]}' has no actions at time {time + 1}, and is not absorbing"
+            $"the next state '{builder.States[At(faulty).Next]}' has no actions at time {time + 1}, and is not absorbing"
         );
     }
 

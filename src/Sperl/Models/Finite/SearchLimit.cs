@@ -6,6 +6,9 @@ internal sealed class SearchLimit(int maxStates, CancellationToken cancellation)
     private const string Remedy =
         "Round or bound the state, make sure that its type compares by value, as a record does, or shorten the horizon.";
 
+    // By judgement: asking the runtime for its memory use is slow, and this many states add only a few megabytes.
+    private const int CallsPerMemoryCheck = 1 << 14;
+
     private long calls;
 
     private readonly int maxStates = Require.AtLeast(maxStates, 1);
@@ -20,7 +23,7 @@ internal sealed class SearchLimit(int maxStates, CancellationToken cancellation)
             string when = time is null ? "" : $" by time {time + 1}";
             throw new SperlException($"The model has more than {maxStates:N0} states{when}. {Remedy} Or raise maxStates.");
         }
-        if (++calls % (1 << 14) == 0)
+        if (++calls % CallsPerMemoryCheck == 0)
             MemoryBudget.ReserveGrowth($"Exploring beyond {states:N0} states", Remedy);
     }
 }

@@ -9,12 +9,13 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
     Func<int, TState, TAction, double> reward,
     Func<int, TAfter, IEnumerable<Outcome<TState>>> chance,
     int maxStates,
-    bool timeless
+    bool stationary
 )
     where TState : notnull
     where TAction : notnull
     where TAfter : notnull
 {
+    // By judgement: a wrongly declared cost is wrong in most states, so a small sample finds it.
     private const int SelvesWhoseCostsAreChecked = 200;
 
     private readonly SearchLimit limit = new(maxStates, outline.Cancellation);
@@ -25,20 +26,20 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
     /// <summary>By time and post-decision state, its menu of one row in the table.</summary>
     private readonly List<int>[] chanceMenus =
     [
-        .. Enumerable.Range(0, timeless ? 1 : outline.Periods).Select(_ => new List<int>()),
+        .. Enumerable.Range(0, stationary ? 1 : outline.Periods).Select(_ => new List<int>()),
     ];
     private readonly SeededRandom random = new(1);
     private long size;
 
     public FiniteMdp<TState, TAction> Build()
     {
-        outline.RequireTimeless(timeless);
+        outline.RequireStationaryIfInfinite(stationary);
         foreach (TState start in outline.Starts.Keys)
             builder.States.Add(start);
         while (kept.Count < builder.States.Count)
         {
             AddNewStates();
-            AddNewAfters();
+            AddNewPostDecisionStates();
         }
 
         var table = builder.Build();
@@ -48,8 +49,8 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
             States = Array.ConvertAll(all, id => builder.States[id]),
             Actions = [.. Enumerable.Range(0, menus.Actions.Count).Select(id => menus.Actions[id])],
             KeptMenus = [.. kept],
-            ListAgain = menus.ListAgain,
-            AfterOf = menus.AfterOf,
+            RelistMenu = menus.RelistMenu,
+            PostDecisionOf = menus.PostDecisionOf,
             Reward = outline.IsInfinite ? AtTimeZero(reward) : reward,
             WaitingRows = [.. waitingMenus.Select(menu => menu < 0 ? -1 : table.MenuStart[menu])],
             StatesByMenu = [.. all.OrderBy(state => kept[state]?.Id)],
@@ -87,23 +88,23 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
         }
     }
 
-    private void AddNewAfters()
+    private void AddNewPostDecisionStates()
     {
         for (int time = 0; time < chanceMenus.Length; time++)
         {
             for (int after = chanceMenus[time].Count; after < menus.Afters.Count; after++)
             {
-                builder.BeginRow(timeless ? null : time, after, action: 0);
+                builder.BeginRow(stationary ? null : time, after, action: 0);
                 builder.EndRow(chance(time, menus.Afters[after]));
                 builder.EndMenu();
-                chanceMenus[time].Add(builder.ShareWith(time > 0 ? chanceMenus[time - 1][after] : -1));
+                chanceMenus[time].Add(builder.Deduplicate(time > 0 ? chanceMenus[time - 1][after] : -1));
                 limit.Check(builder.States.Count, time: null);
             }
         }
     }
 
     /// <summary>
-    /// Holds one of a state's actions against its cheapest. Done while the states are listed, this also has the runtime optimise
+    /// Compares the reward of a random action with that of the cheapest. These early calls also make the JIT compiler optimise
     /// the user's reward before the solver needs it.
     /// </summary>
     private void CheckOneCost(TState state, SplitMenu? menu)
@@ -143,27 +144,29 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
     }
 
     /// <summary>
-    /// Fills in, from the last period to the first, the states and post-decision states that have a way through.
+    /// Fills in, from the last period to the first, the states and post-decision states from which −∞ can be avoided.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RemoveDeadEnds(ChoiceStage<TState, TAction> stage, TransitionTable table, Period[] periods)
     {
-        int[] knownWays = [.. kept.Select(menu => menu?.ByCost?[0] ?? 0)];
+        int[] feasiblePlaces = [.. kept.Select(menu => menu?.ByCost?[0] ?? 0)];
         var alive = new List<int>();
         int time = outline.Periods - 1;
         while (time >= 0)
         {
             Period next = periods[time + 1];
-            bool asLater = time + 2 < periods.Length && next == periods[time + 2];
-            asLater = asLater && (timeless || chanceMenus[time].SequenceEqual(chanceMenus[time + 1]));
-            stage.ChancePeriods[time] = asLater ? stage.ChancePeriods[time + 1] : SafeAfters(table, time, next);
+            bool sameAsNextPeriod = time + 2 < periods.Length && next == periods[time + 2];
+            sameAsNextPeriod = sameAsNextPeriod && (stationary || chanceMenus[time].SequenceEqual(chanceMenus[time + 1]));
+            stage.ChancePeriods[time] = sameAsNextPeriod
+                ? stage.ChancePeriods[time + 1]
+                : FeasiblePostDecisionStates(table, time, next);
 
             alive.Clear();
             for (int state = 0; state < kept.Count; state++)
             {
                 outline.Cancellation.ThrowIfCancellationRequested();
                 bool waits = waitingMenus[state] >= 0;
-                if (waits ? next.PositionOf(state) >= 0 : FindWay(stage, table, time, state, ref knownWays[state]))
+                if (waits ? next.PositionOf(state) >= 0 : HasFeasibleAction(stage, table, time, state, ref feasiblePlaces[state]))
                     alive.Add(state);
             }
             periods[time] = alive.SequenceEqual(next.States) ? next : new([.. alive], [], table);
@@ -176,9 +179,9 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
         }
     }
 
-    private Period SafeAfters(TransitionTable table, int time, Period next)
+    private Period FeasiblePostDecisionStates(TransitionTable table, int time, Period next)
     {
-        var rows = chanceMenus[timeless ? 0 : time];
+        var rows = chanceMenus[stationary ? 0 : time];
         int[] afters = [.. Enumerable.Range(0, rows.Count).Where(after => IsSafe(rows[after]))];
         return new(afters, Array.ConvertAll(afters, after => rows[after]), table);
 
@@ -193,9 +196,15 @@ internal sealed class SplitAssembler<TState, TAction, TAfter>(
         }
     }
 
-    /// <summary>Looks for an action that is on offer, beginning with the one that was a period later.</summary>
+    /// <summary>The search begins at the action that was feasible one period later, which usually still is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool FindWay(ChoiceStage<TState, TAction> stage, TransitionTable table, int time, int state, ref int place)
+    private static bool HasFeasibleAction(
+        ChoiceStage<TState, TAction> stage,
+        TransitionTable table,
+        int time,
+        int state,
+        ref int place
+    )
     {
         var menu = stage.MenuOf(state);
         for (int tried = 0; tried < menu.Actions.Length; tried++)

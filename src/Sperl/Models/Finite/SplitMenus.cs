@@ -6,7 +6,7 @@ namespace Sperl;
 /// <summary>A state's actions in a split model, and the post-decision state of each, as ids.</summary>
 /// <param name="Id">Its number among the menus that are kept.</param>
 /// <param name="Actions">In the user's order.</param>
-/// <param name="Afters">For each action.</param>
+/// <param name="Afters">The post-decision state of each action.</param>
 /// <param name="ByCost">The places of the actions from the cheapest to the dearest, if costs are declared.</param>
 internal sealed record SplitMenu(int Id, int[] Actions, int[] Afters, int[]? ByCost);
 
@@ -23,9 +23,15 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
     where TAction : notnull
     where TAfter : notnull
 {
-    private const int EntriesInAnyCase = 2_000_000;
+    // The budget for kept menus, in actions of 12 bytes each. By judgement: 24 MB for any model, and then linear in the states.
+    private const int BaseEntries = 2_000_000;
     private const int EntriesPerState = 32;
-    private const int MostOrdersTried = 256;
+
+    // Menus that differ only in the order of their costs have one hash. This bound, by judgement, keeps the search linear.
+    private const int MostMenusCompared = 256;
+
+    // Costs that differ by less are equal but for rounding: a few thousand units in the last place.
+    private const double CostTolerance = 1e-12;
 
     private readonly Dictionary<int, List<SplitMenu>> keptByHash = [];
     private readonly List<TAction> listed = [];
@@ -34,7 +40,7 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
     private int[] afterIds = [];
     private double[] costs = [];
     private int menus;
-    private long entriesLeft = EntriesInAnyCase;
+    private long entriesLeft = BaseEntries;
 
     public Numbering<TAction> Actions { get; } = new();
 
@@ -48,12 +54,12 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
     {
         int hash = Read(state);
         int count = listed.Count;
-        var orders = keptByHash.GetValueOrDefault(hash) ?? [];
+        var candidates = keptByHash.GetValueOrDefault(hash) ?? [];
         entriesLeft += EntriesPerState;
-        for (int i = orders.Count - 1; i >= Math.Max(0, orders.Count - MostOrdersTried); i--)
+        for (int i = candidates.Count - 1; i >= Math.Max(0, candidates.Count - MostMenusCompared); i--)
         {
-            if (Fits(orders[i], count))
-                return orders[i];
+            if (Fits(candidates[i], count))
+                return candidates[i];
         }
 
         distinct.Clear();
@@ -65,25 +71,25 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
         if (entriesLeft < count)
             return null;
         entriesLeft -= count;
-        orders.Add(new(menus++, actionIds[..count], afterIds[..count], cost is null ? null : SortByCost(count)));
-        keptByHash[hash] = orders;
-        return orders[^1];
+        candidates.Add(new(menus++, actionIds[..count], afterIds[..count], cost is null ? null : SortByCost(count)));
+        keptByHash[hash] = candidates;
+        return candidates[^1];
     }
 
     /// <summary>The menu of a state that was added. Any thread may ask.</summary>
-    public SplitMenu ListAgain(TState state)
+    public SplitMenu RelistMenu(TState state)
     {
         TAction[] all = [.. actions(state)];
         int[] ids = Array.ConvertAll(all, action => Known(Actions.IdOf(action), state));
-        return new(-1, ids, Array.ConvertAll(all, action => AfterOf(state, action)), null);
+        return new(-1, ids, Array.ConvertAll(all, action => PostDecisionOf(state, action)), null);
     }
 
-    public int AfterOf(TState state, TAction action) => Known(Afters.IdOf(after(state, action)), state);
+    public int PostDecisionOf(TState state, TAction action) => Known(Afters.IdOf(after(state, action)), state);
 
     public bool CostAlike(TState state, int action, int other)
     {
         double one = cost!(state, Actions[action]);
-        return Math.Abs(one - cost(state, Actions[other])) <= 1e-12 * (1 + Math.Abs(one));
+        return Math.Abs(one - cost(state, Actions[other])) <= CostTolerance * (1 + Math.Abs(one));
     }
 
     private static int Known(int id, TState state) =>
@@ -105,7 +111,7 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
             costs = new double[listed.Capacity];
         }
 
-        // Ids mostly go up or down in equal steps along a menu, so guessing them saves most of the hashing.
+        // Ids mostly go up or down in equal steps along a menu, so trying the next in step saves most dictionary lookups.
         var all = CollectionsMarshal.AsSpan(listed);
         int actionId = -1;
         int afterId = -1;

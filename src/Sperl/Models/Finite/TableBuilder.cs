@@ -8,7 +8,11 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
     where TState : notnull
     where TAction : notnull
 {
+    // Stops a lambda whose sequence of outcomes never ends. No real row is this long.
     private const int MostOutcomesInARow = 1 << 24;
+
+    // A state and a probability take 12 bytes, in the lists, in the finished arrays, and in the copy of a vector kernel.
+    private const int BytesPerOutcome = 3 * 12;
 
     private readonly List<int> menuStart = [0];
     private readonly List<int> rowStart = [0];
@@ -32,8 +36,11 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
 
     public void Reserve(double outcomes)
     {
-        // The lists, the finished arrays, and their copy in the layout of the vector kernels.
-        MemoryBudget.Reserve(36 * outcomes, $"A model of {outcomes:N0} outcomes", "Use fewer states, actions or outcomes.");
+        MemoryBudget.Reserve(
+            BytesPerOutcome * outcomes,
+            $"A model of {outcomes:N0} outcomes",
+            "Use fewer states, actions or outcomes."
+        );
         if (outcomes > Array.MaxLength / 2)
             throw new SperlException($"A model of {outcomes:N0} outcomes is beyond the limit of {Array.MaxLength / 2:N0}.");
         next.Capacity = (int)outcomes;
@@ -82,7 +89,7 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
         EndRow();
     }
 
-    /// <summary>Ends the row, or takes it back if it may bring a reward of −∞.</summary>
+    /// <summary>Ends the row, or removes it if it may bring a reward of −∞.</summary>
     public void EndRow()
     {
         if (forbidden)
@@ -133,8 +140,8 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
         return EndMenu();
     }
 
-    /// <summary>Takes back the newest menu if an earlier one says the same, and returns whichever stands.</summary>
-    public int ShareWith(int earlier)
+    /// <summary>Removes the newest menu if it equals the earlier one, and returns the one to use.</summary>
+    public int Deduplicate(int earlier)
     {
         int newest = menuStart.Count - 2;
         if (earlier < 0 || !AreAlike(earlier, newest))
