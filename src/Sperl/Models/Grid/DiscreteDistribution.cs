@@ -3,6 +3,12 @@ namespace Sperl;
 /// <summary>Finite distributions that a user gives to a model on a grid.</summary>
 internal static class DiscreteDistribution
 {
+    /// <summary>A chance may miss its range by this much through rounding: 1 − 0.9 − 0.1 is a little below 0.</summary>
+    public const double RoundingError = 1e-12;
+
+    // Chances that are typed with six digits sum to 1 within this.
+    private const double SumTolerance = 1e-5;
+
     /// <summary>The possible outcomes, with chances that sum to 1. The given ones must do so within 1e-5.</summary>
     public static (T Value, double Probability)[] Normalised<T>(
         IEnumerable<(T Value, double Probability)> outcomes,
@@ -10,12 +16,10 @@ internal static class DiscreteDistribution
     )
     {
         (T Value, double Probability)[] all = [.. outcomes];
-
-        // 1 − 0.9 − 0.1 is a little below 0.
         double sum = all.Sum(outcome =>
-            Math.Abs(outcome.Probability) < 1e-12 ? 0 : Require.NotNegative(outcome.Probability, "probability")
+            Math.Abs(outcome.Probability) < RoundingError ? 0 : Require.NotNegative(outcome.Probability, "probability")
         );
-        if (Math.Abs(sum - 1) > 1e-5 + 1e-12)
+        if (Math.Abs(sum - 1) > SumTolerance + RoundingError)
             throw new ModelException($"The probabilities of {subject} sum to {sum:G10}, not 1.");
         return [.. all.Where(outcome => outcome.Probability > 0).Select(outcome => (outcome.Value, outcome.Probability / sum))];
     }

@@ -10,6 +10,9 @@ public sealed class Grid
 {
     private const int MostPoints = 10_000_000;
 
+    // A state may miss the grid by this share of the outermost cell, which leaves room for rounding.
+    private const double EdgeTolerance = 1e-6;
+
     internal Grid(params Axis[] axes)
     {
         if (axes.Length is not (1 or 2))
@@ -89,8 +92,8 @@ public sealed class Grid
         for (int i = 0; i < Axes.Length; i++)
         {
             double[] points = Axes[i].Points;
-            double below = 1e-6 * (points[1] - points[0]);
-            double above = 1e-6 * (points[^1] - points[^2]);
+            double below = EdgeTolerance * (points[1] - points[0]);
+            double above = EdgeTolerance * (points[^1] - points[^2]);
             if (!(state[i] >= points[0] - below && state[i] <= points[^1] + above))
                 return false;
         }

@@ -137,7 +137,7 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     }
 
     /// <summary>
-    /// Records an outcome, and says whether it is sound, ruled out by its reward, or in a tail that may be left out.
+    /// Records an outcome. False means a fault of the model: it gave no number, and not in a tail that may be left out.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected bool Record(Vec next, double reward, Quadrature rule, int node, out GridOutcome outcome)
@@ -172,6 +172,9 @@ internal abstract class GridDynamics(int horizon, Grid grid)
 /// <summary>Translates between the solver's numbers and the states and actions that criteria and policies see.</summary>
 internal abstract class GridDynamics<TState, TAction>(int horizon, Grid grid) : GridDynamics(horizon, grid)
 {
+    // A policy's action may miss its bounds by this share through rounding.
+    private const double BoundTolerance = 1e-12;
+
     public abstract TState StateOf(in GridSite site, bool isAlive = true);
 
     /// <summary>Checks a state that a user passes in.</summary>
@@ -184,7 +187,7 @@ internal abstract class GridDynamics<TState, TAction>(int horizon, Grid grid) : 
     {
         GridChoice choice = RawChoiceOf(time, site, action);
         var (low, high) = Bounds(time, site, choice.Option);
-        double slack = 1e-12 * Math.Max(Math.Abs(low), Math.Abs(high));
+        double slack = BoundTolerance * Math.Max(Math.Abs(low), Math.Abs(high));
         return choice.Amount >= low - slack && choice.Amount <= high + slack
             ? choice with
             {

@@ -152,7 +152,7 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     {
         string place = $"time {time} in status '{status}'";
         double survival = Lambdas.Survival?.Invoke(time, status) ?? 1;
-        if (!(survival >= -1e-12 && survival <= 1 + 1e-12))
+        if (!(survival >= -DiscreteDistribution.RoundingError && survival <= 1 + DiscreteDistribution.RoundingError))
             throw new ModelException($"At {place}, the chance of survival is {survival}. It must be from 0 to 1.");
 
         (GridBranch, double)[] Branches(TOption option)
@@ -163,7 +163,7 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
                     (Value: new GridBranch(NumberOf(branch.Status), branch.Shock ?? Shock.None), branch.Probability)
                 )
                 .ToList();
-            if (alive.Any(branch => !(branch.Probability >= -1e-12)))
+            if (alive.Any(branch => !(branch.Probability >= -DiscreteDistribution.RoundingError)))
                 throw new ModelException($"A probability of {subject} is negative or not a number.");
             return DiscreteDistribution.Normalised(
                 alive.SelectMany(branch =>

@@ -5,9 +5,14 @@ namespace Sperl;
 /// <summary>The rising points of one variable, with an index that finds a value's cell in nearly constant time.</summary>
 internal sealed class Axis
 {
+    // By trial: a look-up then seldom steps past its bucket's first cell.
     private const int BucketsPerPoint = 4;
 
-    // The bits of a positive double rise like its logarithm. The offset makes them rise evenly along this axis.
+    // An axis counts as logarithmic if its upper half of points spans this many times the range of its lower half.
+    private const double LogarithmicSkew = 1.5;
+
+    // A bucket is the leading bits of x − First + offset, since the bits of a positive double rise like its logarithm.
+    // The offset is chosen so that the points fall about evenly into the buckets.
     private readonly double offset;
     private readonly long firstKey;
     private readonly int shift;
@@ -26,7 +31,8 @@ internal sealed class Axis
 
         double lowerHalf = points[points.Length / 2] - First;
         double upperHalf = Last - points[points.Length / 2];
-        offset = upperHalf > 1.5 * lowerHalf ? lowerHalf * (lowerHalf / (upperHalf - lowerHalf)) : Last - First;
+        bool isLogarithmic = upperHalf > LogarithmicSkew * lowerHalf;
+        offset = isLogarithmic ? lowerHalf * (lowerHalf / (upperHalf - lowerHalf)) : Last - First;
         firstKey = BitConverter.DoubleToInt64Bits(offset);
         while (Bucket(Last) > (long)BucketsPerPoint * points.Length)
             shift++;

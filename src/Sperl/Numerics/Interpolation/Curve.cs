@@ -8,6 +8,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class Curve
 {
+    // The trend at an end is taken over the nearest tenth of the points. By trial.
+    private const int PointsPerTrendCell = 10;
+
     private readonly Spline[]?[] pieces;
 
     /// <param name="points">In rising order, with at least one between any two breaks.</param>
@@ -67,20 +70,20 @@ internal sealed class Curve
         {
             for (int i = 0; i < values.Length; i++)
                 values[i] = rows[from + i]![column];
-            double? below = from == 0 ? TrendIfRagged(points, rows, column, 0, 1) : null;
-            double? above = to == points.Length ? TrendIfRagged(points, rows, column, to - 1, -1) : null;
+            double? below = from == 0 ? TrendIfJagged(points, rows, column, 0, 1) : null;
+            double? above = to == points.Length ? TrendIfJagged(points, rows, column, to - 1, -1) : null;
             splines[column] = new Spline(axis, values, interpolation, below, above);
         }
         return splines;
     }
 
     /// <summary>
-    /// The mean slope over the tenth of the points next to an end, if the slopes there go up and down. The end's own slope would
-    /// then be an accident, and could lure selves off the grid.
+    /// The mean slope next to an end, if the slopes there go up and down. The last cell's slope is then arbitrary, and
+    /// extrapolating it could make states beyond the grid look better than they are.
     /// </summary>
-    private static double? TrendIfRagged(double[] points, double[]?[] rows, int column, int end, int inward)
+    private static double? TrendIfJagged(double[] points, double[]?[] rows, int column, int end, int inward)
     {
-        int cells = points.Length / 10;
+        int cells = points.Length / PointsPerTrendCell;
         double Slope(int a, int b) => ((rows[b]?[column] - rows[a]?[column]) ?? double.NaN) / (points[b] - points[a]);
         double rises = 0;
         double falls = 0;

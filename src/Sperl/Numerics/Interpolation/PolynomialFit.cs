@@ -7,7 +7,7 @@ namespace Sperl;
 internal sealed class PolynomialFit
 {
     // Each is padded with points of weight 0 to fill its last vector.
-    private readonly Vector<double>[] places;
+    private readonly Vector<double>[] abscissae;
     private readonly Vector<double>[] residuals;
     private Vector<double>[] current;
     private Vector<double>[] previous;
@@ -17,7 +17,7 @@ internal sealed class PolynomialFit
     public PolynomialFit(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> weights)
     {
         int vectors = (x.Length + Vector<double>.Count - 1) / Vector<double>.Count;
-        places = new Vector<double>[vectors];
+        abscissae = new Vector<double>[vectors];
         residuals = new Vector<double>[vectors];
         current = new Vector<double>[vectors];
         previous = new Vector<double>[vectors];
@@ -26,7 +26,7 @@ internal sealed class PolynomialFit
         double scale = 2 / (x[^1] - x[0]);
         for (int i = 0; i < x.Length; i++)
         {
-            Numbers(places)[i] = (2 * x[i] - x[0] - x[^1]) * scale;
+            Numbers(abscissae)[i] = (2 * x[i] - x[0] - x[^1]) * scale;
             Numbers(residuals)[i] = weights[i] * y[i];
             Numbers(current)[i] = weights[i] / weights[0];
         }
@@ -36,16 +36,16 @@ internal sealed class PolynomialFit
     public ReadOnlySpan<double> Residuals => Numbers(residuals);
 
     /// <summary>Raises the degree by one, and returns the largest weighted residual.</summary>
-    public double Raise()
+    public double RaiseDegree()
     {
         Vector<double> squares = default;
         Vector<double> overlaps = default;
         Vector<double> moments = default;
-        for (int i = 0; i < places.Length; i++)
+        for (int i = 0; i < abscissae.Length; i++)
         {
             Vector<double> square = current[i] * current[i];
             squares += square;
-            moments += square * places[i];
+            moments += square * abscissae[i];
             overlaps += current[i] * residuals[i];
         }
 
@@ -54,11 +54,11 @@ internal sealed class PolynomialFit
         var shift = Vector.Create(Vector.Sum(moments) / norm);
         double ratio = norm / previousNorm;
         Vector<double> largest = default;
-        for (int i = 0; i < places.Length; i++)
+        for (int i = 0; i < abscissae.Length; i++)
         {
             residuals[i] -= coefficient * current[i];
             largest = Vector.MaxNative(Vector.Abs(residuals[i]), largest);
-            previous[i] = (places[i] - shift) * current[i] - ratio * previous[i];
+            previous[i] = (abscissae[i] - shift) * current[i] - ratio * previous[i];
         }
         (current, previous) = (previous, current);
         previousNorm = norm;

@@ -9,7 +9,29 @@ namespace Sperl;
 /// </summary>
 internal sealed class PowerTransform
 {
+    // Keeps z^p, and its square, within the range of a double.
     private const double LargestExponent = 300;
+
+    // Four points fix the power law, and a fifth tests it.
+    private const int FewestPoints = 5;
+
+    // Thresholds of Roughness, by trial. Below the first, values are a parabola. Below the second, plain cubics suffice.
+    private const double ParabolaRoughness = 1e-7;
+    private const double CubicRoughness = 2e-3;
+
+    // The share of the roughness that a transform may leave to count as useful, and as exact. By trial.
+    private const double UsefulShare = 0.25;
+    private const double ExactShare = 1e-4;
+
+    // How far toward its pole an approximate and an exact power law are extrapolated, as a share of the first point's distance.
+    private const double ApproximateReach = 0.2;
+    private const double ExactReach = 1e-30;
+
+    // Powers that differ by less than this are equal but for rounding.
+    private const double SamePower = 1e-9;
+
+    // Below this, six terms of the series of (e^y − 1) / y are exact to rounding.
+    private const double SeriesLimit = 0.01;
 
     // A transformed value y stands for reference + slope · (y^power − 1) / power.
     private readonly double reference;
@@ -27,7 +49,7 @@ internal sealed class PowerTransform
         this.power = power;
     }
 
-    /// <summary>Whether plain cubics would do much worse between the points. Beyond them the transform always pays.</summary>
+    /// <summary>Whether plain cubics would do much worse between the points. Extrapolation always uses the transform.</summary>
     public bool IsNeededInside { get; private set; }
 
     /// <summary>Whether the values follow the power law all but exactly.</summary>
@@ -36,23 +58,23 @@ internal sealed class PowerTransform
     /// <summary>A transform that makes these values much straighter, or null.</summary>
     public static PowerTransform? Fit(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
     {
-        if (points.Length < 5 || !IsMonotone(values))
+        if (points.Length < FewestPoints || !IsMonotone(values))
             return null;
         double plain = Roughness(points, values);
-        if (plain < 1e-7 || Through(points, values) is not { } transform)
+        if (plain < ParabolaRoughness || Through(points, values) is not { } transform)
             return null;
 
         double[] straightened = new double[values.Length];
         for (int i = 0; i < values.Length; i++)
             straightened[i] = transform.Apply(values[i]);
         double rest = Roughness(points, straightened);
-        if (!(rest < plain / 4))
+        if (!(rest < UsefulShare * plain))
             return null;
 
-        bool isExact = rest < 1e-4 * plain;
+        bool isExact = rest < ExactShare * plain;
         transform.IsExact = isExact;
-        transform.floor = straightened[0] * (isExact ? 1e-30 : 0.2);
-        transform.IsNeededInside = isExact || plain > 2e-3;
+        transform.floor = straightened[0] * (isExact ? ExactReach : ApproximateReach);
+        transform.IsNeededInside = isExact || plain > CubicRoughness;
         transform.hasPole = isExact && transform.slope > 0 && transform.power < 1e-6;
         return transform;
     }
@@ -84,7 +106,7 @@ internal sealed class PowerTransform
     private static double BoxCox(double power, double log)
     {
         double y = power * log;
-        return Math.Abs(y) > 0.01
+        return Math.Abs(y) > SeriesLimit
             ? (Math.Exp(y) - 1) / power
             : log * (1 + y * (1 / 2.0 + y * (1 / 6.0 + y * (1 / 24.0 + y * (1 / 120.0 + y * (1 / 720.0))))));
     }
@@ -107,7 +129,7 @@ internal sealed class PowerTransform
 
         // The distance from the pole to the first point. Most often the pole is at 0.
         double pole = origin;
-        if (!(origin > 0 && Math.Abs(Mismatch(Math.Log(origin))) < 1e-9))
+        if (!(origin > 0 && Math.Abs(Mismatch(Math.Log(origin))) < SamePower))
         {
             double nearest = Math.Log(1e-4 * (points[1] - origin));
             if (Brent.TryFindRoot(Mismatch, nearest, Math.Log(1e3 * x[3]), 1e-11, 60, out double root))
@@ -117,8 +139,8 @@ internal sealed class PowerTransform
         if (!double.IsFinite(power))
             return null;
 
-        // The commonest utilities then need no logarithm, or no exponential.
-        if (Math.Abs(power - Math.Round(power)) < 1e-9)
+        // With a power of exactly 0 or −1, as for log c and −1/c, inverting is much cheaper.
+        if (Math.Abs(power - Math.Round(power)) < SamePower)
             power = Math.Round(power);
 
         // The end at which z^p is smaller is the reference, so that no digits cancel.

@@ -8,7 +8,17 @@ namespace Sperl;
 internal static class Slopes
 {
     /// <summary>How far parabolas may differ, relative to the data's own change, and still count as one smooth curve.</summary>
+    /// <remarks>By trial.</remarks>
     public const double Agreement = 0.2;
+
+    /// <summary>Second differences that agree to this share are those of one parabola. It leaves room for rounding.</summary>
+    public const double SameCurvature = 1e-5;
+
+    // A limited slope stays within this factor of the gentler secant. Up to 3 keeps a cubic monotone (Fritsch and Carlson).
+    private const double SlopeLimit = 2;
+
+    // Keeps differences next to a pole finite.
+    private const double LargestDifference = 1e300;
 
     public static double[] Of(ReadOnlySpan<double> x, ReadOnlySpan<double> values)
     {
@@ -55,7 +65,7 @@ internal static class Slopes
                 int j = Math.Clamp(i - 1, 0, count - 3);
                 double parabola = first[j] + second[j] * (2 * x[i] - x[j] - x[j + 1]);
                 double smaller = Math.Abs(left) < Math.Abs(right) ? left : right;
-                slopes[i] = smaller * Math.Clamp(parabola / smaller, 0.5, 2);
+                slopes[i] = smaller * Math.Clamp(parabola / smaller, 1 / SlopeLimit, SlopeLimit);
             }
         }
         return slopes;
@@ -64,13 +74,15 @@ internal static class Slopes
     /// <summary>
     /// Half the second derivative, if the five points from <paramref name="start"/> lie on a parabola, and else 0.
     /// </summary>
-    public static double BendOfParabola(ReadOnlySpan<double> x, ReadOnlySpan<double> values, int start)
+    public static double CurvatureIfParabola(ReadOnlySpan<double> x, ReadOnlySpan<double> values, int start)
     {
         if (x.Length < 5)
             return 0;
         x = x.Slice(start, 5);
-        double[] bends = Differences(x, Differences(x, values.Slice(start, 5), 1), 2);
-        return Math.Abs(bends[0] - bends[1]) + Math.Abs(bends[2] - bends[1]) < 1e-5 * Math.Abs(bends[1]) ? bends[1] : 0;
+        double[] second = Differences(x, Differences(x, values.Slice(start, 5), 1), 2);
+        return Math.Abs(second[0] - second[1]) + Math.Abs(second[2] - second[1]) < SameCurvature * Math.Abs(second[1])
+            ? second[1]
+            : 0;
     }
 
     /// <summary>Newton's divided differences of an order, from those of the order below. Overflow is cut off.</summary>
@@ -78,7 +90,7 @@ internal static class Slopes
     {
         double[] result = new double[below.Length - 1];
         for (int i = 0; i < result.Length; i++)
-            result[i] = Math.Clamp((below[i + 1] - below[i]) / (x[i + order] - x[i]), -1e300, 1e300);
+            result[i] = Math.Clamp((below[i + 1] - below[i]) / (x[i + order] - x[i]), -LargestDifference, LargestDifference);
         return result;
     }
 }

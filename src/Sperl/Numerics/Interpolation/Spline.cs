@@ -24,7 +24,7 @@ internal sealed class Spline
     private readonly PowerTransform? transform;
     private readonly bool transformsInside;
 
-    // The polynomial in x − Points[i] that holds from each point on, and last of all the one that holds before the first.
+    // Entry i is a polynomial in x − Points[i] that holds from that point on. An extra last entry holds below the first point.
     private readonly Cubic[] cubics;
 
     /// <param name="axis">The points.</param>
@@ -53,18 +53,23 @@ internal sealed class Spline
             secant = (values[i + 1] - values[i]) * perWidth;
             double start = slopes?[i] ?? secant;
             double end = slopes?[i + 1] ?? secant;
-            double bend = (2 * (secant - start) + (secant - end)) * perWidth;
-            cubics[i] = new(values[i], start, bend, (start - secant + (end - secant)) * perWidth * perWidth);
+            double square = (2 * (secant - start) + (secant - end)) * perWidth;
+            cubics[i] = new(values[i], start, square, (start - secant + (end - secant)) * perWidth * perWidth);
         }
 
-        bool mayBend = slopes is not null && transform is null;
+        bool mayBeParabola = slopes is not null && transform is null;
         cubics[^2] = new(
             values[^1],
             slopeAbove ?? slopes?[^1] ?? secant,
-            mayBend ? Slopes.BendOfParabola(x, values, x.Length - 5) : 0,
+            mayBeParabola ? Slopes.CurvatureIfParabola(x, values, x.Length - 5) : 0,
             0
         );
-        cubics[^1] = new(values[0], slopeBelow ?? cubics[0].Slope, mayBend ? Slopes.BendOfParabola(x, values, 0) : 0, 0);
+        cubics[^1] = new(
+            values[0],
+            slopeBelow ?? cubics[0].Slope,
+            mayBeParabola ? Slopes.CurvatureIfParabola(x, values, 0) : 0,
+            0
+        );
         if (transform is not null && !transformsInside)
         {
             cubics[^2] = Straightened(cubics[^2], transform);

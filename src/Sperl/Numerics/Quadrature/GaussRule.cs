@@ -5,6 +5,10 @@ namespace Sperl;
 /// <summary>Gaussian quadrature for any weighted values: Lanczos, then Golub and Welsch's eigenproblem.</summary>
 internal static class GaussRule
 {
+    // A Lanczos vector is 0 but for rounding if it is this small against the values' spread, or against their mean.
+    private const double NegligibleOfSpread = 1e-10;
+    private const double NegligibleOfMean = 1e-14;
+
     public static IEnumerable<(double Value, double Weight)> Of(double[] values, double[] weights, int nodes)
     {
         var current = CreateVector.Dense(Array.ConvertAll(weights, Math.Sqrt)).Normalize(2);
@@ -14,12 +18,14 @@ internal static class GaussRule
 
         var basis = new List<Vector<double>>();
         var jacobi = CreateMatrix.Dense<double>(nodes + 1, nodes + 1);
-        double negligible = 1e-10 * points.PointwiseMultiply(current).L2Norm() + 1e-14 * Math.Abs(mean);
+        double negligible = NegligibleOfSpread * points.PointwiseMultiply(current).L2Norm() + NegligibleOfMean * Math.Abs(mean);
         for (int k = 0; k < nodes; k++)
         {
             basis.Add(current);
             var next = points.PointwiseMultiply(current);
             jacobi[k, k] = next.DotProduct(current);
+
+            // Orthogonalising twice removes what rounding leaves of the first pass.
             foreach (var earlier in basis.Concat(basis))
                 next -= next.DotProduct(earlier) * earlier;
             jacobi[k, k + 1] = jacobi[k + 1, k] = next.L2Norm();

@@ -12,10 +12,22 @@ internal sealed class QuantileTable
     /// <summary>The largest score. The tails beyond it have a chance of 1e-12.</summary>
     public const double Reach = 7;
 
-    private const int PerUnit = 16;
-    private const int Centre = (int)Reach * PerUnit;
+    private const int PointsPerScore = 16;
+    private const int Centre = (int)Reach * PointsPerScore;
 
-    private static readonly Axis ScoreAxis = new([.. Enumerable.Range(-Centre, 2 * Centre + 1).Select(i => (double)i / PerUnit)]);
+    // Tails are too heavy if the last unit of score would hold more than this share of the variance.
+    private const double LargestTailShare = 0.01;
+
+    // How far, as a share, the density may miss the chance of a cell, and the total of 1. By trial on Math.NET's distributions.
+    private const double CellTolerance = 1e-3;
+    private const double TotalTolerance = 1e-5;
+
+    // By Cantelli's inequality, a chance of at most 1e-12 lies more than this many standard deviations from the mean.
+    private const double FarthestDeviations = 1e6;
+
+    private static readonly Axis ScoreAxis = new([
+        .. Enumerable.Range(-Centre, 2 * Centre + 1).Select(i => (double)i / PointsPerScore),
+    ]);
 
     private readonly Spline spline;
 
@@ -28,7 +40,8 @@ internal sealed class QuantileTable
     public static double[] Scores => ScoreAxis.Points;
 
     /// <summary>The weight of each of <see cref="Quantiles"/> in an expectation.</summary>
-    public static double[] Weights { get; } = Array.ConvertAll(ScoreAxis.Points, score => Normal.PDF(0, 1, score) / PerUnit);
+    public static double[] Weights { get; } =
+        Array.ConvertAll(ScoreAxis.Points, score => Normal.PDF(0, 1, score) / PointsPerScore);
 
     public double[] Quantiles { get; }
 
@@ -38,14 +51,14 @@ internal sealed class QuantileTable
     /// <summary>Tabulates a distribution, and refuses one whose table would be wrong.</summary>
     public static QuantileTable Of(IContinuousDistribution distribution)
     {
-        double variance = Attempt(() => distribution.Variance);
+        double variance = OrNaN(() => distribution.Variance);
         if (!double.IsFinite(variance) || variance < 0)
         {
             throw new ModelException(
                 $"Math.NET gives no finite variance for {distribution}. Use Shock.Finite or Shock.FromSample."
             );
         }
-        double mean = Attempt(() => distribution.Mean);
+        double mean = OrNaN(() => distribution.Mean);
         if (variance == 0 && double.IsFinite(mean))
             return new([.. Weights.Select(_ => mean)]);
 
@@ -64,7 +77,7 @@ internal sealed class QuantileTable
 
         double tabulatedMean = quantiles.Zip(Weights, (value, weight) => value * weight).Sum();
         double[] squares = [.. quantiles.Zip(Weights, (value, weight) => weight * Math.Pow(value - tabulatedMean, 2))];
-        if ((squares[0] + squares[^1]) * PerUnit > 0.01 * squares.Sum())
+        if ((squares[0] + squares[^1]) * PointsPerScore > LargestTailShare * squares.Sum())
         {
             throw new ModelException(
                 $"The tails of {distribution} are too heavy to integrate: much of its variance comes from events rarer than "
@@ -76,7 +89,7 @@ internal sealed class QuantileTable
 
     public double At(double score) => spline.At(Math.Clamp(score, -Reach, Reach));
 
-    private static double Attempt(Func<double> value)
+    private static double OrNaN(Func<double> value)
     {
         try
         {
@@ -94,8 +107,8 @@ internal sealed class QuantileTable
     private static double[]? Invert(IContinuousDistribution distribution, double mean, double spread, Func<double, double> cdf)
     {
         double[] quantiles = new double[Weights.Length];
-        double low = Math.Max(Attempt(() => distribution.Minimum), mean - 1e7 * spread);
-        double top = Attempt(() => distribution.Maximum);
+        double low = Math.Max(OrNaN(() => distribution.Minimum), mean - 10 * FarthestDeviations * spread);
+        double top = OrNaN(() => distribution.Maximum);
         for (int i = 0; i < quantiles.Length; i++)
         {
             double chance = Normal.CDF(0, 1, ScoreAxis.Points[i]);
@@ -103,7 +116,7 @@ internal sealed class QuantileTable
             for (int step = 0; step < 200 && high - low > 1e-13 * Math.Abs(high) && high - low > 1e-40 * spread; step++)
             {
                 double middle = (low + high) / 2;
-                double below = Attempt(() => cdf(middle));
+                double below = OrNaN(() => cdf(middle));
                 if (double.IsNaN(below))
                     return null;
                 if (below < chance)
@@ -120,17 +133,17 @@ internal sealed class QuantileTable
     private static bool AgreesWithDensity(IContinuousDistribution distribution, double[] quantiles)
     {
         int misses = 0;
-        for (int i = Centre - 2 * PerUnit; i < Centre + 2 * PerUnit; i++)
+        for (int i = Centre - 2 * PointsPerScore; i < Centre + 2 * PointsPerScore; i++)
         {
             int cell = i;
-            double mass = Attempt(() => Mass(distribution, quantiles[cell], quantiles[cell + 1]));
+            double mass = OrNaN(() => Mass(distribution, quantiles[cell], quantiles[cell + 1]));
             double expected = Normal.CDF(0, 1, ScoreAxis.Points[i + 1]) - Normal.CDF(0, 1, ScoreAxis.Points[i]);
-            if (double.IsFinite(mass) && Math.Abs(mass / expected - 1) > 1e-3)
+            if (double.IsFinite(mass) && Math.Abs(mass / expected - 1) > CellTolerance)
                 misses++;
         }
 
-        // Next to a pole the integral itself misses.
-        return misses < 3 * PerUnit;
+        // Next to a pole of the density the integral itself is inexact, so a quarter of the cells agreeing is enough.
+        return misses < 3 * PointsPerScore;
     }
 
     /// <summary>
@@ -138,10 +151,12 @@ internal sealed class QuantileTable
     /// </summary>
     private static double[]? FromDensity(IContinuousDistribution distribution, double mean, double spread)
     {
-        double bottom = Math.Max(Attempt(() => distribution.Minimum), mean - 1e6 * spread);
-        double top = Math.Min(Attempt(() => distribution.Maximum), mean + 1e6 * spread);
+        double bottom = Math.Max(OrNaN(() => distribution.Minimum), mean - FarthestDeviations * spread);
+        double top = Math.Min(OrNaN(() => distribution.Maximum), mean + FarthestDeviations * spread);
         if (!(bottom < top))
             return null;
+
+        // From e^−30 to e^14 standard deviations, each 5 % beyond the one before.
         double[] distances = [.. Enumerable.Range(-600, 881).Select(step => spread * Math.Exp(step / 20.0))];
         var edges = new Axis([
             .. distances
@@ -154,9 +169,9 @@ internal sealed class QuantileTable
         for (int i = 1; i < below.Length; i++)
         {
             int cell = i;
-            below[i] = below[i - 1] + Attempt(() => Mass(distribution, edges.Points[cell - 1], edges.Points[cell]));
+            below[i] = below[i - 1] + OrNaN(() => Mass(distribution, edges.Points[cell - 1], edges.Points[cell]));
         }
-        if (!(Math.Abs(below[^1] - 1) < 1e-5))
+        if (!(Math.Abs(below[^1] - 1) < TotalTolerance))
             return null;
         return Invert(distribution, mean, spread, x =>
         {

@@ -18,15 +18,29 @@ internal enum Cliff : byte
 /// search stops well above that noise and takes the vertex of a parabola.
 /// </summary>
 /// <param name="q">The function to maximise.</param>
-/// <param name="sketch">A cheaper approximation of it for the scan, or null.</param>
+/// <param name="surrogate">A cheaper approximation of it for the scan, or null.</param>
 /// <param name="scanPoints">How many evenly spaced actions the scan tries.</param>
 /// <param name="zooms">Whether a peak may hide several, so that its surroundings are scanned again.</param>
-internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketch, int scanPoints, bool zooms)
+internal sealed class Argmax(Func<double, double> q, Func<double, double>? surrogate, int scanPoints, bool zooms)
 {
-    private const double GoldenShare = 0.3819660112501051;
-    private const double ClearOfNoise = 1e-10;
+    private const double GoldenSection = 0.3819660112501051;
+
+    // The search stops once values differ by this share, which is a million times their rounding error.
+    private const double ValueTolerance = 1e-10;
+
+    // As a share of the action: a few hundred units in the last place.
     private const double NarrowestBracket = 1e-13;
+
+    // A fall of this share of the value, within the narrowest bracket and on one side only, is a jump of Q. By trial.
+    private const double SmallestJump = 1e-7;
+
+    // How far, as a share, an action stays short of a forbidden one, and of a jump, which is located less finely. By trial.
+    private const double ForbiddenMargin = 1e-11;
+    private const double JumpMargin = 1e-5;
+
+    // The actions in a second scan around a peak, and how much denser a scan becomes if it found nothing allowed. By trial.
     private const int ZoomPoints = 13;
+    private const int RetryDensity = 8;
 
     private double lowest;
     private double highest;
@@ -43,7 +57,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
         Point best = Scan(low, high, scanPoints, isZoom: false, incumbent);
 
         // The allowed actions may lie between two of the scan's.
-        return double.IsNegativeInfinity(best.Value) ? Scan(low, high, 8 * scanPoints, isZoom: false, best) : best;
+        return double.IsNegativeInfinity(best.Value) ? Scan(low, high, RetryDensity * scanPoints, isZoom: false, best) : best;
     }
 
     /// <summary>The best within a radius of the incumbent.</summary>
@@ -76,8 +90,8 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
     private Point Scan(double low, double high, int points, bool isZoom, Point best)
     {
         var steps = new EvenSteps(low, high, points);
-        bool isSketched = sketch is not null && !isZoom;
-        Func<double, double> function = isSketched ? sketch! : q;
+        bool usesSurrogate = surrogate is not null && !isZoom;
+        Func<double, double> function = usesSurrogate ? surrogate! : q;
         var middle = new Point(low, function(low));
         Point left = middle;
         for (int i = 0; i < points; i++)
@@ -85,7 +99,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
             Point right = i + 1 < points ? new(steps[i + 1], function(steps[i + 1])) : middle;
             if (!right.Beats(middle) && (i == 0 || middle.Beats(left)) && double.IsFinite(middle.Value))
             {
-                var (below, peak, above) = isSketched ? Uphill(steps, i) : (left, middle, right);
+                var (below, peak, above) = usesSurrogate ? Uphill(steps, i) : (left, middle, right);
                 bool isAtEnd = below.Action == peak.Action || above.Action == peak.Action;
                 best =
                     zooms && !isZoom
@@ -100,7 +114,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
 
     private static Point Better(Point best, Point other) => other.Beats(best) ? other : best;
 
-    /// <summary>Walks from a peak of the sketch to one of the function itself.</summary>
+    /// <summary>Walks from a peak of the surrogate to one of the function itself.</summary>
     private (Point Left, Point Peak, Point Right) Uphill(EvenSteps steps, int index)
     {
         Point left = Try(steps[index - 1]);
@@ -130,7 +144,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
             return peak;
         double size = Math.Max(right.Action - left.Action, Math.Abs(peak.Action));
 
-        // At a bound, most often the bound itself is the answer. Looks ever closer to it show whether a peak lies just inside.
+        // A peak at a bound is most often the bound itself. Trials ever closer to it show whether a higher one lies just inside.
         for (double share = 1e-3; left.Action == peak.Action || right.Action == peak.Action; share *= 1e-3)
         {
             if (share < NarrowestBracket)
@@ -140,16 +154,15 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
 
         double ruledOut = Narrow(ref left, ref peak, ref right, NarrowestBracket * size);
         if (Math.Abs(ruledOut - peak.Action) < 1e3 * NarrowestBracket * size)
-            return BackFrom(peak, Math.Sign(peak.Action - ruledOut) * 1e-11 * size, double.PositiveInfinity);
+            return BackFrom(peak, Math.Sign(peak.Action - ruledOut) * ForbiddenMargin * size, double.PositiveInfinity);
         double fall = peak.Value - Math.Min(left.Value, right.Value);
         double otherFall = peak.Value - Math.Max(left.Value, right.Value);
         if (
             right.Action - left.Action <= NarrowestBracket * size
-            && fall > Math.Max(1e-7 * Math.Abs(peak.Value), 1e3 * otherFall)
+            && fall > Math.Max(SmallestJump * Math.Abs(peak.Value), 1e3 * otherFall)
         )
         {
-            // The future's jumps are located less finely than a forbidden action's edge.
-            double distance = size * (zooms && double.IsFinite(fall) ? 1e-5 : 1e-11);
+            double distance = size * (zooms && double.IsFinite(fall) ? JumpMargin : ForbiddenMargin);
             return BackFrom(peak, left.Value > right.Value ? -distance : distance, fall);
         }
 
@@ -171,7 +184,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
         double ruledOut = double.NaN;
         while (right.Action - left.Action > narrowest)
         {
-            double noise = ClearOfNoise * Math.Abs(peak.Value);
+            double noise = ValueTolerance * Math.Abs(peak.Value);
             if (peak.Value - Math.Min(left.Value, right.Value) <= noise)
                 break;
 
@@ -185,7 +198,7 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
             {
                 Point farther = right.Action - peak.Action > peak.Action - left.Action ? right : left;
                 stepBefore = Math.Abs(farther.Action - peak.Action);
-                step = GoldenShare * (farther.Action - peak.Action);
+                step = GoldenSection * (farther.Action - peak.Action);
             }
             lastStep = Math.Abs(step);
 
@@ -216,8 +229,8 @@ internal sealed class Argmax(Func<double, double> q, Func<double, double>? sketc
     }
 
     /// <summary>
-    /// A point just short of a peak next to which Q falls off a cliff. Selves bunch there, and an action that is interpolated
-    /// between theirs must not go over the edge.
+    /// A point just short of a peak at which Q is discontinuous. Selves bunch there, and an action that is interpolated
+    /// between theirs must stay on the high side.
     /// </summary>
     private Point BackFrom(Point peak, double step, double fall)
     {

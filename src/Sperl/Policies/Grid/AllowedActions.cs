@@ -6,7 +6,11 @@ internal sealed class DeadEndException(string message) : SperlException(message)
 /// <summary>Keeps an interpolated action out of the region that a reward or payoff of −∞ forbids.</summary>
 internal static class AllowedActions
 {
+    // The search for an allowed amount is eight times as dense as the solver's default scan.
     private const int EvenSteps = 256;
+
+    // Enough to narrow any interval to rounding error.
+    private const int Bisections = 50;
 
     /// <summary>The proposed action if it is allowed, and otherwise the nearest that is.</summary>
     public static GridChoice Nearest(PolicyTable policy, int time, in GridSite site, GridChoice? proposed)
@@ -51,7 +55,7 @@ internal static class AllowedActions
     /// <summary>The last allowed amount on the way to a forbidden one, by bisection.</summary>
     public static double Edge(Func<double, bool> allows, double allowed, double forbidden)
     {
-        for (int step = 0; step < 50; step++)
+        for (int step = 0; step < Bisections; step++)
         {
             double middle = (allowed + forbidden) / 2;
             if (allows(middle))

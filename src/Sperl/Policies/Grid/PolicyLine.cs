@@ -3,6 +3,9 @@ namespace Sperl;
 /// <summary>A policy along the first state variable, at one time and status.</summary>
 internal sealed class PolicyLine
 {
+    /// <summary>A change of this share of the amount counts as a jump. It is the default tolerance of the check.</summary>
+    public const double NoticeableJump = 0.005;
+
     private readonly Curve curve;
 
     public PolicyLine(double[] points, double[] amounts, double[] breaks, Regime[] regimes, Interpolation interpolation)
@@ -38,6 +41,6 @@ internal sealed class PolicyLine
             return false;
         double below = AmountAt(Math.BitDecrement(Breaks[index]));
         double above = AmountAt(Breaks[index]);
-        return Math.Abs(above - below) > 0.005 * Math.Max(Math.Abs(above), Math.Abs(below));
+        return Math.Abs(above - below) > NoticeableJump * Math.Max(Math.Abs(above), Math.Abs(below));
     }
 }

@@ -9,6 +9,9 @@ namespace Sperl;
 /// <param name="isFormat1">Whether it acts as files of format 1 do: linearly, and without regard to forbidden actions.</param>
 internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][] periods, bool isFormat1 = false)
 {
+    // A cell that is this many times as steep as its neighbours holds a jump. By trial.
+    private const double JumpSteepness = 5;
+
     private readonly bool[] hasDeadEnds = Array.ConvertAll(periods, period =>
         period.Any(lines => lines.Any(line => line.Regimes.Contains(Regime.DeadEnd)))
     );
@@ -110,7 +113,8 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
             return false;
         double beside = Math.Max(cell > 0 ? Slope(cell - 1) : 0, cell + 2 < lines.Length ? Slope(cell + 1) : 0);
         double slope = Slope(cell);
-        return slope > 5 * beside && slope * (points[cell + 1] - points[cell]) > 0.005 * Math.Abs(lines[cell].AmountAt(x));
+        double change = slope * (points[cell + 1] - points[cell]);
+        return slope > JumpSteepness * beside && change > PolicyLine.NoticeableJump * Math.Abs(lines[cell].AmountAt(x));
     }
 
     /// <summary>

@@ -75,17 +75,17 @@ internal sealed class Surface
     public static double Cubic(ReadOnlySpan<double> y, ReadOnlySpan<double> v, int cell, double at)
     {
         Span<double> secants = [(v[1] - v[0]) / (y[1] - y[0]), (v[2] - v[1]) / (y[2] - y[1]), (v[3] - v[2]) / (y[3] - y[2])];
-        double lowerBend = (secants[1] - secants[0]) / (y[2] - y[0]);
-        double upperBend = (secants[2] - secants[1]) / (y[3] - y[1]);
-        double gap = Math.Abs(upperBend - lowerBend);
+        double lowerCurvature = (secants[1] - secants[0]) / (y[2] - y[0]);
+        double upperCurvature = (secants[2] - secants[1]) / (y[3] - y[1]);
+        double gap = Math.Abs(upperCurvature - lowerCurvature);
         bool isInside = at >= y[0] && at <= y[3];
         bool isSmooth =
-            gap <= 1e-5 * Math.Abs(lowerBend)
+            gap <= Slopes.SameCurvature * Math.Abs(lowerCurvature)
             || (isInside && gap * (y[cell + 1] - y[cell]) <= Slopes.Agreement * Math.Abs(secants[cell]));
         if (!isSmooth || !double.IsFinite(gap))
             return v[cell] + secants[cell] * (at - y[cell]);
-        double third = isInside ? (upperBend - lowerBend) / (y[3] - y[0]) : 0;
-        return v[0] + (at - y[0]) * (secants[0] + (at - y[1]) * (lowerBend + (at - y[2]) * third));
+        double third = isInside ? (upperCurvature - lowerCurvature) / (y[3] - y[0]) : 0;
+        return v[0] + (at - y[0]) * (secants[0] + (at - y[1]) * (lowerCurvature + (at - y[2]) * third));
     }
 
     private int FirstLine(int cell) => isLinear ? cell : Math.Clamp(cell - 1, 0, Lines.Length - 4);
@@ -129,7 +129,7 @@ internal sealed class Surface
     {
         double[] Section(double x) => Array.ConvertAll(Lines, line => line.At(column, x));
 
-        // The first point shows the bend best, unless it lies all but on a pole.
+        // The values curve most at the first point, so the fit is best there, unless that point lies on a pole.
         var atFirst = PowerTransform.Fit(across!.Points, Section(along[0]));
         var further = atFirst?.IsExact == true ? null : PowerTransform.Fit(across.Points, Section(along[along.Length / 4]));
         if ((further?.IsExact == true ? further : atFirst) is not { } transform)

@@ -3,7 +3,7 @@ namespace Sperl;
 /// <summary>A rule for integrating over a shock: the product of one rule for each of its factors.</summary>
 internal sealed class Quadrature
 {
-    /// <summary>Tails with less chance than this may be ones that the model was never written for.</summary>
+    /// <summary>A tail with less chance than this is cut off where the model fails, as with a negative income.</summary>
     public const double TailChance = 2e-4;
 
     private const int BitsPerLevel = 4;
@@ -27,7 +27,7 @@ internal sealed class Quadrature
         Values = new Vec[count];
         Chances = new double[count];
         IsTail = new bool[count];
-        IsEndless = new bool[count];
+        IsUnboundedTail = new bool[count];
         int[] order = [fastest, .. Enumerable.Range(0, factors.Length).Reverse().Where(i => i != fastest)];
         bool[][] tails = [.. rules.Select((rule, i) => Tails(rule, factors[i] is DensityFactor && level[i] > 0))];
         var parts = new Vec[factors.Length];
@@ -43,7 +43,7 @@ internal sealed class Quadrature
                 if (tails[i][index] && factors[i] is DensityFactor density)
                 {
                     IsTail[node] = true;
-                    IsEndless[node] |= !(2 * index < rules[i].Length ? density.IsBounded.Below : density.IsBounded.Above);
+                    IsUnboundedTail[node] |= !(2 * index < rules[i].Length ? density.IsBounded.Below : density.IsBounded.Above);
                 }
             }
             Values[node] = Shock.Join(parts);
@@ -59,9 +59,9 @@ internal sealed class Quadrature
     public bool[] IsTail { get; }
 
     /// <summary>
-    /// Which of those lie in a tail without end. It would rule out every action, so it is not allowed to rule out any.
+    /// Which of those lie in an unbounded tail. A payoff of −∞ there is ignored, or no action at all would be allowed.
     /// </summary>
-    public bool[] IsEndless { get; }
+    public bool[] IsUnboundedTail { get; }
 
     public bool HasTails { get; }
 

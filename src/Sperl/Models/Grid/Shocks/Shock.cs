@@ -8,7 +8,7 @@ public sealed class Shock
 {
     private const int MostNodes = 40;
 
-    // A draw that is cut off here lies within the nodes that every fine rule keeps.
+    // Simulations cut a tail off at this chance. It is larger than the solver's, so they reach no state that it left out.
     private const double TrimmedChance = 3 * Quadrature.TailChance;
 
     private readonly ConcurrentDictionary<int, Quadrature> rules = new();

@@ -5,6 +5,9 @@ namespace Sperl;
 /// <summary>One independent part of a <see cref="Shock"/>, with ever finer rules for integrating over it.</summary>
 internal abstract class ShockFactor((Vec Value, double Probability)[] start)
 {
+    /// <summary>Each level doubles the nodes, so the finest rule has about 2,000.</summary>
+    protected const int MostLevels = 7;
+
     /// <summary>The rule of level 0.</summary>
     public (Vec Value, double Probability)[] Start => start;
 
@@ -43,7 +46,7 @@ internal sealed class FiniteFactor((Vec Value, double Probability)[] outcomes) :
 internal sealed class SampleFactor(double[] sorted, int nodes) : ShockFactor(Nodes(Gauss(sorted, nodes)))
 {
     public override int FinestLevel { get; } =
-        sorted.Distinct().Count() <= nodes ? 0 : Math.Clamp((int)Math.Ceiling(Math.Log2(sorted.Length / 16.0)), 1, 7);
+        sorted.Distinct().Count() <= nodes ? 0 : Math.Clamp((int)Math.Ceiling(Math.Log2(sorted.Length / 16.0)), 1, MostLevels);
 
     public override (Vec Value, double Probability)[] Rule(int level)
     {
@@ -68,9 +71,13 @@ internal sealed class SampleFactor(double[] sorted, int nodes) : ShockFactor(Nod
 /// </summary>
 internal sealed class DensityFactor(QuantileTable table, int nodes) : ShockFactor(StartingRule(table, nodes))
 {
+    // The largest normal score of the coarsest trapezoid rule. Each tail beyond it has a chance of 2e-8.
     private const double LeastReach = 5.5;
 
-    public override int FinestLevel => table.Quantiles[0] < table.Quantiles[^1] ? 7 : 0;
+    // A Gauss rule that misses the mean absolute deviation by more than this share has met heavy tails. By trial.
+    private const double LargestMiss = 0.25;
+
+    public override int FinestLevel => table.Quantiles[0] < table.Quantiles[^1] ? MostLevels : 0;
 
     public (bool Below, bool Above) IsBounded => table.IsBounded;
 
@@ -106,6 +113,6 @@ internal sealed class DensityFactor(QuantileTable table, int nodes) : ShockFacto
         double spread = table.Quantiles.Zip(QuantileTable.Weights, (value, weight) => weight * Math.Abs(value - median)).Sum();
         double Miss((Vec Value, double Probability)[] rule) =>
             Math.Abs(rule.Sum(node => node.Probability * Math.Abs(node.Value[0] - median)) / spread - 1);
-        return Miss(gauss) > 0.25 && Miss(quantiles) < Miss(gauss) / 2 ? quantiles : gauss;
+        return Miss(gauss) > LargestMiss && Miss(quantiles) < Miss(gauss) / 2 ? quantiles : gauss;
     }
 }

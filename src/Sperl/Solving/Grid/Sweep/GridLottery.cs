@@ -79,7 +79,7 @@ internal sealed class GridLottery
                     int node = middle + side * distance;
                     if (node == nodes.Length || IsSound(nodes[node]))
                         continue;
-                    bool mayGo = part.Rule.IsEndless[node] || (part.Rule.IsTail[node] && double.IsNaN(nodes[node].Payoff));
+                    bool mayGo = part.Rule.IsUnboundedTail[node] || (part.Rule.IsTail[node] && double.IsNaN(nodes[node].Payoff));
                     if (!mayGo || !IsSound(nodes[middle]))
                         return false;
                     nodes[node] = nodes[node - side] with { Chance = nodes[node].Chance };

@@ -147,7 +147,7 @@ internal sealed class PolicySmoothing
         {
             for (int i = 0; i < forms.Count; i++)
             {
-                fits.Add(new(forms[i], from, to, degree, polynomials[i].Raise()));
+                fits.Add(new(forms[i], from, to, degree, polynomials[i].RaiseDegree()));
                 if (fits[^1].Residual <= CloseEnough)
                     return fits.First(fit => fit.Residual <= WorthADegree * CloseEnough);
             }
@@ -160,7 +160,7 @@ internal sealed class PolicySmoothing
     {
         PolynomialFit polynomial = fit.Form.Start(fit.From, fit.To);
         for (int degree = 0; degree <= fit.Degree; degree++)
-            polynomial.Raise();
+            polynomial.RaiseDegree();
         for (int i = fit.From; i < fit.To; i++)
         {
             GridNode node = nodes[i];
