@@ -8,6 +8,9 @@ internal sealed class Covariance
     // Of a matrix scaled to a unit diagonal. Below this, an eigenvalue cannot be told from the error of the differences.
     private const double Singular = 1e-10;
 
+    // A parameter takes part in a singular direction if its entry in that unit eigenvector is larger than this.
+    private const double Involved = 1e-3;
+
     public Covariance(Matrix<double> information)
     {
         int size = information.RowCount;
@@ -26,7 +29,7 @@ internal sealed class Covariance
             double eigenvalue = scaled.EigenValues[k].Real;
             for (int i = 0; i < size; i++)
             {
-                IsUnknown[i] |= eigenvalue < Singular && Math.Abs(axis[i]) > 1e-3;
+                IsUnknown[i] |= eigenvalue < Singular && Math.Abs(axis[i]) > Involved;
                 axis[i] *= scales[i];
             }
             if (eigenvalue >= Singular)

@@ -91,14 +91,14 @@ internal sealed class Likelihood<TState, TAction> : ILikelihood
         Array.Fill(logs, double.NegativeInfinity);
         foreach (var ((time, state), (firstCell, actions, _)) in selves)
         {
-            ChoiceProbability[] odds = rules[Math.Min(time, rules.Length - 1)].At(model.PositionOfSelf(time, state));
-            for (int i = 0; i < odds.Length; i++)
+            ChoiceProbability[] chances = rules[Math.Min(time, rules.Length - 1)].At(model.PositionOfSelf(time, state));
+            for (int i = 0; i < chances.Length; i++)
             {
-                TAction action = model.ActionOf(odds[i].Choice);
+                TAction action = model.ActionOf(chances[i].Choice);
                 bool inPlace = i < actions.Length && EqualityComparer<TAction>.Default.Equals(actions[i], action);
                 int place = inPlace ? i : Array.IndexOf(actions, action);
                 if (place >= 0)
-                    logs[firstCell + place] = odds[i].LogChance;
+                    logs[firstCell + place] = chances[i].LogChance;
             }
         }
 
@@ -136,7 +136,7 @@ internal sealed class Likelihood<TState, TAction> : ILikelihood
         if (count == 0)
             return;
 
-        // Under an infinite horizon only a precommitted first self differs from the others, and data are not of that one.
+        // Under an infinite horizon all observations count for time 1, as only a precommitted self acts differently at time 0.
         var self = new Self<TState>(model.IsInfinite ? 1 : time, state);
         if (!selves.TryGetValue(self, out var observed))
         {
@@ -146,7 +146,7 @@ internal sealed class Likelihood<TState, TAction> : ILikelihood
             rows.AddRange(new int[actions.Length]);
         }
 
-        // This throws, and says what is on offer.
+        // For an action that is not allowed, MoveFor throws an error that lists those that are.
         int place = Array.IndexOf(observed.Actions, action);
         if (place < 0)
             model.MoveFor(Math.Max(0, time), observed.Position, action);

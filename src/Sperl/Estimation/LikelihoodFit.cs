@@ -29,6 +29,9 @@ public sealed class LikelihoodFit<TState, TAction>
     // Log-likelihoods this close are taken for the same maximum.
     private const double SameMaximum = 1e-4;
 
+    // The two estimates of a variance agree in large samples, so a hundredfold gap in standard errors is no chance.
+    private const double RunawayVarianceRatio = 1e4;
+
     private readonly Likelihood<TState, TAction> likelihood;
     private readonly LikelihoodOptions options;
     private readonly double[] estimate;
@@ -66,7 +69,7 @@ public sealed class LikelihoodFit<TState, TAction>
         var covariance = new Covariance(end.Scores.OuterProduct);
         var expected = new Covariance(end.Scores.Information);
         for (int i = 0; i < estimate.Length; i++)
-            covariance.IsUnknown[i] |= covariance.Matrix[i, i] > 1e4 * expected.Matrix[i, i];
+            covariance.IsUnknown[i] |= covariance.Matrix[i, i] > RunawayVarianceRatio * expected.Matrix[i, i];
         Estimates = likelihood
             .Parameters.Select((parameter, i) => Judge(parameter, i, covariance, end.Scores))
             .ToDictionary(item => item.Name);

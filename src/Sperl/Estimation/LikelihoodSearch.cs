@@ -25,8 +25,24 @@ internal sealed class LikelihoodSearch(
     private const double Exact = 1e-13;
     private const double CloseEnough = 1e-7;
     private const double Near = 1;
+
+    // Marquardt's first damping and his divisor after a success. The rest of the schedule was set by trial.
     private const double FirstDamping = 1e-3;
+    private const double DampingDivisor = 10;
+    private const double DampingMultiplier = 4;
+    private const double LeastRetryDamping = 1e-6;
     private const double MostDamping = 1e12;
+    private const double NegligibleDamping = 1e-12;
+
+    // Armijo's condition: a step must gain this share of what the slope promised, less the likelihood's rounding error.
+    private const double SufficientGain = 0.1;
+    private const double RelativeNoise = 1e-12;
+
+    // A BFGS update is skipped below this share of the expected curvature, so that the matrix stays positive definite.
+    private const double LeastCurvature = 0.01;
+
+    // The step that leaves a saddle, as a share of the parameter's size or range.
+    private const double EscapeStride = 0.1;
 
     private readonly List<(Vector<double> Step, Vector<double> Change)> secants = [];
     private double damping = FirstDamping;
@@ -41,7 +57,7 @@ internal sealed class LikelihoodSearch(
         {
             int[] free = [.. Enumerable.Range(0, parameters.Length).Where(i => IsFree(i, value.At[i], scores.Gradient[i]))];
             var curvature = Curvature(scores.Information);
-            double decrement = scores.Gradient * Step(curvature, scores, free, 1e-12);
+            double decrement = scores.Gradient * Step(curvature, scores, free, NegligibleDamping);
             bool arrived = decrement < Exact || (decrement < CloseEnough && decrement > before / 2);
             if (iteration == options.MaxIterations)
                 return new(value, scores, iteration, arrived ? null : $"It was still climbing after {iteration} steps.");
@@ -96,7 +112,7 @@ internal sealed class LikelihoodSearch(
         foreach (var (step, change) in secants.TakeLast(parameters.Length))
         {
             var expected = curvature * step;
-            if (step * change > 0.01 * (step * expected) && step * expected > 0)
+            if (step * change > LeastCurvature * (step * expected) && step * expected > 0)
                 curvature += change.OuterProduct(change) / (step * change) - expected.OuterProduct(expected) / (step * expected);
         }
         return curvature;
@@ -105,8 +121,8 @@ internal sealed class LikelihoodSearch(
     /// <summary>A higher point, found with as little damping as will do.</summary>
     private LikelihoodValue? Climb(LikelihoodValue value, Matrix<double> curvature, Scores scores, int[] free)
     {
-        double noise = 1e-12 * Math.Abs(value.Total);
-        for (; damping < MostDamping; damping = Math.Max(4 * damping, 1e-6))
+        double noise = RelativeNoise * Math.Abs(value.Total);
+        for (; damping < MostDamping; damping = Math.Max(DampingMultiplier * damping, LeastRetryDamping))
         {
             var step = Step(curvature, scores, free, damping);
             double[] at =
@@ -114,9 +130,13 @@ internal sealed class LikelihoodSearch(
                 .. parameters.Select((parameter, i) => Math.Clamp(value.At[i] + step[i], parameter.Low, parameter.High)),
             ];
             double promised = scores.Gradient * (CreateVector.Dense(at) - CreateVector.Dense(value.At));
-            if (promised > 0 && TryEvaluate(at, near: null) is { } next && next.Total - value.Total > 0.1 * promised - noise)
+            if (
+                promised > 0
+                && TryEvaluate(at, near: null) is { } next
+                && next.Total - value.Total > SufficientGain * promised - noise
+            )
             {
-                damping /= 10;
+                damping /= DampingDivisor;
                 return next;
             }
         }
@@ -131,7 +151,7 @@ internal sealed class LikelihoodSearch(
     {
         foreach (var (index, (_, _, low, high)) in parameters.Index())
         {
-            double stride = 0.1 * Math.Min(Math.Max(1, Math.Abs(value.At[index])), high - low);
+            double stride = EscapeStride * Math.Min(Math.Max(1, Math.Abs(value.At[index])), high - low);
             if (stride == 0 || stride * stride * scores.OuterProduct[index, index] > 1)
                 continue;
             foreach (double step in (ReadOnlySpan<double>)[-stride, stride])

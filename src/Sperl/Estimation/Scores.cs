@@ -10,7 +10,21 @@ internal sealed class Scores
     // Each parameter's step is sized to move the log chances by about this much, whatever its unit.
     private const double WantedChange = 1e-4;
     private const double NoChange = 1e-11;
+
+    // A one-sided difference is accurate only to first order, so its step is this many times shorter.
+    private const double OneSidedShortening = 100;
+
+    // The first step is about the cube root of the machine's precision. Both steps are shares of the parameter's size.
+    private const double FirstStep = 1e-5;
+    private const double LargestStep = 0.01;
+
+    // A step is resized until it is within a factor of the wanted one. These three were set by trial.
     private const int Resizings = 6;
+    private const double LargestGrowth = 1e4;
+    private const double AcceptedFactor = 30;
+
+    // Below this logarithm a chance is about to underflow.
+    private const double NegligibleLogChance = -700;
 
     private readonly ILikelihood likelihood;
     private readonly LikelihoodValue centre;
@@ -28,7 +42,7 @@ internal sealed class Scores
         this.likelihood = likelihood;
         this.centre = centre;
         this.evaluate = evaluate;
-        steps = earlier?.steps ?? Array.ConvertAll(centre.At, at => 1e-5 * (at == 0 ? 1 : Math.Abs(at)));
+        steps = earlier?.steps ?? Array.ConvertAll(centre.At, at => FirstStep * (at == 0 ? 1 : Math.Abs(at)));
         DiscountingSlopes = new double[parameters.Length];
         double[][] slopes = [.. parameters.Select(Differentiate)];
         double[] counts = [.. likelihood.Counts];
@@ -62,7 +76,7 @@ internal sealed class Scores
     private double[] Differentiate(FreeParameter parameter, int index)
     {
         double[] slopes = new double[centre.LogChances.Length];
-        double largestStep = 0.01 * Math.Min(Math.Max(1, Math.Abs(centre.At[index])), parameter.High - parameter.Low);
+        double largestStep = LargestStep * Math.Min(Math.Max(1, Math.Abs(centre.At[index])), parameter.High - parameter.Low);
         for (int resizing = 0; resizing < Resizings && parameter.Low < parameter.High; resizing++)
         {
             double step = steps[index];
@@ -76,10 +90,10 @@ internal sealed class Scores
                 slopes[cell] = change < NoChange ? 0 : slopes[cell] / width;
             DiscountingSlopes[index] = above.Discounting.Zip(below.Discounting, (a, b) => Math.Abs(a - b) / width).Max();
 
-            // Where the model ends on one side, the difference is one-sided, and only a short one is accurate.
-            double wanted = above == centre || below == centre ? WantedChange / 100 : WantedChange;
-            steps[index] = Math.Min(largestStep, step * Math.Min(1e4, wanted / change));
-            if (steps[index] < 30 * step && step < 30 * steps[index])
+            // At a bound, or where the model is refused on one side, the difference is one-sided.
+            double wanted = above == centre || below == centre ? WantedChange / OneSidedShortening : WantedChange;
+            steps[index] = Math.Min(largestStep, step * Math.Min(LargestGrowth, wanted / change));
+            if (steps[index] < AcceptedFactor * step && step < AcceptedFactor * steps[index])
                 break;
         }
         return slopes;
@@ -100,7 +114,7 @@ internal sealed class Scores
         for (int cell = 0; cell < changes.Length; cell++)
         {
             double change = above.LogChances[cell] - below.LogChances[cell];
-            bool matters = likelihood.Counts[cell] > 0 || centre.LogChances[cell] > -700;
+            bool matters = likelihood.Counts[cell] > 0 || centre.LogChances[cell] > NegligibleLogChance;
             changes[cell] = matters && double.IsFinite(change) ? change : 0;
             squares += likelihood.Counts[cell] * changes[cell] * changes[cell];
             count += likelihood.Counts[cell];

@@ -3,9 +3,12 @@ namespace Sperl;
 /// <summary>A number with a double's digits, and an exponent that neither underflows nor overflows.</summary>
 internal readonly struct WideDouble
 {
-    // The mantissa is rescaled only when it strays this far from 1, so that most operations are a double's.
+    // The mantissa is rescaled only when it is this far from 1, so that most operations are a double's.
     private const double Largest = 1e100;
     private const double Smallest = 1e-100;
+
+    // Scaling any double by this power of 2 gives 0 or infinity, so a larger exponent changes nothing.
+    private const int WidestExponent = 4000;
 
     private readonly double mantissa;
     private readonly long exponent;
@@ -38,5 +41,5 @@ internal readonly struct WideDouble
     }
 
     private static double Scale(double value, long exponent) =>
-        exponent == 0 ? value : Math.ScaleB(value, (int)Math.Clamp(exponent, -4000, 4000));
+        exponent == 0 ? value : Math.ScaleB(value, (int)Math.Clamp(exponent, -WidestExponent, WidestExponent));
 }

@@ -6,10 +6,14 @@ namespace Sperl;
 /// </summary>
 internal sealed class BiCgStab(SparseMatrix matrix, CancellationToken cancellation) : IBlockSolver
 {
+    // The budget of steps, set by trial on lines, rings and lattices of states.
     private const int Restarts = 8;
     private const int StepsBetweenRestarts = 500;
     private const int StepsBeforeMultigrid = 25;
     private const int MultigridSteps = 100;
+
+    // The residual that the method updates drifts from the true one, so the true one may be this many times the tolerance.
+    private const double ResidualDrift = 10;
 
     private readonly IncompleteLu factors = new(matrix, cancellation);
     private Multigrid? multigrid;
@@ -18,7 +22,7 @@ internal sealed class BiCgStab(SparseMatrix matrix, CancellationToken cancellati
     {
         // Scaled, so that no square overflows or underflows.
         double scale = Spans.LargestMagnitude(values);
-        if (scale < 1e-300 || !double.IsFinite(scale))
+        if (scale < Rounding.Tiny || !double.IsFinite(scale))
             return true;
         double[] right = new double[values.Length];
         Spans.AddScaled(right, 1 / scale, values, right);
@@ -30,12 +34,14 @@ internal sealed class BiCgStab(SparseMatrix matrix, CancellationToken cancellati
             Iterate(x, residual, tolerance, preconditioner, steps, random);
             matrix.Residual(right, x, residual);
             double error = Spans.LargestMagnitude(residual);
-            if (error <= 10 * tolerance + Rounding.Relative * Spans.LargestMagnitude(x))
+            if (error <= ResidualDrift * tolerance + Rounding.Relative * Spans.LargestMagnitude(x))
             {
                 values.Clear();
                 Spans.AddScaled(values, scale, x, values);
                 return true;
             }
+
+            // A guess that is worse than none is dropped.
             if (!double.IsFinite(error) || (preconditioner == multigrid && error > 1))
             {
                 Array.Clear(x);
@@ -47,7 +53,7 @@ internal sealed class BiCgStab(SparseMatrix matrix, CancellationToken cancellati
 
     private IEnumerable<(IPreconditioner Preconditioner, int Steps)> Attempts()
     {
-        // For a small system, elimination is the better second resort.
+        // If a small system does not converge at once, the caller eliminates it.
         if (matrix.Size <= LinearSystem.LargestEliminated)
         {
             yield return (factors, StepsBetweenRestarts);

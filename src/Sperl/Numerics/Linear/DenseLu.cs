@@ -8,6 +8,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class DenseLu : IBlockSolver, IPreconditioner
 {
+    // Swapping rows fills in zeros, so a row must be this many times larger than the diagonal: the usual threshold pivoting.
+    private const double PivotThreshold = 10;
+
     private readonly double[][] rows;
 
     /// <summary>The equation that each row began as.</summary>
@@ -16,7 +19,7 @@ internal sealed class DenseLu : IBlockSolver, IPreconditioner
     public DenseLu(SparseMatrix matrix, CancellationToken cancellation)
     {
         int size = matrix.Size;
-        MemoryBudget.Reserve(8.0 * size * size, $"Solving {size:N0} equations", "Use fewer states.");
+        MemoryBudget.Reserve((double)sizeof(double) * size * size, $"Solving {size:N0} equations", "Use fewer states.");
         rows = new double[size][];
         equations = [.. Enumerable.Range(0, size)];
         for (int row = 0; row < size; row++)
@@ -52,9 +55,8 @@ internal sealed class DenseLu : IBlockSolver, IPreconditioner
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(int column)
     {
-        // The diagonal is kept unless it is much smaller, as swapping rows fills in zeros.
         int pivot = column;
-        double largest = 10 * Math.Abs(rows[column][column]);
+        double largest = PivotThreshold * Math.Abs(rows[column][column]);
         for (int row = column + 1; row < rows.Length; row++)
         {
             if (Math.Abs(rows[row][column]) > largest)

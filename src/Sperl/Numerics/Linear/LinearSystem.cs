@@ -16,8 +16,18 @@ internal sealed class LinearSystem
     /// <summary>Up to this size, elimination takes over where iteration fails.</summary>
     public const int LargestEliminated = 3000;
 
+    /// <summary>A relative residual that is enough where only the size of the solution matters.</summary>
+    public const double RoughTolerance = 1e-3;
+
+    // Elimination was the faster method in trials up to this size, and where more than one entry in so many is not zero.
     private const int AlwaysEliminated = 200;
+    private const int EntriesPerNonZeroWhenDense = 10;
+
+    // A first solve gives ten digits, and each refinement six more. A correction as small as the last constant ends them.
+    private const double DefaultTolerance = 1e-10;
+    private const double RefinementTolerance = 1e-6;
     private const int MostRefinements = 4;
+    private const double NegligibleCorrection = 1e-9;
 
     private readonly SparseMatrix matrix;
     private readonly StrongComponents components;
@@ -37,7 +47,8 @@ internal sealed class LinearSystem
             if (to - from == 1)
                 continue;
             var block = Block(from, to);
-            bool isDense = block.Size <= LargestEliminated && block.Columns.Length > block.Size * block.Size / 10;
+            bool isDense =
+                block.Size <= LargestEliminated && block.Columns.Length > block.Size * block.Size / EntriesPerNonZeroWhenDense;
             solvers[index] =
                 block.Size <= AlwaysEliminated || isDense ? new DenseLu(block, cancellation) : new BiCgStab(block, cancellation);
         }
@@ -46,8 +57,8 @@ internal sealed class LinearSystem
     /// <summary>Whether errors are relative to the largest unknown, and not to each one's own size.</summary>
     public bool IsIterative => solvers.Any(solver => solver is BiCgStab);
 
-    /// <summary>With a residual of at most this share of the right-hand side, or NaN if the matrix is singular.</summary>
-    public double[] Solve(ReadOnlySpan<double> right, double tolerance = 1e-10) =>
+    /// <summary>Solves to a residual of this share of the right-hand side. A singular matrix gives NaN.</summary>
+    public double[] Solve(ReadOnlySpan<double> right, double tolerance = DefaultTolerance) =>
         TrySolve(right, tolerance, out double[] x)
             ? x
             : throw new SperlException(
@@ -89,9 +100,9 @@ internal sealed class LinearSystem
         for (int round = 0; round < MostRefinements; round++)
         {
             matrix.Residual(right, x, residual);
-            double[] correction = Solve(residual, 1e-6);
+            double[] correction = Solve(residual, RefinementTolerance);
             Spans.AddScaled(x, 1, correction, x);
-            if (!(Spans.LargestMagnitude(correction) > 1e-9 * Spans.LargestMagnitude(x)))
+            if (!(Spans.LargestMagnitude(correction) > NegligibleCorrection * Spans.LargestMagnitude(x)))
                 break;
         }
         return x;

@@ -7,8 +7,15 @@ namespace Sperl;
 /// </summary>
 internal sealed class Multigrid : IPreconditioner
 {
+    // A link is strong from a quarter of the strongest, as is usual in algebraic multigrid. The group size is by trial.
     private const int LargestGroup = 8;
+    private const double StrongLink = 0.25;
+
+    // A system of this size is eliminated.
     private const int Coarsest = 200;
+
+    // Each level is visited twice as often as the one above, so it must shrink by more than 2 for the work to stay bounded.
+    private const int LeastShrinkage = 3;
 
     private readonly SparseMatrix matrix;
     private readonly IncompleteLu smoother;
@@ -31,10 +38,9 @@ internal sealed class Multigrid : IPreconditioner
         groupOf = new int[matrix.Size];
         coarse = Coarsen(Group());
 
-        // Each level is visited twice as often as the one above, so it must be much smaller.
         if (coarse.Size <= Coarsest)
             coarseSolver = new DenseLu(coarse, cancellation);
-        else if (3 * (coarse.Size + coarse.Columns.Length) > matrix.Size + matrix.Columns.Length)
+        else if (LeastShrinkage * (coarse.Size + coarse.Columns.Length) > matrix.Size + matrix.Columns.Length)
             coarseSolver = new IncompleteLu(coarse, cancellation);
         else
             coarseSolver = new Multigrid(coarse, new(coarse, cancellation), cancellation);
@@ -108,7 +114,7 @@ internal sealed class Multigrid : IPreconditioner
         var links = new List<int>();
         for (int k = 0; k < weights.Length; k++)
         {
-            if (weights[k] >= strongest / 4)
+            if (weights[k] >= StrongLink * strongest)
                 links.Add(matrix.Columns[entries][k]);
         }
         return links;

@@ -3,16 +3,17 @@ using System.Runtime.InteropServices;
 namespace Sperl;
 
 /// <summary>
-/// The long run of a Markov chain by Grassmann, Taksar and Heyman's elimination: one state after another is removed, and the ways
+/// The long run of a Markov chain by Grassmann, Taksar and Heyman's elimination: one state after another is removed, and the paths
 /// through it become direct. Nothing is ever subtracted, so the result is accurate however rarely some states are left. The time
 /// is linear for a chain along a line, and cubic for a dense one.
 /// </summary>
 internal sealed class StateReduction
 {
-    private const double BytesPerWay = 100;
+    // An entry in a dictionary and one in a set, with room for both to grow.
+    private const double BytesPerTransition = 100;
 
-    // By state, the ways to and from other states that are still there. The start is one more state, which nothing leads to.
-    private readonly Dictionary<int, WideDouble>[] ways;
+    // By state, the transitions to and from the states that remain. The start is one more state, which nothing leads to.
+    private readonly Dictionary<int, WideDouble>[] transitions;
     private readonly HashSet<int>[] sources;
 
     /// <summary>For each removed state, its visits for each visit to the states that then led to it.</summary>
@@ -22,14 +23,14 @@ internal sealed class StateReduction
     private StateReduction(SparseMatrix chain, double[] start, CancellationToken cancellation)
     {
         this.cancellation = cancellation;
-        ways = [.. Enumerable.Range(0, chain.Size + 1).Select(_ => new Dictionary<int, WideDouble>())];
+        transitions = [.. Enumerable.Range(0, chain.Size + 1).Select(_ => new Dictionary<int, WideDouble>())];
         sources = [.. Enumerable.Range(0, chain.Size).Select(_ => new HashSet<int>())];
         for (int state = 0; state < chain.Size; state++)
         {
             for (int k = chain.RowStart[state]; k < chain.RowStart[state + 1]; k++)
-                AddWay(state, chain.Columns[k], chain.Weights[k]);
+                AddTransition(state, chain.Columns[k], chain.Weights[k]);
             if (start[state] > 0)
-                AddWay(Start, state, start[state]);
+                AddTransition(Start, state, start[state]);
         }
     }
 
@@ -43,7 +44,7 @@ internal sealed class StateReduction
         return reduction.Shares();
     }
 
-    /// <summary>Leaves one state of each closed class. The state that makes the fewest new ways goes first.</summary>
+    /// <summary>Leaves one state of each closed class. The state that makes the fewest new transitions goes first.</summary>
     private void RemoveAll()
     {
         var queue = new PriorityQueue<int, long>(Enumerable.Range(0, Start).Select(state => (state, Fill(state))));
@@ -51,18 +52,18 @@ internal sealed class StateReduction
         {
             if (Fill(state) > fill)
                 queue.Enqueue(state, Fill(state));
-            else if (ways[state].Count > 0)
+            else if (transitions[state].Count > 0)
                 Remove(state);
         }
     }
 
-    private long Fill(int state) => (long)sources[state].Count * ways[state].Count;
+    private long Fill(int state) => (long)sources[state].Count * transitions[state].Count;
 
     private void Remove(int state)
     {
-        MemoryBudget.Reserve(BytesPerWay * Fill(state), "The stationary distribution", "Use fewer states.");
+        MemoryBudget.Reserve(BytesPerTransition * Fill(state), "The stationary distribution", "Use fewer states.");
         WideDouble leaving = 0;
-        foreach (var (to, chance) in ways[state])
+        foreach (var (to, chance) in transitions[state])
         {
             leaving += chance;
             sources[to].Remove(state);
@@ -72,35 +73,35 @@ internal sealed class StateReduction
         foreach (int from in sources[state])
         {
             cancellation.ThrowIfCancellationRequested();
-            ways[from].Remove(state, out WideDouble entering);
+            transitions[from].Remove(state, out WideDouble entering);
             WideDouble visits = entering / leaving;
             entries.Add((from, visits));
-            foreach (var (to, chance) in ways[state])
-                AddWay(from, to, visits * chance);
+            foreach (var (to, chance) in transitions[state])
+                AddTransition(from, to, visits * chance);
         }
         removed.Push((state, [.. entries]));
-        ways[state] = [];
+        transitions[state] = [];
         sources[state] = [];
     }
 
-    private void AddWay(int from, int to, WideDouble chance)
+    private void AddTransition(int from, int to, WideDouble chance)
     {
         if (from == to)
             return;
-        CollectionsMarshal.GetValueRefOrAddDefault(ways[from], to, out bool known) += chance;
+        CollectionsMarshal.GetValueRefOrAddDefault(transitions[from], to, out bool known) += chance;
         if (!known)
             sources[to].Add(from);
     }
 
     /// <summary>
-    /// Puts the states back, counting their visits between two visits to the state that is left of their class.
+    /// Puts the states back. Each closed class has kept one state, and visits are counted between two returns to that state.
     /// </summary>
     private double[] Shares()
     {
         var visits = new WideDouble[Start + 1];
         var classVisits = new WideDouble[Start];
         int[] classOf = new int[Start];
-        foreach (int last in ways[Start].Keys)
+        foreach (int last in transitions[Start].Keys)
         {
             visits[last] = 1;
             classVisits[last] = 1;
@@ -120,7 +121,7 @@ internal sealed class StateReduction
         for (int state = 0; state < shares.Length; state++)
         {
             if (visits[state].Sign > 0)
-                shares[state] = (double)(ways[Start][classOf[state]] * visits[state] / classVisits[classOf[state]]);
+                shares[state] = (double)(transitions[Start][classOf[state]] * visits[state] / classVisits[classOf[state]]);
         }
         return shares;
     }

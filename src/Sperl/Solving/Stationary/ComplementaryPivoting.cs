@@ -26,8 +26,13 @@ internal enum PathEnd
 /// </remarks>
 internal sealed class ComplementaryPivoting
 {
+    // How often rounding error is removed, along the path and at its end. Both were set by trial.
     private const int PivotsBetweenCorrections = 16;
+    private const int PolishingRounds = 3;
+
+    // Directions have a largest entry of 1. A slower rate is rounding error, and a slower change in θ is unsafe to divide by.
     private const double NegligibleRate = 1e-12;
+    private const double NegligibleThetaRate = 1e-7;
 
     private readonly StationaryModel model;
     private readonly int from;
@@ -126,14 +131,14 @@ internal sealed class ComplementaryPivoting
     /// <summary>Removes the rounding error from the values, after the last path.</summary>
     public void Polish()
     {
-        for (int round = 0; round < 3; round++)
+        for (int round = 0; round < PolishingRounds; round++)
         {
             double[] residuals = Array.ConvertAll(equations, equation =>
                 columns.ContainsKey(equation.State) ? 0 : Residual(equation)
             );
             Move(1, [.. prior.Solve(residuals), 0]);
             Correct();
-            if (Math.Abs(direction[size]) > 1e-7)
+            if (Math.Abs(direction[size]) > NegligibleThetaRate)
                 Move(-theta / direction[size], direction);
         }
     }
@@ -145,8 +150,8 @@ internal sealed class ComplementaryPivoting
         double below = -model.Surplus(state, low, values);
         double above = model.Surplus(state, high, values);
         double chance = low != high && below + above > 0 ? Math.Clamp(below / (below + above), 0, 1) : 0;
-        ChoiceProbability[] odds = [new(low, 1 - chance), new(high, chance)];
-        return [.. odds.Where(item => item.Chance > 0).OrderBy(item => item.Choice)];
+        ChoiceProbability[] mixture = [new(low, 1 - chance), new(high, chance)];
+        return [.. mixture.Where(item => item.Chance > 0).OrderBy(item => item.Choice)];
     }
 
     private double Gain(int state, int action) => Q(state, action) - Q(state, equations[state - from].Low);
@@ -175,7 +180,7 @@ internal sealed class ComplementaryPivoting
     {
         direction[size] = sense;
         Project(direction);
-        double tiny = Rounding.Relative * Spans.LargestMagnitude(values.AsSpan(from, size)) / 16;
+        double tiny = Rounding.OfOneSum * Spans.LargestMagnitude(values.AsSpan(from, size));
         while (pivotsLeft-- > 0 && double.IsFinite(theta))
         {
             model.Cancellation.ThrowIfCancellationRequested();
@@ -276,7 +281,7 @@ internal sealed class ComplementaryPivoting
     private double[] NewColumn(int state)
     {
         MemoryBudget.Reserve(
-            16.0 * size * columns.Count,
+            2.0 * sizeof(double) * size * columns.Count,
             $"Mixing among {size:N0} states",
             "Use fewer, or add small taste shocks."
         );

@@ -1,12 +1,13 @@
 namespace Sperl;
 
 /// <summary>
-/// Where a path of <see cref="ComplementaryPivoting"/> begins. A random part keeps two corners from ever falling together.
+/// Where a path of <see cref="ComplementaryPivoting"/> begins. A random part keeps two pivots from being due at once.
 /// </summary>
 /// <param name="ByAction">What each unit of θ takes from the Q of each of the component's actions.</param>
 /// <param name="Theta">The θ at which the given policy is the only equilibrium.</param>
 internal sealed record Handicaps(double[] ByAction, double Theta)
 {
+    // Large enough to break ties beyond rounding error, and small enough to leave the path as it is.
     private const double Jitter = 1e-3;
 
     /// <summary>Holds back every action outside a policy. The path is short if few selves would deviate from it.</summary>

@@ -17,7 +17,7 @@ internal sealed class LogitEquations
     private readonly double[] prior;
 
     // By action, less their means under p: r − σy + F, and the left side of the equation of choice.
-    private readonly double[] worths;
+    private readonly double[] advantages;
     private readonly double[] choiceErrors;
     private readonly double[] valueErrors;
     private LinearSystem? jacobian;
@@ -38,7 +38,7 @@ internal sealed class LogitEquations
         scale = point.LogScale == Math.Log(tasteShocks) ? tasteShocks : Math.Exp(point.LogScale);
         Point = point;
         Chances = new double[point.LogChances.Length];
-        worths = new double[Chances.Length];
+        advantages = new double[Chances.Length];
         choiceErrors = new double[Chances.Length];
         valueErrors = new double[to - from];
         point.Values.CopyTo(values, from);
@@ -119,11 +119,11 @@ internal sealed class LogitEquations
             double future = model.Future(state, first + i, values);
             double pull = (scale - tasteShocks) * (Point.LogChances[i] - prior[i]);
             choiceErrors[i] = reward + model.Beta * future - tasteShocks * Point.LogChances[i] - pull;
-            worths[i] = reward + future - tasteShocks * Point.LogChances[i];
+            advantages[i] = reward + future - tasteShocks * Point.LogChances[i];
             size += Chances[i] > 0 ? Chances[i] * (Math.Abs(reward) + Math.Abs(future)) : 0;
         }
         Centre(state, choiceErrors);
-        valueErrors[state - from] = Centre(state, worths) - (1 - model.Delta) * values[state];
+        valueErrors[state - from] = Centre(state, advantages) - (1 - model.Delta) * values[state];
         Size = Math.Max(Size, size + scale);
         Error = Math.Max(Error, Math.Abs(valueErrors[state - from]));
         for (int i = start; i < start + count; i++)
@@ -158,5 +158,5 @@ internal sealed class LogitEquations
         return new(drive, valueChange, logScale);
     }
 
-    private double Gap(int action) => Chances[action - first] > 0 ? worths[action - first] : 0;
+    private double Gap(int action) => Chances[action - first] > 0 ? advantages[action - first] : 0;
 }

@@ -2,7 +2,7 @@ namespace Sperl;
 
 /// <summary>
 /// Finds a stationary logit equilibrium of one component. Newton's method usually does, and always when β = 1, where it is policy
-/// iteration. If not, the selves are drawn to some prior chances with a force τ − σ. For a large τ the equilibrium is unique, and
+/// iteration. If not, choices are pulled toward prior chances, by a penalty of weight τ − σ. For a large τ the equilibrium is unique, and
 /// it is followed by arc length until τ = σ (as in Turocy 2005): where the path folds, τ has to rise for a while. The better the
 /// prior, the shorter the path.
 /// </summary>
@@ -14,8 +14,29 @@ namespace Sperl;
 internal sealed class LogitPath(StationaryModel model, int from, int to, double[] values, double tasteShocks)
 {
     private const double Tolerance = Rounding.Relative / 4;
+
+    // The budgets and step controls below were set by trial. They decide how soon a path is found, and the result is checked.
     private const int NewtonSteps = 30;
+    private const int PolicyIterationSteps = 900;
     private const int CorrectorSteps = 6;
+    private const int LeastSteps = 1000;
+    private const int LeastStepsPerState = 5;
+    private const int ArcLengthAllowance = 100;
+
+    // A step's arc length grows after a success. It is halved after a failure, or if the tangent turns by more than about 45°.
+    private const double FirstStepLength = 0.5;
+    private const double StepGrowth = 1.5;
+    private const double LongestStep = 10;
+    private const double ShortestStep = 1e-10;
+    private const double LeastCosine = 0.7;
+
+    // The corrector stops once its error and its last move are these shares of the distance that it may go.
+    private const double CorrectorError = 1e-3;
+    private const double CorrectorMove = 0.1;
+
+    // The path starts where τ is this many times the range of the values, but low enough for its square to be finite.
+    private const double StartingScale = 100;
+    private const double LargestScale = 1e100;
 
     // Steps times outcomes, over all paths. It bounds the time of a search that fails to some minutes.
     private const int MostWork = 500_000_000;
@@ -30,7 +51,10 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
 
     /// <summary>Newton's method from the guess. Null if it does not converge.</summary>
     public LogitEquations? FromGuess() =>
-        Newton(new(BestResponse(), values[from..to], Math.Log(tasteShocks)), model.Beta == 1 ? 30 * NewtonSteps : NewtonSteps);
+        Newton(
+            new(BestResponse(), values[from..to], Math.Log(tasteShocks)),
+            model.Beta == 1 ? PolicyIterationSteps : NewtonSteps
+        );
 
     /// <summary>Follows the path from an equilibrium without shocks, whose values are the guess. Null if it is lost.</summary>
     /// <param name="played">That equilibrium's actions, with their chances.</param>
@@ -45,13 +69,13 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
             return beside;
 
         int outcomes = model.OutcomeStart[model.ActionStart[to]] - model.OutcomeStart[first];
-        stepsLeft = Math.Max(1000 + 5L * (to - from), MostWork / outcomes);
+        stepsLeft = Math.Max(LeastSteps + (long)LeastStepsPerState * (to - from), MostWork / outcomes);
 
-        // When δ is near 1, a chance as small as 1 − δ moves the values, and the path can fold there unseen.
+        // When δ is near 1, a chance as small as 1 − δ moves the values. So later attempts watch smaller chances, in shorter steps.
         double leak = 1 - model.Delta;
         var attempts =
             from jitter in new[] { 0.1, 1, 3 }
-            from care in new (double Small, double Caution)[]
+            from control in new (double SmallChance, double LongestMove)[]
             {
                 (1, 0.15),
                 (leak, 0.3),
@@ -59,13 +83,13 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
                 (leak * leak * leak, 0.02),
             }
             from centre in new[] { near, new double[near.Length] }
-            select (jitter, care.Small, care.Caution, centre);
-        foreach (var (jitter, small, caution, centre) in attempts)
+            select (jitter, control.SmallChance, control.LongestMove, centre);
+        foreach (var (jitter, small, longestMove, centre) in attempts)
         {
             // In a symmetric model a symmetric prior would make the path branch.
             prior = Array.ConvertAll(centre, log => log + jitter * random.NextDouble());
             smallChance = small;
-            if (Follow(Math.Log(tasteShocks), caution) is { } found)
+            if (Follow(Math.Log(tasteShocks), longestMove) is { } found)
                 return found;
         }
         return null;
@@ -130,18 +154,18 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
     }
 
     /// <param name="target">log σ.</param>
-    /// <param name="caution">The longest <see cref="Distance"/> of one step.</param>
-    private LogitEquations? Follow(double target, double caution)
+    /// <param name="longestMove">The longest <see cref="Distance"/> of one step.</param>
+    private LogitEquations? Follow(double target, double longestMove)
     {
         if (stepsLeft <= 0 || Start(target) is not { } here)
             return null;
         LogitPoint tangent = here.Tangent();
-        double length = -0.5;
+        double length = -FirstStepLength;
 
         // A step that jumps to another part of the path may lead back to the start, or round a loop forever.
         double start = here.Point.LogScale;
-        double mostSteps = Math.Min(stepsLeft, (100 + to - from) / caution);
-        for (int step = 0; step < mostSteps && here.Point.LogScale <= start && Math.Abs(length) > 1e-10; step++)
+        double mostSteps = Math.Min(stepsLeft, (ArcLengthAllowance + to - from) / longestMove);
+        for (int step = 0; step < mostSteps && here.Point.LogScale <= start && Math.Abs(length) > ShortestStep; step++)
         {
             stepsLeft--;
 
@@ -152,20 +176,21 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
             double change = Math.Clamp(length / Math.Sqrt(Product(here, tangent, tangent)), -1, 1);
             bool arrives = here.Point.LogScale + change <= target;
             var predicted = At(here.Point.Plus(arrives ? target - here.Point.LogScale : change, tangent));
-            var next = Distance(here, predicted) > caution ? null : Correct(predicted, arrives ? null : tangent, caution / 2);
+            var next =
+                Distance(here, predicted) > longestMove ? null : Correct(predicted, arrives ? null : tangent, longestMove / 2);
             if (next is not null && arrives)
                 return Newton(next.Point with { LogScale = target }, NewtonSteps);
 
             LogitPoint? nextTangent = next?.Tangent();
             double cosine = next is null ? 0 : Cosine(next, tangent, nextTangent!);
-            if (!(Math.Abs(cosine) > 0.7) || next!.Point.LogScale < target)
+            if (!(Math.Abs(cosine) > LeastCosine) || next!.Point.LogScale < target)
             {
                 length /= 2;
                 continue;
             }
 
             // A tangent is for a rising τ, so past a fold it points back along the path.
-            length = Math.Sign(cosine) * Math.CopySign(Math.Min(1.5 * Math.Abs(length), 10), length);
+            length = Math.Sign(cosine) * Math.CopySign(Math.Min(StepGrowth * Math.Abs(length), LongestStep), length);
             here = next;
             tangent = nextTangent!;
         }
@@ -182,7 +207,7 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
         double spread = (largest + tasteShocks) / (1 - model.Delta);
         foreach (int next in model.Next.AsSpan(model.OutcomeStart[first]..model.OutcomeStart[model.ActionStart[to]]))
             spread = Math.Max(spread, next < from ? Math.Abs(values[next]) : 0);
-        double logScale = Math.Max(target, Math.Log(Math.Min(100 * spread, 1e100)));
+        double logScale = Math.Max(target, Math.Log(Math.Min(StartingScale * spread, LargestScale)));
         return Newton(new([.. prior], new double[to - from], logScale), NewtonSteps);
     }
 
@@ -204,8 +229,8 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
             var next = At(equations.Point.Plus(1, correction));
             if (!(Distance(predicted, next) <= leeway && Math.Abs(next.Point.LogScale - predicted.Point.LogScale) < 1))
                 return null;
-            double closeEnough = Math.Max(1e-3 * leeway * Math.Exp(next.Point.LogScale), Tolerance * next.Size);
-            if (next.Error <= closeEnough && Distance(equations, next) < leeway / 10)
+            double closeEnough = Math.Max(CorrectorError * leeway * Math.Exp(next.Point.LogScale), Tolerance * next.Size);
+            if (next.Error <= closeEnough && Distance(equations, next) < CorrectorMove * leeway)
                 return next;
             equations = next;
         }

@@ -2,7 +2,7 @@ namespace Sperl;
 
 /// <summary>
 /// Finds an equilibrium of a component on which policy iteration cycles. Each kind of path is sure to end in one, but can be very
-/// long where another is short. So they take turns, with twice the patience in each round.
+/// long where another is short. So they take turns, with twice the pivots in each round.
 /// </summary>
 /// <param name="model">The model.</param>
 /// <param name="from">The component's first state.</param>
@@ -16,6 +16,11 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
 
     // From this many actions a state, a path that admits them all is the slower kind.
     private const int ManyActions = 8;
+
+    // The first round's pivots, by trial. A staged path looks at few actions in each, so it gets more for the same time.
+    private const int FirstPivots = 100;
+    private const int FirstPivotsPerState = 4;
+    private const int StagedPivotFactor = 4;
 
     private readonly int size = nearest.Length;
     private readonly SeededRandom random = new(seed);
@@ -31,7 +36,7 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
         Func<long, ChoiceProbability[][]?>[] kinds = stagesFirst
             ? [StagedByNumber, StagedByValue, FromNearest, FromOptimum]
             : [FromNearest, FromOptimum, StagedByNumber, StagedByValue];
-        long pivots = 100 + 4L * size;
+        long pivots = FirstPivots + (long)FirstPivotsPerState * size;
         for (int round = 0; round < rounds && (round == 0 || pivots * size <= MostWork); round++)
         {
             foreach (var kind in kinds)
@@ -69,11 +74,10 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
 
     private ChoiceProbability[][]? Staged(int[] prior, long pivots, Func<int, double> place)
     {
-        // These pivots look at few actions, so more of them take the same time.
-        var path = PathFrom(prior, 4 * pivots);
-        double tolerance = Rounding.Relative * Spans.LargestMagnitude(values.AsSpan(from, size)) / 16;
+        var path = PathFrom(prior, StagedPivotFactor * pivots);
+        double tolerance = Rounding.OfOneSum * Spans.LargestMagnitude(values.AsSpan(from, size));
         PathEnd end = new StagedPivoting(path, StagedPivoting.Outward(model, from, prior, place), tolerance).Run();
-        latest = [.. Enumerable.Range(from, size).Select(state => path.Mixture(state).MaxBy(odds => odds.Chance).Choice)];
+        latest = [.. Enumerable.Range(from, size).Select(state => path.Mixture(state).MaxBy(played => played.Chance).Choice)];
         return Result(path, end);
     }
 

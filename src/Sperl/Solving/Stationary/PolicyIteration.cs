@@ -10,16 +10,21 @@ namespace Sperl;
 /// <param name="values">W by state: known before the component, and written within it.</param>
 internal sealed class PolicyIteration(StationaryModel model, int from, int to, double[] values)
 {
+    // When β = 1 the iteration must converge, so it is given far longer. All four counts were set by trial.
     private const int RoundsWithoutProgress = 12;
+    private const int RoundsWithoutProgressWhenConsistent = 1200;
     private const int RoundsBeforeSweeping = 4;
     private const int RoughRounds = 20;
+
+    // An iterative solve leaves every value with the rounding error of about this share of the largest one.
+    private const double IterationNoise = 1.0 / 16;
 
     private double noise;
 
     /// <summary>Each state's action.</summary>
     public int[] Actions { get; private set; } = model.ActionStart[from..to];
 
-    /// <summary>A hash of a policy, to tell when the iteration cycles.</summary>
+    /// <summary>A hash of a policy in the manner of FNV, to tell when the iteration cycles.</summary>
     public static long Fingerprint(int[] actions) =>
         actions.Aggregate(0L, (hash, action) => (hash ^ action) * 0x100000001B3 + (hash >>> 29));
 
@@ -36,7 +41,7 @@ internal sealed class PolicyIteration(StationaryModel model, int from, int to, d
         var seen = new HashSet<long>();
         int[] nearest = Actions;
         int fewest = int.MaxValue;
-        int patience = model.Beta == 1 ? 100 * RoundsWithoutProgress : RoundsWithoutProgress;
+        int patience = model.Beta == 1 ? RoundsWithoutProgressWhenConsistent : RoundsWithoutProgress;
         int lastProgress = 0;
         for (int round = 0; round - lastProgress <= patience && seen.Add(Fingerprint(Actions)); round++)
         {
@@ -59,7 +64,7 @@ internal sealed class PolicyIteration(StationaryModel model, int from, int to, d
                 lastProgress = round;
             }
 
-            // Along a corridor, news would travel only one state a round.
+            // Along a chain of states, an improvement would otherwise spread by only one state a round.
             if (round >= RoundsBeforeSweeping && round % 2 == 0)
                 SweepBothWays();
         }
@@ -70,7 +75,7 @@ internal sealed class PolicyIteration(StationaryModel model, int from, int to, d
     private void Evaluate(bool roughly = false)
     {
         bool isIterative = model.Evaluate(from, Actions, values, roughly).IsIterative;
-        noise = isIterative ? Spans.LargestMagnitude(values.AsSpan(from..to)) / 16 : 0;
+        noise = isIterative ? IterationNoise * Spans.LargestMagnitude(values.AsSpan(from..to)) : 0;
     }
 
     private int Improve()
@@ -118,7 +123,7 @@ internal sealed class PolicyIteration(StationaryModel model, int from, int to, d
         return model.Rewards[action] + model.Beta * model.Delta * later;
     }
 
-    /// <summary>Less than the check allows, so that what is found here passes it.</summary>
+    /// <summary>The rounding error of an action's Q. It is half of what the check allows, so a result passes the check.</summary>
     private double Error(int action)
     {
         double later = noise + Rounding.Tiny;

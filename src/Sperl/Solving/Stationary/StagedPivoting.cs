@@ -14,6 +14,7 @@ namespace Sperl;
 /// <param name="tolerance">The largest gain that counts as none.</param>
 internal sealed class StagedPivoting(ComplementaryPivoting path, int[] order, double tolerance)
 {
+    // The count of visits only orders the states, so it can be rough.
     private const int PeriodsToFindTheBusiest = 200;
 
     /// <summary>Every action that was ever admitted. Their order never changes, which is why the search cannot cycle.</summary>

@@ -9,6 +9,10 @@ namespace Sperl;
 /// </summary>
 internal sealed record StationaryModel
 {
+    // The arrays below, and the lists from which they are built.
+    private const double BytesPerAction = 70;
+    private const double BytesPerOutcome = 30;
+
     private StationaryModel() { }
 
     public required double Beta { get; init; }
@@ -48,7 +52,7 @@ internal sealed record StationaryModel
         Period period = model.Periods[0];
         double outcomes = model.Split is null ? period.Outcomes : model.MoveCount * table.Next.Length / table.Action.Length;
         MemoryBudget.Reserve(
-            70 * model.MoveCount + 30 * outcomes,
+            BytesPerAction * model.MoveCount + BytesPerOutcome * outcomes,
             $"An infinite horizon over {outcomes:N0} outcomes",
             "Use fewer actions."
         );
@@ -132,7 +136,12 @@ internal sealed record StationaryModel
         for (int i = 0; i < own.Length; i++)
             right[i] = Surplus(from + i, actions[i], values);
         var equations = Equations(from, from + own.Length, (state, action) => action == actions[state - from] ? 1 : 0);
-        Spans.AddScaled(own, 1, roughly ? equations.Solve(right, 1e-3) : equations.SolveExactly(right), own);
+        Spans.AddScaled(
+            own,
+            1,
+            roughly ? equations.Solve(right, LinearSystem.RoughTolerance) : equations.SolveExactly(right),
+            own
+        );
         return double.IsFinite(Spans.LargestMagnitude(own)) ? equations : throw StationarySearch.Overflow();
     }
 

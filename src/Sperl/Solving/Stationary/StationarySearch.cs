@@ -91,23 +91,23 @@ internal sealed class StationarySearch(StationaryModel model, double tasteShocks
         var path = new LogitPath(model, from, to, values, tasteShocks);
         LogitEquations? found = path.FromGuess();
         followedPath |= found is null;
-        found ??= path.FromPrior(FindPrior(from, to, seed).SelectMany(odds => odds), new SeededRandom(seed))
+        found ??= path.FromPrior(FindPrior(from, to, seed).SelectMany(played => played), new SeededRandom(seed))
             ?? throw NotFound(to - from);
 
         var played = new ChoiceProbability[to - from][];
         int first = model.ActionStart[from];
         for (int state = from; state < to; state++)
         {
-            var odds = new ChoiceProbability[model.ActionStart[state + 1] - model.ActionStart[state]];
+            var chances = new ChoiceProbability[model.ActionStart[state + 1] - model.ActionStart[state]];
             for (int action = model.ActionStart[state]; action < model.ActionStart[state + 1]; action++)
             {
-                odds[action - model.ActionStart[state]] = new(
+                chances[action - model.ActionStart[state]] = new(
                     action,
                     found.Chances[action - first],
                     found.Point.LogChances[action - first]
                 );
             }
-            played[state - from] = odds;
+            played[state - from] = chances;
         }
         return played;
     }
