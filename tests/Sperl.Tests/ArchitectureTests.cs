@@ -22,6 +22,7 @@ public sealed class ArchitectureTests
     ];
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Each_layer_of_the_library_uses_only_those_below_it()
     {
         string root = Repository.PathOf("src/Sperl");

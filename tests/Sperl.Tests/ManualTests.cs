@@ -10,6 +10,7 @@ public sealed partial class ManualTests : Sandbox
 
     [Theory]
     [MemberData(nameof(Pages))]
+    [Trait("Category", "Slow")]
     public void Every_program_prints_what_the_page_shows_and_every_command_and_link_works(string page)
     {
         string path = Repository.PathOf(page);

@@ -10,6 +10,7 @@ public sealed class NetworkTests
     [InlineData(1, 1, 1, 1, 1)]
     [InlineData(3, 5, 2, 2, 7)]
     [InlineData(9, 17, 3, 10, 70)]
+    [Trait("Category", "Slow")]
     public void Backpropagation_agrees_with_finite_differences(int inputs, int width, int layers, int outputs, int samples)
     {
         const float Nudge = 1 / 128f;

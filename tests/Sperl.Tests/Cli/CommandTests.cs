@@ -43,6 +43,7 @@ public sealed class CommandTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Learn_gives_unvisited_states_their_first_action_and_a_report_changes_nothing()
     {
         string[] learn = ["learn", Repository.PathOf("samples/models/temptation-grid.json"), "--episodes", "3000", "--json"];
@@ -57,6 +58,7 @@ public sealed class CommandTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_experiment_repeats_for_a_seed_and_draws_every_figure_for_both_markets()
     {
         string Policies(params string[] arguments) =>

@@ -29,6 +29,7 @@ public sealed class ModelFileTests : Sandbox
             .Be(2 + 0.5 * (0.25 * 4 + 0.75 * (2 + 0.25 * 4)));
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Transitions_written_in_any_of_the_usual_forms_read_back_the_same() =>
         Property.ForAll(
             Gen.Select(Spelling.Any, World.Any),
@@ -216,6 +217,7 @@ public sealed class ModelFileTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Work_that_cannot_fit_is_refused_with_the_estimate()
     {
         Write("rows.csv", "state,action,next\n" + string.Concat(Enumerable.Range(0, 100_000).Select(state => $"{state},a,0\n")));

@@ -24,6 +24,7 @@ public sealed class PriceFileTests : Sandbox
     ];
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_table_written_in_any_of_the_usual_forms_reads_back_the_same() =>
         Property.ForAll(
             Gen.Select(

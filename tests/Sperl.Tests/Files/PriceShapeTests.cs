@@ -87,6 +87,7 @@ public sealed class PriceShapeTests : Sandbox
     [InlineData('C', "CDP")]
     [InlineData('C', "BF")]
     [InlineData('C', "BFCV")]
+    [Trait("Category", "Slow")]
     public void One_assets_columns_give_one_asset_under_any_titles(char price, string layout) =>
         Property.ForAll(
             Gen.Select(Gen.Int, Gen.Int[60, 400], Gen.Double[-2.5, -1.5], Gen.Double[-2, 4], Gen.Bool),

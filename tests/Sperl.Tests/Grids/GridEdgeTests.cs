@@ -122,6 +122,7 @@ public sealed class GridEdgeTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_normal_income_may_be_negative_in_a_tail_that_the_model_was_not_written_for()
     {
         var model = new ContinuousModel(

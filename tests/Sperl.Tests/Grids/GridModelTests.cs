@@ -17,6 +17,7 @@ public sealed class GridModelTests : Sandbox
     [InlineData(false, false)]
     [InlineData(true, false)]
     [InlineData(true, true)]
+    [Trait("Category", "Slow")]
     public void A_log_saver_with_changing_health_and_a_bequest_has_its_closed_form(bool split, bool lambdas)
     {
         var model = Mortal(split, lambdas ? Grid.Logarithmic(0.01, 5, 10) : Wealth);
@@ -47,6 +48,7 @@ public sealed class GridModelTests : Sandbox
     [Theory]
     [InlineData(0.0)]
     [InlineData(0.5)]
+    [Trait("Category", "Slow")]
     public void Simulated_lives_have_the_computed_mean_and_variance(double gamma)
     {
         var model = Mortal(split: true, Wealth);

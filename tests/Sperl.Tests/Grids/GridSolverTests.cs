@@ -34,6 +34,7 @@ public sealed class GridSolverTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void With_a_cap_that_never_binds_the_papers_market_has_its_closed_form_over_100_periods()
     {
         var model = new ContinuousModel(

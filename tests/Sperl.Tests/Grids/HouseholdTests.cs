@@ -13,6 +13,7 @@ public sealed class HouseholdTests : Sandbox
     private static readonly (int Time, double Cash)[] Selves = [(0, 1.5), (0, 4), (15, 2), (15, 6)];
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_pension_policy_is_written_as_a_table()
     {
         Sample("pension", "--beta", "0.7", "--believed-beta", "0.85", "--csv", PathOf("policy.csv"));
@@ -34,6 +35,7 @@ public sealed class HouseholdTests : Sandbox
     [Theory]
     [InlineData(0.7, 0.975, 1.202, 1.053, 1.385)]
     [InlineData(1, 0.978, 1.214, 1.059, 1.401)]
+    [Trait("Category", "Slow")]
     public void Consumption_under_the_risk_of_job_loss_is_right(double believed, params double[] expected)
     {
         var solution = DecisionMaker.Solve(JobLoss.Model(points: 100), PresentBias, Beliefs.PartlyNaive(believed));
@@ -69,6 +71,7 @@ public sealed class HouseholdTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_rich_retiree_with_a_strong_bias_is_warned_of_jumps_that_the_risk_does_not_smooth()
     {
         var model = Retirement.Model(points: 60).WithStarts([(new(Retirement.Career.Retired, 12.0), 1)]);
@@ -86,6 +89,7 @@ public sealed class HouseholdTests : Sandbox
     [Theory]
     [InlineData("24", "10", -13.898945, 0.376585, 6.754627)]
     [InlineData("48", "30", -13.863619, 0.424799, 7.347908)]
+    [Trait("Category", "Slow")]
     public void The_two_asset_figures_are_those_of_the_NumPy_baseline(string liquid, string illiquid, params double[] expected)
     {
         var figures = JsonNode.Parse(Sample("two-assets", "--liquid", liquid, "--illiquid", illiquid, "--json"))!;

@@ -35,6 +35,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_strong_bias_stays_right_over_200_periods()
     {
         var saver = new Saver(200, 0.5, 3);
@@ -49,6 +50,7 @@ public sealed class PresentBiasTests
     [InlineData(0.7, 100, 0.375871)]
     [InlineData(0.7, 800, 0.375871)]
     [InlineData(0.9, 100, 0.343239)]
+    [Trait("Category", "Slow")]
     public void Growth_matches_a_least_squares_spline_solution(double beta, int points, double share)
     {
         var solution = BackwardPolicyIteration.Solve(Savers.Growth(Grid.Logarithmic(0.1, 12, points)), Bias(beta, 0.95));
@@ -58,6 +60,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Log_growth_saves_the_share_that_Krusell_and_Smith_derive()
     {
         const double Alpha = 0.36;
@@ -81,6 +84,7 @@ public sealed class PresentBiasTests
     [InlineData(0.7, 400, 0, 1.144, 1.225, 1.037, 1.293)]
     [InlineData(0.5, 100, 0, 1.426, 1.545, 1.161, 1.509)]
     [InlineData(0.7, 300, 0.01, 1.144, 1.225, 1.037, 1.293)]
+    [Trait("Category", "Slow")]
     public void Saving_under_income_risk_matches_brute_force(double beta, int points, double joy, params double[] expected)
     {
         var solution = BackwardPolicyIteration.Solve(
@@ -98,6 +102,7 @@ public sealed class PresentBiasTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void Two_state_variables_that_reduce_to_one_have_its_closed_form(bool wealthIsSecond)
     {
         var saver = new Saver(15, 0.6, 2);
@@ -127,6 +132,7 @@ public sealed class PresentBiasTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void A_borrowing_limit_is_one_kink_if_a_reward_sets_it_or_a_second_variable_is_there(bool hasSecond)
     {
         var cash = Grid.Logarithmic(0.1, 12, 60);
@@ -164,6 +170,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void No_random_saver_is_wrong_without_a_warning_and_few_right_ones_have_one()
     {
         int right = 0;

@@ -20,6 +20,7 @@ public sealed class CheckpointTests : Sandbox
     [InlineData("fitted Q on an environment", 100)]
     [InlineData("fitted Q on a log", 5000)]
     [InlineData("paper's fitted Q", 2000)]
+    [Trait("Category", "Slow")]
     public void Resuming_gives_exactly_what_one_longer_run_gives(string learner, int half)
     {
         var first = Train(learner, half, CheckpointFile);
@@ -73,6 +74,7 @@ public sealed class CheckpointTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Whenever_the_process_is_killed_the_last_checkpoint_is_whole()
     {
         string[] learn = ["learn", Betting.Path, "--json", "--episodes"];

@@ -10,6 +10,7 @@ public sealed class ControlProblemTests : Sandbox
     [InlineData("regulator", 10_000, 0.03)]
     [InlineData("saving", 30_000, 0.02)]
     [InlineData("liquidation", 40_000, 0.05)]
+    [Trait("Category", "Slow")]
     public void The_actor_critic_comes_near_the_closed_form_and_knows_what_its_policy_is_worth(
         string name,
         int episodes,
@@ -41,6 +42,7 @@ public sealed class ControlProblemTests : Sandbox
         new AmericanPut().Value().Should().BeApproximately(4.478, 1e-3);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Fitted_Q_learning_exercises_a_put_well()
     {
         var put = new AmericanPut(Dates: 10);
@@ -53,6 +55,7 @@ public sealed class ControlProblemTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Fitted_Q_learning_balances_a_pole_and_expects_no_more_than_can_be_had()
     {
         var training = FittedQLearning.Train(new CartPole(horizon: 60).Simulator, Lessons.Total, new() { Episodes = 2000 });
@@ -62,6 +65,7 @@ public sealed class ControlProblemTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_table_crosses_a_slippery_lake_under_present_bias()
     {
         var lake = FrozenLake.Model(horizon: 60);
@@ -96,6 +100,7 @@ public sealed class ControlProblemTests : Sandbox
     [InlineData("cart-pole", 50)]
     [InlineData("frozen-lake", 300)]
     [InlineData("taxi", 500)]
+    [Trait("Category", "Slow")]
     public void An_answer_that_misses_its_target_on_a_tiny_budget_says_so(string name, int episodes)
     {
         var exercise = Catalogue.All.Single(exercise => exercise.Name == name);

@@ -7,6 +7,7 @@ namespace Sperl.Tests;
 public sealed class EnvironmentTests
 {
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_finite_learners_find_the_sophisticated_policy_on_an_environment()
     {
         var report = Lessons.Report.AsEnvironment();
@@ -21,6 +22,7 @@ public sealed class EnvironmentTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_actor_critic_finds_the_closed_form_on_an_environment()
     {
         var regulator = new Regulator(size: 1, horizon: 4);
@@ -36,6 +38,7 @@ public sealed class EnvironmentTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_actor_critic_swings_a_pendulum_up()
     {
         var training = ActorCritic.Train(() => new Pendulum(), Lessons.Total, new() { Steps = 50_000 });
@@ -50,6 +53,7 @@ public sealed class EnvironmentTests
     [Theory]
     [InlineData(false, "stay")]
     [InlineData(true, "leave")]
+    [Trait("Category", "Slow")]
     public void After_truncation_life_goes_on_and_after_termination_it_does_not(bool terminates, string best)
     {
         IDiscreteEnvironment<Vec, string> Make() => new Doorway(terminates);
@@ -62,6 +66,7 @@ public sealed class EnvironmentTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Exploration_by_later_selves_does_not_pass_for_their_policy()
     {
         // The ledge pays 2 to those who never stumble, and the road 1. Learners go on stumbling as they explore.
@@ -87,6 +92,7 @@ public sealed class EnvironmentTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_continuous_action_is_valued_without_its_exploration_noise()
     {
         // Every step of exploration costs about 0.5 here, and the policy itself nothing.
@@ -98,6 +104,7 @@ public sealed class EnvironmentTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_simulator_that_secretly_keeps_state_is_caught()
     {
         double position = 0;
@@ -122,6 +129,7 @@ public sealed class EnvironmentTests
     [Theory]
     [InlineData("PolicyEvaluation", true)]
     [InlineData("Equilibrium", false)]
+    [Trait("Category", "Slow")]
     public void What_must_restart_from_any_state_does_not_compile_with_an_environment(string entry, bool compiles)
     {
         string code = $$"""
@@ -137,6 +145,7 @@ public sealed class EnvironmentTests
     [Theory]
     [InlineData(LearningAlgorithm.Shared)]
     [InlineData(LearningAlgorithm.Paper)]
+    [Trait("Category", "Slow")]
     public void A_continuous_simulator_can_end_an_episode_early(LearningAlgorithm algorithm)
     {
         // The first effort costs u² and earns u. Nothing follows it, though later steps would pay far more for a larger one.

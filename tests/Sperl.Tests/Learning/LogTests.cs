@@ -12,6 +12,7 @@ public sealed class LogTests : Sandbox
     [InlineData("indulgence")]
     [InlineData("betting")]
     [InlineData("inventory")]
+    [Trait("Category", "Slow")]
     public void A_log_of_random_behaviour_gives_the_equilibrium(string name)
     {
         var example = new Case(name);
@@ -24,6 +25,7 @@ public sealed class LogTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void An_action_that_the_log_never_took_in_a_state_is_never_preferred_there()
     {
         // A lavish step is best everywhere, and looks it, but nobody took one left of the middle.
@@ -59,6 +61,7 @@ public sealed class LogTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Vector_states_are_learned_from_a_log_nearly_as_well_as_from_the_simulator()
     {
         var training = FittedQLearning.Train(Harvest.Simulator.Log(1200), Harvest.Criterion, new() { Episodes = 60_000 });

@@ -7,6 +7,7 @@ public sealed class OwnApproximatorTests : Sandbox
     private static readonly Regulator Regulator = new(size: 1, horizon: 4);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_model_that_is_trained_in_place_serves_as_the_actor_and_is_saved_with_the_policy()
     {
         var training = ActorCritic.Train(

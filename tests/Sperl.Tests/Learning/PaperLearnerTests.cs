@@ -115,6 +115,7 @@ public sealed class PaperLearnerTests
     [InlineData("tie")]
     [InlineData("inventory")]
     [InlineData("random-rewards")]
+    [Trait("Category", "Slow")]
     public void With_one_hot_features_fitted_Q_learning_matches_the_table(string name)
     {
         var example = new Case(name);
@@ -146,6 +147,7 @@ public sealed class PaperLearnerTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void On_a_continuous_state_fitted_Q_learning_is_within_two_percent_of_a_fine_grid(bool lambdas)
     {
         static double Weight(int delay) => delay == 0 ? 1 : 0.6 * Math.Pow(0.95, delay);

@@ -12,6 +12,7 @@ public sealed class SharedLearnerTests
     [InlineData("τ", true)]
     [InlineData("y", false)]
     [InlineData("y", true)]
+    [Trait("Category", "Slow")]
     public void The_actor_critic_finds_the_closed_form_of_each_source_of_inconsistency(string source, bool lambdas)
     {
         var problem = source switch
@@ -27,6 +28,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Fitted_Q_learning_takes_criteria_whose_R_and_F_depend_on_the_self_and_whose_G_is_not_linear() =>
         Property.ForAll(
             World.Any.Where(world => world.Horizon > 1),
@@ -52,6 +54,7 @@ public sealed class SharedLearnerTests
         );
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Units_of_states_actions_and_rewards_change_nothing()
     {
         var unit = Gen.Bool.Select(large => large ? 1e6 : 1e-6);
@@ -86,6 +89,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_seed_gives_one_result_with_any_number_of_threads()
     {
         var regulator = new Regulator(size: 2, horizon: 5);
@@ -148,6 +152,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_system_that_explodes_when_left_alone_is_still_brought_under_control()
     {
         var unstable = new Regulator(size: 1, horizon: 25, persistence: 1.5);
@@ -158,6 +163,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void An_action_that_keeps_growing_is_never_returned()
     {
         var greed = Simulator.Continuous(2, 0.0, (_, _) => (0, double.PositiveInfinity), (_, x, u, _) => (x, u[0]));
@@ -170,6 +176,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Training_can_start_from_a_given_policy()
     {
         // Nobody finds a narrow peak by chance, or the one of 2²⁰ words that opens the lock.
@@ -215,6 +222,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_value_from_episodes_lies_within_its_standard_error_of_the_exact_one_as_often_as_it_should()
     {
         var betting = new Case("betting");

@@ -96,6 +96,7 @@ public sealed class ModelEdgeTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Negative_infinity_means_the_same_in_every_builder_and_in_plain_backward_induction() =>
         Property.ForAll(
             Gen.Select(Gen.Int[1, 6], Gen.Int),

@@ -79,6 +79,7 @@ public sealed class SplitModelTests
         );
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void An_infinite_horizon_with_a_pure_equilibrium_stores_nothing_for_each_action()
     {
         const int Levels = 1500;

@@ -146,6 +146,7 @@ public sealed class BacktestTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Equally_good_strategies_are_told_apart_one_time_in_twenty()
     {
         // Both assets have one law, so holding the first is as good, in mean, as holding both.

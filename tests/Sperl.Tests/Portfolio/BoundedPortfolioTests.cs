@@ -44,6 +44,7 @@ public sealed class BoundedPortfolioTests
     [InlineData(0, 1, new[] { 0, 0.40397, 0.59603, 1.20869, 0.20783 })]
     [InlineData(0.02, 1, new[] { 0, 0.40154, 0.59846, 1.72363, 0.22729 })]
     [InlineData(0.02, 1e7, new[] { 0, 0.40154, 0.59846, 1.72363, 0.22729 })]
+    [Trait("Category", "Slow")]
     public void A_constant_gamma_has_its_reference_values_in_any_unit_of_money(
         double contribution,
         double unit,
@@ -64,6 +65,7 @@ public sealed class BoundedPortfolioTests
     [InlineData("from nothing")]
     [InlineData("running out")]
     [InlineData("relative, paying in")]
+    [Trait("Category", "Slow")]
     public void Simulated_wealth_has_the_computed_moments_and_every_step_keeps_the_bounds(string name)
     {
         var investor = NoBorrowing with { Periods = 12, Gamma = 3, MaxWeight = 0.7 };

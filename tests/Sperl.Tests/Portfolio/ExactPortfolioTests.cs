@@ -44,6 +44,7 @@ public sealed class ExactPortfolioTests
     [InlineData(InvestorKind.Sophisticated)]
     [InlineData(InvestorKind.Naive)]
     [InlineData(InvestorKind.Precommitted)]
+    [Trait("Category", "Slow")]
     public void Simulated_wealth_has_the_computed_mean_and_deviation(InvestorKind kind)
     {
         var pair = Market.Normal(

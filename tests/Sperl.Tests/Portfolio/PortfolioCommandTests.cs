@@ -141,9 +141,11 @@ public sealed class PortfolioCommandTests : Sandbox
     [InlineData("--rebalance daily", "monthly")]
     [InlineData("--rebalance monthly --periods-per-year 4", "--periods-per-year cannot go with --rebalance")]
     [InlineData("--regime calm", "--regime needs --market")]
+    [Trait("Category", "Slow")]
     public void Flags_that_do_not_fit_are_refused_by_name(string flags, string cause) => Portfolio(flags).ShouldRefuse(cause);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_experiment_sets_the_errors_of_several_seeds_beside_the_limit()
     {
         double ErrorWith(int seed) => (double)Portfolio($"--iterations 20 --seed {seed} --json").Json["largestRelativeError"]!;
@@ -155,6 +157,7 @@ public sealed class PortfolioCommandTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_experiment_adds_the_general_actor_critic_on_request()
     {
         var run = Run("experiment", "--iterations", "4", "--actor-critic", "--json", "--out", Folder);

@@ -10,6 +10,7 @@ public sealed class PortfolioLearningTests : Sandbox
     [InlineData(0.2, 0.3, 20)]
     [InlineData(0.2, 0.3, 0.2)]
     [InlineData(0.06, 0.1, 1.2)]
+    [Trait("Category", "Slow")]
     public void The_efficient_method_is_at_the_statistical_limit_in_any_market(double mu, double sigma, double gamma)
     {
         var problem = new PortfolioProblem(Market.Normal(mu, sigma, 100), new() { Gamma = gamma });
@@ -36,6 +37,7 @@ public sealed class PortfolioLearningTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_papers_method_learns_the_papers_market_from_zero()
     {
         var problem = new PortfolioProblem(Market.Normal(-0.2, 0.3, 100), new());
@@ -95,6 +97,7 @@ public sealed class PortfolioLearningTests : Sandbox
     [InlineData(PortfolioMethod.Efficient, 1, false)]
     [InlineData(PortfolioMethod.Efficient, 6, false)]
     [InlineData(PortfolioMethod.Efficient, 6, true)]
+    [Trait("Category", "Slow")]
     public void Training_that_resumes_from_a_checkpoint_gives_exactly_one_longer_run(
         PortfolioMethod method,
         int assets,

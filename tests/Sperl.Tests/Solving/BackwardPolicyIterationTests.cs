@@ -177,6 +177,7 @@ public sealed class BackwardPolicyIterationTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_criterion_that_depends_on_the_selfs_state_is_refused_on_too_many_states_with_the_estimate()
     {
         var ring = FiniteMdp.FromRows(

@@ -70,6 +70,7 @@ public sealed class EstimationTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_95_percent_intervals_cover_beta_in_90_to_99_of_100_panels()
     {
         var model = Deadline(2);
@@ -91,6 +92,7 @@ public sealed class EstimationTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Freeing_the_believed_beta_never_fits_worse_than_holding_it_at_its_start()
     {
         var truth = BusEngines.Model(9, 60, states: 30);

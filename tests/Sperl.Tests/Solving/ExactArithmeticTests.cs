@@ -30,6 +30,7 @@ public sealed class ExactArithmeticTests
     [InlineData("lambdas", 0.9, 365)]
     [InlineData("beta-delta", 0.5, 1000)]
     [InlineData("beta-delta", 0.5, 3000)]
+    [Trait("Category", "Slow")]
     public void A_far_gain_beats_a_far_loss_for_every_kind_of_self(string name, double delta, int horizon)
     {
         var model = FiniteMdp.FromRows<int, int>(horizon, 0, [new(0, -1, -1), new(0, 1, 1)], state => state, state => state != 0);
@@ -44,6 +45,7 @@ public sealed class ExactArithmeticTests
     [InlineData(1, 0.9, 10_000)]
     [InlineData(1e-300, 0.9, 1000)]
     [InlineData(1e300, 0.01, 500)]
+    [Trait("Category", "Slow")]
     public void Payoffs_that_are_discounted_below_the_range_of_a_double_keep_their_order(double unit, double delta, int horizon)
     {
         int[] prizes = [2, -1, 3, 1];
@@ -108,6 +110,7 @@ public sealed class ExactArithmeticTests
     [InlineData("beta-delta", 400)]
     [InlineData("table", 150)]
     [InlineData("lambdas", 30)]
+    [Trait("Category", "Slow")]
     public void No_self_loses_more_than_rounding_error_and_exact_ties_go_to_the_first_action(string name, int longest) =>
         Property.ForAll(
             Gen.Select(

@@ -204,6 +204,7 @@ public sealed class InfiniteHorizonTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_slow_walk_on_a_torus_has_the_value_of_its_closed_form()
     {
         // A wave is an eigenvector of the walk, so its value is its reward over 1 − δλ.

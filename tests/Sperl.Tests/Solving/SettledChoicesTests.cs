@@ -11,6 +11,7 @@ public sealed class SettledChoicesTests
     [InlineData(0.7, 0.9)]
     [InlineData(1, 1)]
     [InlineData(1.5, 1.02)]
+    [Trait("Category", "Slow")]
     public void Skipping_actions_changes_no_choice_and_no_value(double beta, double delta) =>
         Property.ForAll(
             Gen.Select(Gen.Int[1, 70], Gen.Int[1, 4], Gen.Int),

@@ -44,6 +44,7 @@ public sealed class TunedPathTests
 
     [Theory]
     [MemberData(nameof(Criteria))]
+    [Trait("Category", "Slow")]
     public void Each_tuned_continuation_chooses_as_the_plain_one_does_ties_included(string name) =>
         Property.ForAll(
             Models,
@@ -95,6 +96,7 @@ public sealed class TunedPathTests
 
     [Theory]
     [MemberData(nameof(Criteria))]
+    [Trait("Category", "Slow")]
     public async Task Results_are_identical_for_any_number_of_threads_and_concurrent_callers(string name)
     {
         var model = FiniteMdp.FromRows(20, 0, RandomRows.Of(3000, 8, 8));
