@@ -22,7 +22,7 @@ public sealed class Beliefs
     /// <summary>The first self binds all later ones to its own best plan. Criteria with a G are refused.</summary>
     public static Beliefs Precommitted { get; } = new(BeliefKind.Precommitted);
 
-    internal BeliefKind Kind { get; }
+    private BeliefKind Kind { get; }
 
     /// <summary>Under β-δ discounting, each self expects the later ones to be sophisticated, with β̂ in the place of β.</summary>
     /// <param name="believedBeta">β̂. At β it is sophistication, and at 1 naivety.</param>
@@ -47,6 +47,18 @@ public sealed class Beliefs
             _ => FormattableString.Invariant($"partly naive (believed β = {believedBeta})"),
         };
 
+    /// <summary>How selves with these beliefs and this criterion choose.</summary>
+    internal Reasoning Under(Criterion actual)
+    {
+        Criterion? believed = OfLaterSelves(actual);
+        ReasoningKind kind =
+            Kind == BeliefKind.Precommitted ? ReasoningKind.Commitment
+            : believed == actual ? ReasoningKind.Equilibrium
+            : believed is null ? ReasoningKind.Replanning
+            : ReasoningKind.BestResponse;
+        return new(kind, believed);
+    }
+
     /// <summary>
     /// The criterion whose equilibrium a self expects the later ones to play: the very same object if that is the true one.
     /// It is null for a naive or precommitted self whose discounting is not β-δ, as it expects a plan of its own.
@@ -66,12 +78,12 @@ public sealed class Beliefs
                 + "For any other criterion, give Beliefs.PartlyNaive the criterion that later selves are believed to have."
         );
     }
-}
 
-internal enum BeliefKind
-{
-    Sophisticated,
-    PartlyNaive,
-    Naive,
-    Precommitted,
+    private enum BeliefKind
+    {
+        Sophisticated,
+        PartlyNaive,
+        Naive,
+        Precommitted,
+    }
 }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-// Environments and logs lend their types to lambdas as simulators do.
+// These overloads let the compiler infer a lambda's types from an environment or a log, as it does from a simulator.
 public abstract partial class Criterion
 {
     /// <summary>Mean-variance with each self's own risk aversion, over the types of an environment.</summary>

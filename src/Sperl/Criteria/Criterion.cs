@@ -31,7 +31,10 @@ public abstract partial class Criterion
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(gamma);
-        return new TypedCriterion<TState, TAction>(new MeanVariancePreferences<TState, TAction>(gamma));
+        return new TypedCriterion<TState, TAction>(
+            new MeanVariancePreferences<TState, TAction>(new(gamma)),
+            "mean-variance with each self's own γ"
+        );
     }
 
     /// <summary>Any criterion, as the paper's R, F and G. A part that is left out counts as 0.</summary>
@@ -62,7 +65,8 @@ public abstract partial class Criterion
         }
 
         return new TypedCriterion<TState, TAction>(
-            new CustomPreferences<TState, TAction>(reward, terminal, [.. statistics ?? []], nonlinear)
+            new CustomPreferences<TState, TAction>(reward, terminal, [.. statistics ?? []], nonlinear),
+            "a criterion of lambdas"
         );
     }
 
@@ -78,13 +82,13 @@ public abstract partial class Criterion
                 "Taste shocks need a discounted criterion: choices are logit only if a self's score is linear in its rewards."
             );
 
-    /// <summary>The criterion for a method that knows no taste shocks.</summary>
+    /// <summary>The preferences, for a method that does not support taste shocks.</summary>
     internal Preferences<TState, TAction> Bind<TState, TAction>(int horizon) =>
         TasteShocks == 0
             ? BindRewards<TState, TAction>(horizon)
             : throw new SperlException("Taste shocks work only with the exact methods on finite models. Leave them out here.");
 
-    /// <summary>The criterion apart from its taste shocks.</summary>
+    /// <summary>The preferences without the taste shocks, which the caller handles.</summary>
     internal abstract Preferences<TState, TAction> BindRewards<TState, TAction>(int horizon);
 
     /// <summary>A β-δ criterion with another β, and the same δ and taste shocks.</summary>
@@ -115,15 +119,13 @@ public abstract partial class Criterion
         public override string ToString() => FormattableString.Invariant($"mean-variance (γ = {gamma})");
 
         internal override Preferences<TState, TAction> BindRewards<TState, TAction>(int horizon) =>
-            new MeanVariancePreferences<TState, TAction>(gamma);
+            new MeanVariancePreferences<TState, TAction>(new(gamma));
     }
 
-    private sealed class TypedCriterion<TOwnState, TOwnAction>(Preferences<TOwnState, TOwnAction> preferences) : Criterion
+    private sealed class TypedCriterion<TOwnState, TOwnAction>(Preferences<TOwnState, TOwnAction> preferences, string name)
+        : Criterion
     {
-        public override string ToString() =>
-            preferences is MeanVariancePreferences<TOwnState, TOwnAction>
-                ? "mean-variance with each self's own γ"
-                : "a criterion of lambdas";
+        public override string ToString() => name;
 
         internal override Preferences<TState, TAction> BindRewards<TState, TAction>(int horizon) =>
             preferences as Preferences<TState, TAction>

@@ -12,6 +12,8 @@ internal sealed class CustomPreferences<TState, TAction>(
 
     public override bool IsNonlinear => nonlinear is not null;
 
+    public override bool OutlookHoldsRewards => false;
+
     public override int Width(int time) => statistics.Length;
 
     public override void End(TState state, double payoff, Span<double> outlook)

@@ -5,6 +5,9 @@ namespace Sperl;
 /// random future well enough for every self to score it. What no short outlook can hold, an R or F that may depend on the self
 /// in any way, is <em>personal</em>: it is summed for each self apart, and added to the score.
 /// </summary>
+/// <remarks>
+/// The abstract members are all that a criterion needs. The virtual ones declare structure, from which solvers pick shortcuts.
+/// </remarks>
 internal abstract class Preferences<TState, TAction>
 {
     /// <summary>Whether <see cref="Reward"/> and <see cref="Terminal"/> count on top of the outlook's score.</summary>
@@ -15,6 +18,24 @@ internal abstract class Preferences<TState, TAction>
 
     /// <summary>Whether the outlook holds a spread, so that <see cref="Centre"/> matters.</summary>
     public virtual bool HasSpread => false;
+
+    /// <summary>Whether rewards and payoffs enter the outlook. If not, only a personal R or F counts them.</summary>
+    public virtual bool OutlookHoldsRewards => true;
+
+    /// <summary>If the score is a discounted sum, the weight of each delay from 0 to the horizon.</summary>
+    public virtual double[]? DiscountWeights => null;
+
+    /// <summary>β and δ, if those weights are 1, βδ, βδ², ….</summary>
+    public virtual (double Beta, double Delta)? Geometric => null;
+
+    /// <summary>α and p, if those weights are (1 + α·delay)^(−p).</summary>
+    public virtual (double Alpha, double Power)? PowerLaw => null;
+
+    /// <summary>γ, if the score is the mean less γ/2 times the variance.</summary>
+    public virtual RiskAversion<TState>? RiskAversion => null;
+
+    /// <summary>Whether this number of the outlook is a spread, which the best and worst rewards do not bound.</summary>
+    public virtual bool IsSpread(int index) => false;
 
     /// <summary>How many numbers an outlook from this time has. It never falls with time.</summary>
     public abstract int Width(int time);

@@ -8,8 +8,15 @@ namespace Sperl;
 /// </summary>
 public static partial class Commitment
 {
+    // The bracket starts below the few per cent that commitment is usually worth, and grows by a factor at each attempt.
     private const double FirstPrice = 1.0 / 64;
+    private const double BracketGrowth = 4;
+
+    // Far more than bracketing or Brent's method needs. It only stops a model that does not charge the price.
     private const int Attempts = 200;
+
+    // Relative to the price. It is far below any model's accuracy, and costs Brent's method a solve or two.
+    private const double Tolerance = 1e-10;
 
     /// <summary>The share of all its consumption that the first self would give for commitment, on a finite model.</summary>
     /// <param name="paying">Builds the model in which this share of consumption is given up. At 0 it is the true model.</param>
@@ -67,14 +74,14 @@ public static partial class Commitment
         {
             double gain = Gain(high);
             if (gain <= 0 && double.IsFinite(gain))
-                return high * Brent.FindRoot(part => Gain(part * high) / Gain(0), low / high, 1, 1e-10, Attempts);
+                return high * Brent.FindRoot(part => Gain(part * high) / Gain(0), low / high, 1, Tolerance, Attempts);
             if (gain > 0)
                 low = high;
             else
                 unpayable = high;
-            if (unpayable - low < 1e-10 * low)
+            if (unpayable - low < Tolerance * low)
                 break;
-            high = Math.Min(4 * high, (low + unpayable) / 2);
+            high = Math.Min(BracketGrowth * high, (low + unpayable) / 2);
         }
         if (unpayable < (isShare ? 1 : double.PositiveInfinity))
             return low;

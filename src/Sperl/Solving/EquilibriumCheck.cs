@@ -14,6 +14,7 @@ public sealed record Deviation<TState, TAction>(int Time, TState State, TAction 
 /// </summary>
 public sealed class EquilibriumCheck<TState, TAction>
 {
+    // Enough deviations to show a pattern, without a record for each of millions of selves.
     private const int Listed = 1000;
 
     /// <param name="gains">By time and place. A period without any may be empty.</param>

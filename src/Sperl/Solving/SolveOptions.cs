@@ -33,7 +33,10 @@ public sealed record SolveOptions<TState, TAction> : SolveOptions
     /// </summary>
     public Func<TAction, TAction, bool>? Neighbourhood { get; init; }
 
-    /// <summary>Shown the policy and its values after each sweep.</summary>
+    /// <summary>
+    /// Shown the policy and its values after each sweep. Where sweeps give no such policy on the way, as for a self that is not
+    /// sophisticated or under an infinite horizon, it is shown the solution once.
+    /// </summary>
     public Action<Solution<TState, TAction>>? OnSweep { get; init; }
 }
 

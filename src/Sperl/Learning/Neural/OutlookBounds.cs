@@ -1,14 +1,15 @@
 namespace Sperl;
 
 /// <summary>
-/// What an outlook can be at most and at least, if every reward and payoff is the best or the worst that has been seen. Holding a
-/// critic to that stops it from feeding on its own errors.
+/// Bounds on an outlook, from the best and worst rewards and payoffs that have been seen. Clamping a critic's targets to them
+/// stops bootstrapping from amplifying the critic's own errors.
 /// </summary>
 internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
 {
+    // The share of the range by which an outlook may pass its bounds. Chosen by trial.
     private const double Margin = 0.02;
 
-    // A variance has no upper bound here, nor a personal sum any: R and F may make anything of a reward.
+    // A personal criterion is left unbounded, because its R and F may map a reward to any number.
     private readonly int bounded = valuation.IsPersonal ? 0 : valuation.Size;
     private readonly double[] lowest = new double[valuation.Size * (valuation.Horizon + 1)];
     private readonly double[] highest = new double[valuation.Size * (valuation.Horizon + 1)];
@@ -51,7 +52,7 @@ internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
             for (int k = 0; k < bounded; k++)
             {
                 ref double value = ref outlooks[i * bounded + k];
-                if (valuation.HasSpread && k == 1)
+                if (valuation.IsSpread(k))
                     continue;
                 double low = lowest[times[i] * bounded + k];
                 double high = highest[times[i] * bounded + k];

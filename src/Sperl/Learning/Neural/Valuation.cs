@@ -6,7 +6,8 @@ namespace Sperl;
 /// </summary>
 internal sealed class Valuation<TAction>
 {
-    private const double Nudge = 1e-4;
+    // The weight of a sample in the finite difference of Influence: small against G's curvature, large against rounding.
+    private const double DifferenceStep = 1e-4;
 
     private readonly Preferences<Vec, TAction> preferences;
     private readonly int width;
@@ -16,7 +17,7 @@ internal sealed class Valuation<TAction>
     {
         preferences = criterion.Bind<Vec, TAction>(horizon);
         Horizon = horizon;
-        isByDelay = preferences is DiscountPreferences<Vec, TAction> and not GeometricPreferences<Vec, TAction>;
+        isByDelay = preferences is { DiscountWeights: not null, Geometric: null };
         width = isByDelay ? 0 : preferences.Width(horizon);
         IsPersonal = isByDelay || preferences.IsPersonal;
         Size = width + (IsPersonal ? 1 : 0);
@@ -32,7 +33,9 @@ internal sealed class Valuation<TAction>
 
     public bool HasSpread => preferences.HasSpread;
 
-    /// <summary>How many inputs tell a critic whose sum is meant.</summary>
+    public bool IsSpread(int index) => preferences.IsSpread(index);
+
+    /// <summary>How many of a critic's inputs identify the self whose personal sum is wanted.</summary>
     public int SelfWidth(int stateSize) =>
         !IsPersonal ? 0
         : isByDelay ? 2
@@ -99,7 +102,7 @@ internal sealed class Valuation<TAction>
     {
         Span<double> mixed = stackalloc double[Size];
         expected.CopyTo(mixed);
-        Blend(mixed, sample, Nudge);
-        return (Score(self, mixed) - Score(self, expected)) / Nudge;
+        Blend(mixed, sample, DifferenceStep);
+        return (Score(self, mixed) - Score(self, expected)) / DifferenceStep;
     }
 }

@@ -29,6 +29,13 @@ internal readonly ref struct ActionValues(
     double largestGross
 )
 {
+    // Each of two actions errs by at most twice Rounding.Relative, which makes four. The rest is a margin of safety.
+    private const double ClearError = 8 * Rounding.Relative;
+
+    // ClearWinner reads four values at a time, and keeps one bit of a ulong for each action.
+    private const int Lanes = 4;
+    private const int MostVectorised = 64;
+
     private readonly ReadOnlySpan<double> q = q;
 
     public int Count => q.Length;
@@ -38,7 +45,7 @@ internal readonly ref struct ActionValues(
     /// <summary>A lead that is surely more than rounding error, over an action worth about this much.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double ClearLead(double value, double largestGross) =>
-        8 * Rounding.Relative * Math.Abs(value) + (8 * Rounding.Relative * largestGross + Rounding.Tiny);
+        ClearError * Math.Abs(value) + (ClearError * largestGross + Rounding.Tiny);
 
     public int ChoiceAt(int action) => scored.ChoiceAt(first + action);
 
@@ -57,11 +64,11 @@ internal readonly ref struct ActionValues(
     {
         if (IsTiny(one) && IsTiny(other) && scored.BeatsBelowRange(position, first + one, first + other) is { } beats)
             return beats;
-        return IsReal(q[one] - q[other], one, other);
+        return ExceedsRounding(q[one] - q[other], one, other);
     }
 
     /// <summary>Whether a gain is more than the rounding error of two actions. Only a near tie needs their gross sizes.</summary>
-    public bool IsReal(double gain, int one, int other)
+    public bool ExceedsRounding(double gain, int one, int other)
     {
         if (double.IsPositiveInfinity(gain) || gain > ClearLead(q[one], largestGross))
             return true;
@@ -95,7 +102,7 @@ internal readonly ref struct ActionValues(
         return unbeaten;
     }
 
-    /// <summary>Whether any allowed action beats this one. The highest may be too blurred by its own error to do so.</summary>
+    /// <summary>Whether any allowed action beats this one. The highest may not, if its own rounding error is large.</summary>
     public bool IsBeaten(int action, int highest, bool[]? allowed = null)
     {
         if (Beats(highest, action))
@@ -119,35 +126,35 @@ internal readonly ref struct ActionValues(
     }
 
     /// <summary>The chances under Gumbel shocks of this scale, and the expected maximum of value plus shock.</summary>
-    public (ChoiceProbability[] ChoiceProbability, double Value) Logit(double scale)
+    public (ChoiceProbability[] Chances, double Value) Logit(double scale)
     {
         int top = 0;
         for (int action = 1; action < q.Length; action++)
             top = q[action] > q[top] ? action : top;
 
         // Measured from the best action, so that nothing overflows however small the scale.
-        var odds = new ChoiceProbability[q.Length];
+        var chances = new ChoiceProbability[q.Length];
         double sum = 0;
         for (int action = 0; action < q.Length; action++)
         {
             double exponent = (q[action] - q[top]) / scale;
-            odds[action] = new(ChoiceAt(action), Math.Exp(exponent), exponent);
-            sum += odds[action].Chance;
+            chances[action] = new(ChoiceAt(action), Math.Exp(exponent), exponent);
+            sum += chances[action].Chance;
         }
         double logSum = Math.Log(sum);
-        foreach (ref ChoiceProbability item in odds.AsSpan())
+        foreach (ref ChoiceProbability item in chances.AsSpan())
             item = new(item.Choice, item.Chance / sum, item.LogChance - logSum);
-        return (odds, q[top] + scale * logSum);
+        return (chances, q[top] + scale * logSum);
     }
 
     /// <summary>What given chances are worth, with the shocks that go with them: Σ p (Q − σ log p).</summary>
-    public double Expected(ChoiceProbability[] odds, double scale)
+    public double Expected(ChoiceProbability[] chances, double scale)
     {
         double value = 0;
-        for (int i = 0; i < odds.Length; i++)
+        for (int i = 0; i < chances.Length; i++)
         {
-            if (odds[i].Chance > 0)
-                value += odds[i].Chance * (q[IndexOf(odds[i].Choice, guess: i)] - scale * odds[i].LogChance);
+            if (chances[i].Chance > 0)
+                value += chances[i].Chance * (q[IndexOf(chances[i].Choice, guess: i)] - scale * chances[i].LogChance);
         }
         return value;
     }
@@ -162,25 +169,25 @@ internal readonly ref struct ActionValues(
         Rounding.Relative * Math.Abs(q[action]) + Rounding.Relative * Math.Max(Math.Abs(q[action]), gross);
 
     /// <summary>
-    /// The one action far ahead of the rest, or −1. No branch depends on the values: a mispredicted one costs more.
+    /// The one action clearly ahead of the rest, or −1. It avoids branching on the values, as such branches are mispredicted.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int ClearWinner()
     {
-        if (q.Length is < 4 or > 64)
+        if (q.Length is < Lanes or > MostVectorised)
             return -1;
         ref double start = ref MemoryMarshal.GetReference(q);
-        int last = q.Length - 4;
+        int last = q.Length - Lanes;
         var tail = Vector256.LoadUnsafe(ref start, (nuint)last);
         var top = tail;
-        for (int action = 0; action < last; action += 4)
+        for (int action = 0; action < last; action += Lanes)
             top = Vector256.MaxNative(top, Vector256.LoadUnsafe(ref start, (nuint)action));
         var pair = Vector128.MaxNative(top.GetLower(), top.GetUpper());
         double best = double.MaxNative(pair[0], pair[1]);
 
         var cut = Vector256.Create(best - ClearLead(best, largestGross));
         ulong close = (ulong)Vector256.GreaterThanOrEqual(tail, cut).ExtractMostSignificantBits() << last;
-        for (int action = 0; action < last; action += 4)
+        for (int action = 0; action < last; action += Lanes)
         {
             var near = Vector256.GreaterThanOrEqual(Vector256.LoadUnsafe(ref start, (nuint)action), cut);
             close |= (ulong)near.ExtractMostSignificantBits() << action;

@@ -24,7 +24,7 @@ internal sealed class CommitmentContinuation<TState, TAction> : Continuation<TSt
     {
         this.preferences = preferences;
         this.self = self;
-        weights = (preferences as DiscountPreferences<TState, TAction>)?.Weights;
+        weights = preferences.DiscountWeights;
         weightOfLaterPeriods = RewardWeight(model.Horizon) ?? 1;
         present = new double[model.Payoffs.Length];
         future = new double[model.Payoffs.Length];

@@ -30,18 +30,14 @@ internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction>
     ) =>
         preferences switch
         {
-            GeometricPreferences<TState, TAction> geometric => new GeometricContinuation<TState, TAction>(
+            { Geometric: { } geometric } => new GeometricContinuation<TState, TAction>(model, geometric.Beta, geometric.Delta),
+            { DiscountWeights: not null } => new DiscountContinuation<TState, TAction>(
                 model,
-                geometric.Beta,
-                geometric.Delta
-            ),
-            DiscountPreferences<TState, TAction> discount => new DiscountContinuation<TState, TAction>(
-                model,
-                discount,
+                preferences,
                 gross: false,
                 cancellation
             ),
-            MeanVariancePreferences<TState, TAction> risk => new MeanVarianceContinuation<TState, TAction>(model, risk),
+            { RiskAversion: { } gamma } => new MeanVarianceContinuation<TState, TAction>(model, gamma),
             _ => new GeneralContinuation<TState, TAction>(model, preferences, gross: false, cancellation),
         };
 

@@ -7,7 +7,7 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
 {
     private readonly FiniteMdp<TState, TAction> model = problem.Model;
 
-    // An equilibrium needs none of these, so a period's are made when its first self deviates.
+    // A period's regrets are allocated when its first self deviates, so checking an equilibrium allocates none.
     private readonly Regrets?[] regrets = new Regrets[rules.Length];
     private double shockScale;
 
@@ -16,9 +16,7 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
     /// </param>
     public EquilibriumCheck<TState, TAction> Run(Func<double[], double[]>? forever = null)
     {
-        shockScale = problem.Preferences is DiscountPreferences<TState, TAction> discount
-            ? problem.TasteShocks * discount.Weights[0]
-            : 0;
+        shockScale = problem.TasteShocks * (problem.Preferences.DiscountWeights?[0] ?? 0);
         problem.Evaluate(rules, Examine);
         double[][] gains = Array.ConvertAll(regrets, period => period?.Gains ?? []);
         return new(gains, ExpectedGain(gains, forever), (time, position) =>
@@ -75,20 +73,20 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
     /// <summary>Under taste shocks the gain is σ times the divergence of the chances from the logit ones.</summary>
     private void ExamineChances(int time, int position, ActionValues values)
     {
-        var (right, _) = values.Logit(shockScale);
-        double[] shortfall = Array.ConvertAll(right, odds => odds.Chance);
+        var (logits, _) = values.Logit(shockScale);
+        double[] shortfall = Array.ConvertAll(logits, logit => logit.Chance);
         double gain = 0;
         foreach (var (index, (choice, chance, logChance)) in rules[time].At(position).Index())
         {
             int action = values.IndexOf(choice, guess: index);
             shortfall[action] -= chance;
             if (chance > 0)
-                gain += chance * shockScale * (logChance - Math.Max(right[action].LogChance, double.MinValue));
+                gain += chance * shockScale * (logChance - Math.Max(logits[action].LogChance, double.MinValue));
         }
         int tooRare = Array.IndexOf(shortfall, shortfall.Max());
         int tooOften = Array.IndexOf(shortfall, shortfall.Min());
         int likeliest = values.IndexOf(rules[time].Choices[position]);
-        if (gain > Rounding.Relative * shockScale && values.IsReal(gain, likeliest, likeliest))
+        if (gain > Rounding.Relative * shockScale && values.ExceedsRounding(gain, likeliest, likeliest))
             Note(time, position, values.ChoiceAt(tooOften), values.ChoiceAt(tooRare), gain);
     }
 
@@ -97,7 +95,11 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
         int states = rules[time].Choices.Length;
         var period = LazyInitializer.EnsureInitialized(ref regrets[time], () =>
         {
-            MemoryBudget.Reserve(16.0 * states, "Listing the deviations", "Use fewer states or periods.");
+            MemoryBudget.Reserve(
+                (2.0 * sizeof(int) + sizeof(double)) * states,
+                "Listing the deviations",
+                "Use fewer states or periods."
+            );
             return new(new int[states], new int[states], new double[states]);
         });
         period.Prescribed[position] = prescribed;
@@ -107,8 +109,7 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
 
     private double ExpectedGain(double[][] gains, Func<double[], double[]>? forever)
     {
-        double discount =
-            forever is not null && problem.Preferences is GeometricPreferences<TState, TAction> geometric ? geometric.Delta : 1;
+        double discount = forever is null ? 1 : problem.Preferences.Geometric!.Value.Delta;
         int last = Array.FindLastIndex(gains, period => period.Length > 0);
         double[] chances = Occupancy.AtStart(model);
         double expected = 0;

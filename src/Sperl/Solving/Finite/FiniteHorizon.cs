@@ -10,73 +10,87 @@ internal sealed class FiniteHorizon<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
+    private readonly Iteration<TState, TAction> iteration = new(model, criterion, options, cancellation);
     private readonly Problem<TState, TAction> problem = new(model, criterion, options, cancellation);
 
     public Solution<TState, TAction> Solve(Beliefs beliefs)
     {
+        if (beliefs.Under(criterion).Kind == ReasoningKind.Equilibrium)
+            return Equilibrium();
         var (choices, later) = Choose(beliefs);
-        if (later is null && beliefs.Kind != BeliefKind.Precommitted)
-            return new(model, problem, choices);
         Perceptions? perceptions = later is null ? null : new(choices.Values, later);
-        return new(model, problem, problem.Evaluate(choices.Rules)) { Perceptions = perceptions };
+        return iteration.Show(new(model, problem, problem.Evaluate(choices.Rules)) { Perceptions = perceptions });
     }
 
-    /// <summary>
-    /// What each self does and expects it to be worth; and what it expects of later selves, unless that is true.
-    /// </summary>
+    /// <summary>Each self's choice and perceived value, and the rules that it expects of later selves if it is wrong.</summary>
     public (SweepResult Choices, Func<int, int, DecisionRule[]>? Later) Choose(Beliefs beliefs)
     {
-        if (beliefs.Kind is BeliefKind.Naive or BeliefKind.Precommitted && problem.Preferences.IsNonlinear)
+        Reasoning reasoning = beliefs.Under(criterion);
+        if (reasoning.Plans && problem.Preferences.IsNonlinear)
         {
             throw new SperlException(
                 $"The {beliefs} agent is not defined here for mean-variance or any criterion with a non-linear G: the plan that "
                     + "such a self would commit to depends on the whole history, so it is no policy over times and states."
             );
         }
-        if (beliefs.Kind == BeliefKind.Precommitted)
-            return (FirstSelfsPlan(), null);
+        return reasoning.Kind switch
+        {
+            ReasoningKind.Equilibrium => (iteration.Sweeps(new(), problem).Last(), null),
+            ReasoningKind.BestResponse => BestResponseTo(reasoning.Believed!),
+            ReasoningKind.Replanning => (FirstStepOfEachPlan(), (time, position) =>
+                PlanOf(problem.Detached(), time, position).Rules
+            ),
+            _ => (FirstSelfsPlan(), null),
+        };
+    }
 
-        Criterion? believed = beliefs.OfLaterSelves(criterion);
-        if (believed == criterion)
-            return (new Sweep().Run(problem), null);
-        if (believed is null)
-            return (FirstStepOfEachPlan(), (time, position) => PlanOf(problem.Detached(), time, position).Rules);
-        DecisionRule[] imagined = new Sweep().Run(new Problem<TState, TAction>(model, believed, options, cancellation)).Rules;
-        return (new Sweep { Expected = imagined }.Run(problem), (_, _) => imagined);
+    private Solution<TState, TAction> Equilibrium()
+    {
+        Solution<TState, TAction>? solution = null;
+        foreach (var (earlier, result) in iteration.Sweeps(new(), problem).Index())
+            solution = iteration.Show(new(model, problem, result) { Sweeps = earlier + 1 });
+        return solution!;
+    }
+
+    private (SweepResult Choices, Func<int, int, DecisionRule[]> Later) BestResponseTo(Criterion believed)
+    {
+        DecisionRule[] imagined = iteration.Sweeps(new(), new(model, believed, options, cancellation)).Last().Rules;
+        return (iteration.Sweeps(new() { Expected = imagined }, problem).Last(), (_, _) => imagined);
     }
 
     /// <summary>The best plan of one self, from its own time on, if it could bind the later ones.</summary>
-    private static SweepResult PlanOf(Problem<TState, TAction> problem, int time, int position)
+    private SweepResult PlanOf(Problem<TState, TAction> within, int time, int position)
     {
-        var self = new Self<TState>(time, problem.Model.StateAt(time, position));
-        return new Sweep { Until = time }.Run(
-            problem,
-            new CommitmentContinuation<TState, TAction>(problem.Model, problem.Preferences, self)
-        );
+        var self = new Self<TState>(time, model.StateAt(time, position));
+        return iteration
+            .Sweeps(new() { Until = time }, within, () =>
+                new CommitmentContinuation<TState, TAction>(model, within.Preferences, self)
+            )
+            .Last();
     }
 
     private SweepResult FirstSelfsPlan()
     {
-        // Geometric weights are rescaled at each step, so that they cannot underflow over a long horizon.
-        if (criterion.Geometric is { Beta: > 0, Delta: > 0 } geometric)
-        {
-            return new Sweep().Run(
-                problem,
-                new GeometricContinuation<TState, TAction>(model, geometric.Beta, geometric.Delta, biasedUntil: 0)
-            );
-        }
         if (problem.Preferences.IsPersonal && model.Starts.Count > 1)
         {
             throw new SperlException(
                 "With lambdas R or F, the first selves of different start states commit to different plans. Solve each start apart."
             );
         }
-        return PlanOf(problem, 0, model.PositionOf(0, model.Start));
+        if (criterion.Geometric is not { Beta: > 0, Delta: > 0 } geometric)
+            return PlanOf(problem, 0, model.PositionOf(0, model.Start));
+
+        // This continuation rescales the weights at each step, so that they cannot underflow over a long horizon.
+        return iteration
+            .Sweeps(new(), problem, () =>
+                new GeometricContinuation<TState, TAction>(model, geometric.Beta, geometric.Delta, biasedUntil: 0)
+            )
+            .Last();
     }
 
     private SweepResult FirstStepOfEachPlan()
     {
-        // The evaluation that follows may not fit in memory, which is better said before the long part.
+        // Allocating the final evaluation now reports a lack of memory before the planning, which takes long.
         problem.FromHorizon();
         var result = new SweepResult(new DecisionRule[model.Horizon], new double[model.Horizon][]);
         for (int time = 0; time < model.Horizon; time++)

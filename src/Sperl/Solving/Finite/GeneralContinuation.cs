@@ -9,7 +9,11 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
     where TState : notnull
     where TAction : notnull
 {
+    // Half a kilobyte, which is safe on any thread's stack.
     private const int WidestOnStack = 64;
+
+    // A call of a user's lambda costs about this many multiplications. It is a rough guess, and only decides the use of threads.
+    private const int CostOfLambda = 10;
 
     private readonly Preferences<TState, TAction> preferences;
     private readonly CancellationToken cancellation;
@@ -109,12 +113,12 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
     public override Continuation<TState, TAction> Gross() =>
         new GeneralContinuation<TState, TAction>(Model, preferences, gross: true, cancellation);
 
-    // G is at most Q and the sum of R and F together, so that sum is all that is missing.
+    // G = Q − (R + F), and the tie rule already counts the size of Q. So a bound on the sums of R and F is enough.
     public override double LargestGross(double largestPayoff) =>
-        preferences is CustomPreferences<TState, TAction> ? 2 * LargestTerm * (Model.Horizon + 1) : double.PositiveInfinity;
+        preferences.OutlookHoldsRewards ? double.PositiveInfinity : 2 * LargestTerm * (Model.Horizon + 1);
 
     public override double Work(int time) =>
-        10 * (base.Work(time) + (double)selvesBefore[time] * Model.Periods[time].States.Length);
+        CostOfLambda * (base.Work(time) + (double)selvesBefore[time] * Model.Periods[time].States.Length);
 
     private IEnumerable<int> Deciding(int time) =>
         Enumerable.Range(0, Model.Periods[time].States.Length).Where(position => !Model.IsAbsorbing(time, position));

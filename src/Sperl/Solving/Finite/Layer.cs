@@ -7,6 +7,7 @@ namespace Sperl;
 /// <summary>A row of numbers for each state of one period. One buffer serves every period of a sweep.</summary>
 internal sealed class Layer
 {
+    // Doubles in a cache line of 64 bytes.
     private const int CacheLine = 8;
 
     private readonly double[] numbers;

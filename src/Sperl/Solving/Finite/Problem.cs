@@ -42,7 +42,7 @@ internal sealed record Problem<TState, TAction>
         };
 
     public Continuation<TState, TAction> FromHorizon() =>
-        Beyond is not null && Preferences is GeometricPreferences<TState, TAction> geometric
+        Beyond is not null && Preferences.Geometric is { } geometric
             ? new GeometricContinuation<TState, TAction>(Model, geometric.Beta, geometric.Delta, beyond: Beyond)
             : Continuation<TState, TAction>.For(Model, Preferences, Cancellation);
 

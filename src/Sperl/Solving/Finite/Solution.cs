@@ -10,6 +10,9 @@ public sealed class Solution<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
+    // The header of an array and the reference to it, rounded up.
+    private const double BytesPerArray = 40;
+
     private readonly FiniteMdp<TState, TAction> model;
     private readonly Problem<TState, TAction> problem;
     private readonly SweepResult result;
@@ -97,7 +100,7 @@ public sealed class Solution<TState, TAction>
     {
         double moves = problem.Model.MoveCount;
         MemoryBudget.Reserve(
-            8 * moves + 40.0 * model.Selves,
+            sizeof(double) * moves + BytesPerArray * model.Selves,
             $"Q for {moves:N0} actions",
             "Equilibrium.Check finds the gains without it."
         );

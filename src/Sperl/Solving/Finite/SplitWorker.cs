@@ -10,6 +10,9 @@ internal sealed class SplitWorker<TState, TAction>(SweepState<TState, TAction> s
     where TState : notnull
     where TAction : notnull
 {
+    // Setting up one state's search costs about this many multiplications. It only decides the use of threads.
+    private const double CostOfState = 100;
+
     private readonly ChoiceStage<TState, TAction> stage = shared.Problem.Model.Split!;
     private readonly CostSearch<TState, TAction> search = new(shared.Problem.Model.Split!, shared.AfterValues);
     private readonly double[] afterValues = shared.AfterValues;
@@ -20,7 +23,7 @@ internal sealed class SplitWorker<TState, TAction>(SweepState<TState, TAction> s
 
     public override int Items(int time) => stage.StatesByMenu.Length;
 
-    public override double Work(int time) => Continuation.Work(time) + 100.0 * stage.States.Length + stage.Size;
+    public override double Work(int time) => Continuation.Work(time) + CostOfState * stage.States.Length + stage.Size;
 
     public override int ChoiceAt(int index) => actions[index];
 

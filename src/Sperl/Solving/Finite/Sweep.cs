@@ -16,6 +16,10 @@ internal sealed record SweepResult(DecisionRule[] Rules, double[][] Values);
 /// </summary>
 internal sealed record Sweep
 {
+    // A mixed rule holds an array for each self, and a ChoiceProbability for each action.
+    private const double BytesPerMixingSelf = 32;
+    private const double BytesPerChance = 24;
+
     /// <summary>What the selves play so far, or null for each state's first action.</summary>
     public DecisionRule[]? Incumbents { get; init; }
 
@@ -58,14 +62,16 @@ internal sealed record Sweep
         return state.Result;
     }
 
-    // Up front, because a pause between periods lets the other threads fall asleep.
+    // All periods are allocated first, because worker threads go to sleep during a pause between periods and are slow to wake.
     private SweepResult Allocate<TState, TAction>(Problem<TState, TAction> problem)
         where TState : notnull
         where TAction : notnull
     {
         var model = problem.Model;
         bool mixes = problem.TasteShocks > 0 && !OnlyEvaluates;
-        double bytes = (OnlyEvaluates ? 8.0 : 12) * model.Selves + (mixes ? 32.0 * model.Selves + 24 * model.MoveCount : 0);
+        double bytesPerSelf = sizeof(double) + (OnlyEvaluates ? 0 : sizeof(int));
+        double bytes =
+            bytesPerSelf * model.Selves + (mixes ? BytesPerMixingSelf * model.Selves + BytesPerChance * model.MoveCount : 0);
         MemoryBudget.Reserve(bytes, $"The policy and values of {model.Selves:N0} selves", "Use fewer states or periods.");
         var result = new SweepResult(OnlyEvaluates ? Incumbents! : new DecisionRule[model.Horizon], new double[model.Horizon][]);
         for (int time = Until; time < model.Horizon; time++)

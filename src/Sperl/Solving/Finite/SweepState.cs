@@ -5,7 +5,7 @@ internal sealed class SweepState<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
-    // Below this, waking a thread costs more than it saves.
+    // With fewer multiplications than this, waking a thread costs more than it saves. Found by trial.
     private const double WorkPerThread = 40_000;
 
     private readonly SweepWorker<TState, TAction>?[] workers;

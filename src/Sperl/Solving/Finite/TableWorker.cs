@@ -7,6 +7,9 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
     where TState : notnull
     where TAction : notnull
 {
+    // The exponential of a logit chance costs about this many multiplications. It only decides the use of threads.
+    private const int CostOfLogit = 20;
+
     private readonly Scratch scratch = new(shared.Problem.Model.Periods.Max(period => period.WidestBlock));
 
     public override void Prepare(int time) => Shared.Settled?.StepBack(time);
@@ -14,7 +17,7 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
     public override int Items(int time) => Model.Periods[time].Blocks.Length;
 
     public override double Work(int time) =>
-        Continuation.Work(time) + (Problem.TasteShocks > 0 ? 20 * Model.Periods[time].Rows : 0);
+        Continuation.Work(time) + (Problem.TasteShocks > 0 ? CostOfLogit * Model.Periods[time].Rows : 0);
 
     public override int ChoiceAt(int index) => index;
 
@@ -63,7 +66,7 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
                 continue;
             }
 
-            // The two usual cases, written out because they are most of what a sweep does beside its expectations.
+            // Plain solving and plain evaluating bypass the general Choose, whose overhead would rival the expectations.
             int chosen = incumbents is null ? 0 : incumbents[position] - first;
             if (Shared.TakesBest)
             {

@@ -19,7 +19,7 @@ internal sealed class WideValues<TState, TAction>(
     private readonly FiniteMdp<TState, TAction> model = problem.Model;
     private readonly Lock gate = new();
     private volatile int present = problem.Model.Horizon;
-    private Worth[] future = [];
+    private WideValue[] future = [];
 
     public bool IsNeeded => continuation.NearsUnderflow;
 
@@ -28,12 +28,12 @@ internal sealed class WideValues<TState, TAction>(
     {
         if (present > time)
             CatchUp(time);
-        Worth first = Score(one, continuation.BiasAt(time));
-        Worth second = Score(other, continuation.BiasAt(time));
+        WideValue first = Score(one, continuation.BiasAt(time));
+        WideValue second = Score(other, continuation.BiasAt(time));
         return (first.Value - second.Value - Rounding.Relative * (first.Gross + second.Gross)).Sign > 0;
     }
 
-    private Worth Score(Move move, double bias)
+    private WideValue Score(Move move, double bias)
     {
         TransitionTable table = model.Table;
         WideDouble value = (WideDouble)move.Reward + table.Reward[move.Row];
@@ -55,27 +55,27 @@ internal sealed class WideValues<TState, TAction>(
             {
                 future =
                     present == model.Horizon
-                        ? Array.ConvertAll(model.Payoffs, payoff => new Worth(payoff, Math.Abs(payoff)))
+                        ? Array.ConvertAll(model.Payoffs, payoff => new WideValue(payoff, Math.Abs(payoff)))
                         : LongRunAt(present);
                 present--;
             }
         }
     }
 
-    private Worth[] LongRunAt(int time)
+    private WideValue[] LongRunAt(int time)
     {
-        var worths = new Worth[future.Length];
+        var values = new WideValue[future.Length];
         foreach (var (position, state) in model.Periods[time].States.Index())
         {
             problem.Cancellation.ThrowIfCancellationRequested();
             foreach (Move move in followed[time].Moves(model, time, position, problem.TasteShocks))
             {
                 var (value, gross) = Score(move, bias: 1);
-                worths[state] = new(worths[state].Value + move.Chance * value, worths[state].Gross + move.Chance * gross);
+                values[state] = new(values[state].Value + move.Chance * value, values[state].Gross + move.Chance * gross);
             }
         }
-        return worths;
+        return values;
     }
 
-    private readonly record struct Worth(WideDouble Value, WideDouble Gross);
+    private readonly record struct WideValue(WideDouble Value, WideDouble Gross);
 }

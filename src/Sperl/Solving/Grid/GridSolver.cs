@@ -74,17 +74,9 @@ internal sealed class GridSolver<TState, TAction>
             IPolicy<TState, TAction> initial => Given(initial),
             _ => throw new SperlException("InitialPolicy is a policy for a ContinuousModel. Leave it out for a GridModel."),
         };
-        bool commits = beliefs.Kind == BeliefKind.Precommitted;
-        Criterion? believed = beliefs.OfLaterSelves(criterion);
-        if (believed == criterion)
-            return (run => Sophisticated(run, incumbents), IsPersonal);
-        if (believed is not null)
-        {
-            var imagined = believed.Bind<TState, TAction>(model.Horizon);
-            return (run => Mistaken(run, imagined, commits, incumbents), IsPersonal || imagined.IsPersonal);
-        }
-
-        if (preferences.IsNonlinear)
+        Reasoning reasoning = beliefs.Under(criterion);
+        bool commits = reasoning.Kind == ReasoningKind.Commitment;
+        if (reasoning.Plans && preferences.IsNonlinear)
         {
             throw new SperlException(
                 $"A {beliefs} self has no Bellman equation under a criterion with a G, such as mean-variance. "
@@ -97,7 +89,12 @@ internal sealed class GridSolver<TState, TAction>
                 "Under a criterion with an R or F, each start has a plan of its own. Solve for one start at a time."
             );
         }
-        return (run => commits ? Precommitted(run, incumbents) : Naive(run, incumbents), IsPersonal);
+        if (reasoning.Believed is null)
+            return (run => commits ? Precommitted(run, incumbents) : Naive(run, incumbents), IsPersonal);
+        if (reasoning.Believed == criterion)
+            return (run => Sophisticated(run, incumbents), IsPersonal);
+        var imagined = reasoning.Believed.Bind<TState, TAction>(model.Horizon);
+        return (run => Mistaken(run, imagined, commits, incumbents), IsPersonal || imagined.IsPersonal);
     }
 
     private GridAnswer Sophisticated(GridRun run, GivenPolicy? incumbents)
@@ -113,10 +110,7 @@ internal sealed class GridSolver<TState, TAction>
         var imagined = new GridSweep(run, Valuation(run, believed), solves: true);
 
         // Under β-δ with one δ, the long-run value of the imagined behaviour serves the real self too.
-        bool sharesRows =
-            believed is GeometricPreferences<TState, TAction> other
-            && preferences is GeometricPreferences<TState, TAction> geometric
-            && other.Delta == geometric.Delta;
+        bool sharesRows = believed.Geometric is { } other && other.Delta == preferences.Geometric?.Delta;
         GridSweep perceived = sharesRows ? imagined : new GridSweep(run, own, solves: false);
         var imaginedPolicy = new PolicyLine[model.Horizon][][];
         Mesh[][] Decide(int time)
@@ -231,14 +225,14 @@ internal sealed class GridSolver<TState, TAction>
     private GridValuation Valuation(GridRun run, Preferences<TState, TAction> of) =>
         of switch
         {
-            GeometricPreferences<TState, TAction> geometric => new GeometricValuation(geometric.Beta, geometric.Delta),
-            DiscountPreferences<TState, TAction> discount => new DelayValuation(discount.Weights),
+            { Geometric: { } geometric } => new GeometricValuation(geometric.Beta, geometric.Delta),
+            { DiscountWeights: { } weights } => new DelayValuation(weights),
             _ => new OutlookValuation<TState, TAction>(model, run.Grid, of),
         };
 
     private GridValuation PlannerAt(GridRun run, int time, GridSite site) =>
-        preferences is DiscountPreferences<TState, TAction> discount
-            ? new PlannerValuation(discount.Weights, time)
+        preferences.DiscountWeights is { } weights
+            ? new PlannerValuation(weights, time)
             : new OutlookValuation<TState, TAction>(model, run.Grid, preferences, new(time, model.StateOf(site)));
 }
 

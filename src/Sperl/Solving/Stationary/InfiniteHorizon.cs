@@ -38,9 +38,9 @@ internal sealed class InfiniteHorizon<TState, TAction>
             throw new SperlException(FormattableString.Invariant($"An infinite horizon needs δ below 1, but it is {delta}."));
     }
 
-    public Solution<TState, TAction> Solve(Beliefs beliefs, DecisionRule? initial = null)
+    public Solution<TState, TAction> Solve(Reasoning reasoning, DecisionRule? initial)
     {
-        Criterion believed = beliefs.OfLaterSelves(criterion)!;
+        Criterion believed = reasoning.Believed!;
         var (imagined, longRun, found) = Under(believed).Certified(initial);
         string selection =
             believed.Geometric!.Value.Beta == 1
@@ -50,8 +50,8 @@ internal sealed class InfiniteHorizon<TState, TAction>
             return Evaluate([imagined], longRun, $"This is {selection}");
 
         LongRunValues expected = ValuesOf(imagined);
-        var response = Respond(imagined, expected);
-        if (beliefs.Kind == BeliefKind.Precommitted)
+        var response = Respond(imagined, expected, initial);
+        if (reasoning.Kind == ReasoningKind.Commitment)
             return Evaluate([response.Rules[0], imagined], expected, "This is the first self's best plan.");
         return Evaluate(
             response.Rules,
@@ -66,7 +66,8 @@ internal sealed class InfiniteHorizon<TState, TAction>
     /// <param name="guess">The values that were returned for nearby parameters, which keeps the search on their branch.</param>
     public (DecisionRule[] Rules, double[] Values) Choose(Beliefs beliefs, double[]? guess)
     {
-        Criterion believed = beliefs.OfLaterSelves(criterion)!;
+        Reasoning reasoning = beliefs.Under(criterion);
+        Criterion believed = reasoning.Believed!;
         var search = Under(believed).Search();
         double[] values = search.Run(initial: null, guess?.Length == model.Periods[0].States.Length ? guess : null, seed: 0);
         if (believed == criterion)
@@ -75,7 +76,7 @@ internal sealed class InfiniteHorizon<TState, TAction>
         bool sameValues = believed.Geometric!.Value.Delta == delta && believed.TasteShocks == criterion.TasteShocks;
         var longRun = sameValues ? new(ByState(values), ByState(values)) : ValuesOf(search.Rule);
         DecisionRule response = Respond(search.Rule, longRun).Rules[0];
-        return (beliefs.Kind == BeliefKind.Precommitted ? [response, search.Rule] : [response], values);
+        return (reasoning.Kind == ReasoningKind.Commitment ? [response, search.Rule] : [response], values);
     }
 
     public Solution<TState, TAction> Evaluate(DecisionRule[] rules) => Evaluate(rules, ValuesOf(rules[^1]), selection: null);
@@ -132,8 +133,8 @@ internal sealed class InfiniteHorizon<TState, TAction>
     private Problem<TState, TAction> FirstPeriods(int periods, LongRunValues beyond) =>
         new(model.WithHorizon(periods), criterion, new() { MaxThreads = options.MaxThreads }, cancellation) { Beyond = beyond };
 
-    private SweepResult Respond(DecisionRule later, LongRunValues longRun) =>
-        new Sweep { Expected = [later] }.Run(FirstPeriods(1, longRun));
+    private SweepResult Respond(DecisionRule later, LongRunValues longRun, DecisionRule? incumbent = null) =>
+        new Sweep { Expected = [later], Incumbents = incumbent is null ? null : [incumbent] }.Run(FirstPeriods(1, longRun));
 
     private Solution<TState, TAction> Evaluate(
         DecisionRule[] rules,

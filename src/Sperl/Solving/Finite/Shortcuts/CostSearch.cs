@@ -20,7 +20,7 @@ internal sealed class CostSearch<TState, TAction>(ChoiceStage<TState, TAction> s
     private SplitMenu? frontierMenu;
     private int length;
 
-    // The best of the state before, which is usually near this one's. A good start rules out most.
+    // The previous state's best action. It is usually near this state's, and a good first value prunes most of the rest.
     private int guess;
 
     /// <summary>

@@ -10,7 +10,7 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
     where TState : notnull
     where TAction : notnull
 {
-    private readonly DiscountPreferences<TState, TAction> preferences;
+    private readonly Preferences<TState, TAction> preferences;
     private readonly CancellationToken cancellation;
 
     /// <summary>From the longest delay to none, so that a slice lists what one time is worth to the selves 0, 1, 2, ….</summary>
@@ -26,7 +26,7 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
 
     public DiscountContinuation(
         FiniteMdp<TState, TAction> model,
-        DiscountPreferences<TState, TAction> preferences,
+        Preferences<TState, TAction> preferences,
         bool gross,
         CancellationToken cancellation
     )
@@ -36,11 +36,10 @@ internal sealed class DiscountContinuation<TState, TAction> : Continuation<TStat
         int states = model.Payoffs.Length;
         this.preferences = preferences;
         this.cancellation = cancellation;
-        weights = [.. Enumerable.Reverse(preferences.Weights)];
+        double[] byDelay = preferences.DiscountWeights!;
+        weights = [.. Enumerable.Reverse(byDelay)];
         weightOfAllPeriods = weights.Sum();
-        mixture = preferences.PowerLaw is { } law
-            ? ExponentialMixture.For(law.Alpha, law.Power, preferences.Weights, cancellation)
-            : null;
+        mixture = preferences.PowerLaw is { } law ? ExponentialMixture.For(law.Alpha, law.Power, byDelay, cancellation) : null;
         (present, future) = Layer.Pair(
             model.Periods,
             states,

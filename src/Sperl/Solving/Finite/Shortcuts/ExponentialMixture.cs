@@ -11,8 +11,25 @@ internal sealed class ExponentialMixture
 {
     // A quarter of what the tie rule allows, so that weights that tie exactly still do.
     private const double Tolerance = Rounding.Relative / 4;
+
+    // A term below this share of a weight is dropped. The tails fall so fast that all dropped terms stay within the tolerance.
     private const double Negligible = Tolerance / 32;
+
+    // Doubles in an AVX-512 register. The terms are padded to a multiple of it, so that no loop has a remainder.
     private const int WidestVector = 8;
+
+    // Without a mixture a state holds half the horizon in sums on average, and no mixture has under about thirty terms.
+    private const int ShortestHorizon = 64;
+
+    // Below this rate, exp(−rate) is so near 1 that it is stored as 1 less a loss.
+    private const double SlowRate = 0.5;
+
+    // The range of u in the quadrature, found by trial. Fits rejects any mixture for which it is too short.
+    private const double FirstNode = -9;
+    private const double LastNode = 24;
+
+    // The quadrature's steps, from the cheapest on. Found by trial.
+    private static readonly double[] Steps = [0.25, 0.1875, 0.125];
 
     // A period discounts a sum by keep − loss. One factor near 1 would be rounded, and its error would grow with the delay.
     private readonly double[] shares;
@@ -28,8 +45,8 @@ internal sealed class ExponentialMixture
         foreach (var (k, (share, rate)) in terms.Index())
         {
             shares[k] = share;
-            keeps[k] = rate < 0.5 ? 1 : Math.Exp(-rate);
-            losses[k] = rate < 0.5 ? Loss(rate) : 0;
+            keeps[k] = rate < SlowRate ? 1 : Math.Exp(-rate);
+            losses[k] = rate < SlowRate ? Loss(rate) : 0;
         }
     }
 
@@ -38,11 +55,10 @@ internal sealed class ExponentialMixture
     /// <summary>Null unless a mixture saves work and gives each of the weights, from a delay of 1, within rounding.</summary>
     public static ExponentialMixture? For(double alpha, double power, double[] weights, CancellationToken cancellation)
     {
-        // One sum for each earlier time makes half the horizon on average, and no mixture has under about thirty terms.
         int horizon = weights.Length - 1;
-        if (horizon < 64)
+        if (horizon < ShortestHorizon)
             return null;
-        foreach (double step in (ReadOnlySpan<double>)[0.25, 0.1875, 0.125])
+        foreach (double step in Steps)
         {
             var terms = Quadrature(alpha, power, weights, step);
             if (2 * terms.Length <= horizon && Fits(terms, weights, cancellation))
@@ -71,7 +87,7 @@ internal sealed class ExponentialMixture
     {
         int horizon = weights.Length - 1;
         var terms = new List<(double Share, double Rate)>();
-        for (double u = -9; u < 24; u += step)
+        for (double u = FirstNode; u < LastNode; u += step)
         {
             double log = u - Math.Exp(-u) - Math.Log(1 + alpha * horizon);
             terms.Add((Math.Exp(power * log - Math.Exp(log)) * (1 + Math.Exp(-u)), alpha * Math.Exp(log)));

@@ -22,6 +22,7 @@ internal sealed class GeometricContinuation<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
+    // A value above this stays above Rounding.Tiny when it is weighed by any chance down to 1e-100.
     private const double Small = 1e-200;
 
     private readonly double largestBeyond = beyond is null ? 0 : Math.Max(1, beta) * Spans.LargestMagnitude(beyond.Gross);

@@ -5,12 +5,12 @@ namespace Sperl;
 /// <summary>Mean-variance needs two vectors: the mean and the variance of all that is still to come.</summary>
 internal sealed class MeanVarianceContinuation<TState, TAction>(
     FiniteMdp<TState, TAction> model,
-    MeanVariancePreferences<TState, TAction> preferences
+    RiskAversion<TState> riskAversion
 ) : Continuation<TState, TAction>(model, gross: false)
     where TState : notnull
     where TAction : notnull
 {
-    // Beyond these, the square of a payoff or of a sum of payoffs is no double.
+    // Beyond these, the square of a payoff or of a sum of payoffs overflows or underflows.
     private const double Huge = 1e145;
     private const double Tiny = 1e-150;
 
@@ -23,11 +23,11 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
     public override double Score(int time, int position, Move move)
     {
         var (mean, variance) = Moments(move);
-        double gamma = move.Action == TransitionTable.NoAction ? 0 : preferences.Gamma(new(time, Model.StateAt(time, position)));
+        double gamma = move.Action == TransitionTable.NoAction ? 0 : riskAversion.Of(new(time, Model.StateAt(time, position)));
         if (Model.LargestPayoff < Tiny && gamma * Model.LargestPayoff > Rounding.Relative)
             throw new ModelException("The payoffs are so small that their variance underflows. Measure them in a smaller unit.");
 
-        // A variance that overflows is at least this. An action that is best even so is refused when it is followed.
+        // A variance that overflows counts as the largest double. If the action still wins, Follow reports the overflow.
         return mean - gamma / 2 * (variance < double.MaxValue ? variance : double.MaxValue);
     }
 
@@ -44,7 +44,7 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
             mean += share * gap;
             variance += share * (other.Variance - variance) + share * (1 - share) * gap * gap;
         }
-        if (!double.IsFinite(variance) && preferences.ConstantGamma != 0)
+        if (!double.IsFinite(variance) && riskAversion.Constant != 0)
             throw Sweep.Overflow(time, Model.StateAt(time, position));
         present[Model.Periods[time].States[position]] = (mean, variance);
     }
@@ -60,7 +60,7 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
         var means = scratch.Means.AsSpan(0, block.Rows);
         var variances = scratch.Variances.AsSpan(0, block.Rows);
         Model.Kernel.Moments(future, block.FirstRow, means, variances);
-        if (preferences.ConstantGamma is { } constant)
+        if (riskAversion.Constant is { } constant)
         {
             Spans.AddScaled(means, -constant / 2, variances, scratch.Q);
             return;
@@ -68,7 +68,7 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
         for (int i = 0; i < block.States; i++)
         {
             int menu = block.FirstMenu + i;
-            double gamma = Table.IsAbsorbing(menu) ? 0 : preferences.Gamma(new(time, Model.StateAt(time, block.Position + i)));
+            double gamma = Table.IsAbsorbing(menu) ? 0 : riskAversion.Of(new(time, Model.StateAt(time, block.Position + i)));
             var rows = (Table.MenuStart[menu] - block.FirstRow)..(Table.MenuStart[menu + 1] - block.FirstRow);
             Spans.AddScaled(means[rows], -gamma / 2, variances[rows], scratch.Q.AsSpan(rows));
         }
@@ -87,9 +87,9 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
             present[states[i]] = (scratch.Means[rows[i] - block.FirstRow], scratch.Variances[rows[i] - block.FirstRow]);
     }
 
-    public override double? RewardWeight(int time) => preferences.ConstantGamma is null || isExtreme ? null : 1;
+    public override double? RewardWeight(int time) => riskAversion.Constant is null || isExtreme ? null : 1;
 
-    // The variance's part is at most the mean and Q together, so the mean's gross size is all that is missing.
+    // γ/2 · variance = mean − Q, and the tie rule already counts the size of Q. So the mean's gross size is enough.
     public override Continuation<TState, TAction> Gross() => new GeometricContinuation<TState, TAction>(Model, 1, 1, gross: true);
 
     public override double LargestGross(double largestPayoff) => largestPayoff * (Model.Horizon + 1);

@@ -15,8 +15,8 @@ internal sealed class SettledChoices<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
-    // The chosen rows are copied, as reading them in place is hardly faster than reading all. That pays only if they are few of
-    // the rows, and stand for some periods.
+    // The chosen rows are copied together, because reading them in place is hardly faster than reading every row. The copy pays
+    // only with this many actions a state, and if the choices last this many periods. Both were found by trial.
     private const int FewestActions = 3;
     private const int FewestPeriods = 8;
 
