@@ -9,6 +9,9 @@ namespace Sperl;
 /// </summary>
 public static class ActorCritic
 {
+    // The search for the size of an unbounded action may take a tenth of a budget of steps.
+    private const int StepsPerSearchStep = 10;
+
     /// <summary>Learns the equilibrium of any criterion from a simulator. Cancelling returns the policy so far.</summary>
     /// <remarks>Without a budget it stops when the policy has settled, and at the latest after about 30 million steps.</remarks>
     public static Training<ActorPolicy> Train(
@@ -73,17 +76,8 @@ public static class ActorCritic
         if (options.InitialPolicy is not null)
             throw new ArgumentException("Your own agent takes no InitialPolicy: give it to the agent.", nameof(options));
         var loop = new TrainingLoop<TPolicy>(simulator, agent, options);
-        return new TrainingRun<TPolicy>(loop, options, assess: null).Start(
-            () =>
-                Fingerprint.Of(
-                    $"{agent.GetType().Name}, {loop.Settings}",
-                    options.Seed,
-                    simulator.Horizon,
-                    Fingerprint.Probe(new EpisodeSource<Vec, Vec>(simulator, threads: 1)),
-                    criterion: null
-                ),
-            cancellation
-        );
+        var trainer = new Trainer<TPolicy>(loop, $"{agent.GetType().Name}, {loop.Settings}", options);
+        return trainer.WithoutCriterion(simulator, cancellation);
     }
 
     private static Training<ActorPolicy> Train(
@@ -94,7 +88,12 @@ public static class ActorCritic
     )
     {
         var source = training.Source;
-        var search = new ActionUnits(source, criterion.Bind<Vec, Vec>(source.Horizon), options.Seed, options.Steps / 10);
+        var search = new ActionUnits(
+            source,
+            criterion.Bind<Vec, Vec>(source.Horizon),
+            options.Seed,
+            options.Steps / StepsPerSearchStep
+        );
         double[] units = search.Find();
         var actor = new ContinuousActor(source.Bounds!, units, source.Horizon, options.ChosenActor ?? Approximator.Network());
         training.StepsBefore = search.Steps;

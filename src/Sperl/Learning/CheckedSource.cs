@@ -3,7 +3,7 @@ namespace Sperl;
 /// <summary>Checks a simulator before a learner relies on it.</summary>
 internal static class CheckedSource
 {
-    /// <summary>Its episodes, on as many threads as it can bear, and a warning if it breaks its contract.</summary>
+    /// <summary>A source of its episodes, on one thread unless it seems safe on more, and a warning if it breaks its contract.</summary>
     public static (EpisodeSource<TState, TAction> Source, IReadOnlyList<string> Notes) Of<TState, TAction>(
         ISimulator<TState, TAction> simulator,
         int threads

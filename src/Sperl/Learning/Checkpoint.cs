@@ -7,8 +7,12 @@ namespace Sperl;
 /// A learner's whole state in a file: a mark, the format number, the fingerprint of the task, the state, and the SHA-256 of all
 /// that. Each version replaces the last in one step, so whenever the process dies the file is whole.
 /// </summary>
-internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Archive> sync)
+internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Archive> serialise)
 {
+    // Training goes on for this many times as long as the last write took, so that writing takes about 5 % of the time.
+    private const int TrainingPerWrite = 20;
+    private const int BufferBytes = 1 << 16;
+
     private static readonly TimeSpan LeastInterval = TimeSpan.FromSeconds(0.25);
 
     private readonly Stopwatch sinceSaving = Stopwatch.StartNew();
@@ -51,7 +55,7 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
                 $"The checkpoint '{path}' is from another {difference}. Name another file, or delete it to start afresh."
             );
         }
-        sync(archive);
+        serialise(archive);
     }
 
     public void SaveIfDue()
@@ -67,20 +71,22 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
         {
             using var hash = SHA256.Create();
             using (
-                var hashed = new BufferedStream(new CryptoStream(file, hash, CryptoStreamMode.Write, leaveOpen: true), 1 << 16)
+                var hashed = new BufferedStream(
+                    new CryptoStream(file, hash, CryptoStreamMode.Write, leaveOpen: true),
+                    BufferBytes
+                )
             )
             {
                 hashed.Write(Mark);
                 var archive = new Archive(hashed, isReading: false);
                 archive.Value(PolicyFile.Format);
                 fingerprint.Serialise(archive);
-                sync(archive);
+                serialise(archive);
             }
             file.Write(hash.Hash);
         });
 
-        // Saving takes about a twentieth of the time, however large the state.
-        interval = LeastInterval + 20 * sinceSaving.Elapsed;
+        interval = LeastInterval + TrainingPerWrite * sinceSaving.Elapsed;
         sinceSaving.Restart();
     }
 }

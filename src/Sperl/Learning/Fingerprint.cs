@@ -10,16 +10,18 @@ namespace Sperl;
 /// </summary>
 internal sealed record Fingerprint(string Method, int Seed, string Model, string Criterion)
 {
+    // These sizes are part of every stored fingerprint, so they must not change.
     private const int ProbeSteps = 5000;
     private const int MostEpisodes = 200;
+    private const int ScoredEpisodes = 20;
 
-    // What an unbounded action does shows only at its own size, which is unknown.
+    // The natural size of an unbounded action is unknown, so episodes take these sizes in turn.
     private static readonly double[] ActionUnits = [1e-9, 1, 1e6, 1e-4];
 
     /// <summary>Episodes of random actions, the same in every process.</summary>
     public static List<Episode<TState, TAction>> Probe<TState, TAction>(EpisodeSource<TState, TAction> source)
     {
-        var random = new SeededRandom(0, -1);
+        var random = new SeededRandom(0, Streams.Choices);
         var episodes = new List<Episode<TState, TAction>>();
         int steps = 0;
         for (int number = 0; number < MostEpisodes && (steps < ProbeSteps || number < ActionUnits.Length); number++)
@@ -56,10 +58,12 @@ internal sealed record Fingerprint(string Method, int Seed, string Model, string
                 .Steps.Select(step => Invariant($"{Show(step.State)} {Show(step.Action)} {step.Reward:G9}"))
                 .Append(Invariant($"{Show(episode.FinalState)} {episode.TerminalPayoff:G9}"))
         );
-        var preferences = criterion?.Bind<TState, TAction>(horizon);
-        var scores = preferences is null
+        var scorer = criterion is null
+            ? null
+            : new RolloutScorer<TState, TAction>(criterion.Bind<TState, TAction>(horizon), horizon);
+        var scores = scorer is null
             ? []
-            : episodes.Where(episode => episode.Steps.Count > 0).Take(20).Select(episode => Score(preferences, episode, horizon));
+            : episodes.Where(episode => episode.Steps.Count > 0).Take(ScoredEpisodes).Select(episode => Score(scorer, episode));
         return new(method, seed, Hash(steps.Concat(details ?? []).Append(Invariant($"{horizon}"))), Hash(scores));
     }
 
@@ -75,24 +79,15 @@ internal sealed record Fingerprint(string Method, int Seed, string Model, string
     }
 
     /// <summary>A lottery between the episode and one with made-up rewards, as the true ones may all be 0.</summary>
-    private static string Score<TState, TAction>(
-        Preferences<TState, TAction> preferences,
-        Episode<TState, TAction> episode,
-        int horizon
-    )
+    private static string Score<TState, TAction>(RolloutScorer<TState, TAction> scorer, Episode<TState, TAction> episode)
     {
-        var self = new Self<TState>(episode.Steps[0].Time, episode.Steps[0].State);
         var rewarding = new Episode<TState, TAction>(
             [.. episode.Steps.Select(step => step with { Reward = step.Reward + 1 })],
             episode.FinalState,
             episode.TerminalPayoff + 1
         );
-        double[] outlook = new double[preferences.Width(horizon)];
-        double[] other = new double[outlook.Length];
-        double personal =
-            preferences.Appraise(self, episode, horizon, outlook) + preferences.Appraise(self, rewarding, horizon, other);
-        preferences.Blend(outlook, other, 0.5);
-        return Invariant($"{preferences.Score(self, outlook.AsSpan(0, preferences.Width(self.Time))) + personal:G9}");
+        var (real, madeUp) = (scorer.Appraise(episode), scorer.Appraise(rewarding));
+        return Invariant($"{scorer.ScoreOutlooks(real, madeUp) + (real.Personal + madeUp.Personal):G9}");
     }
 
     // Nine digits tell models apart, and leave room for another platform's rounding.

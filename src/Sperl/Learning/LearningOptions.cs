@@ -110,6 +110,10 @@ public abstract record LearningOptions
 /// <summary>The schedules of <see cref="QLearning"/>.</summary>
 public sealed record QLearningOptions : LearningOptions
 {
+    // By trial. The chance of exploring falls by one over this many episodes, until it reaches its final value.
+    private const double ExplorationEpisodes = 20_000;
+    private const double FinalExploration = 0.5;
+
     /// <summary>The chance that an episode explores, given how many came before. By default it falls from 1 to a half.</summary>
     public Func<long, double>? Exploration { get; init; }
 
@@ -123,7 +127,7 @@ public sealed record QLearningOptions : LearningOptions
     internal double ExplorationAfter(long episodes) =>
         Exploration is { } schedule
             ? Require.Between(schedule(episodes), 0, 1, nameof(Exploration))
-            : Math.Max(0.5, 1 - episodes / 20_000.0);
+            : Math.Max(FinalExploration, 1 - episodes / ExplorationEpisodes);
 
     internal override string? PaperOption => StepSize is null ? null : nameof(StepSize);
 }
@@ -203,7 +207,7 @@ public sealed record ActorCriticOptions : BatchOptions
     }
 
     /// <summary>
-    /// The paper's λ: how far exploration strays from the policy, and how far one update may move it. By default it is a tenth of
+    /// The paper's λ: how far exploration departs from the policy, and how far one update may move it. By default it is a tenth of
     /// the bounds' width or, for an unbounded component, three quarters of the action's size and at least 0.75.
     /// </summary>
     public double? Radius

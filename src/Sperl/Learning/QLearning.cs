@@ -23,7 +23,7 @@ public static class QLearning
         ArgumentNullException.ThrowIfNull(simulator);
         var source = new EpisodeSource<TState, TAction>(simulator, threads: 1);
 
-        // The table plays episodes only from their start, so a simulator that keeps state does it no harm, but is told.
+        // The table plays episodes only from their start, so a simulator that keeps state only earns a warning.
         IReadOnlyList<string> Notes() => CheckedSource.Of(simulator, threads: 1).Notes;
         return Train(source, criterion, options ?? new(), Notes, Details(simulator as FiniteMdp<TState, TAction>), cancellation);
     }
@@ -61,10 +61,8 @@ public static class QLearning
         ArgumentNullException.ThrowIfNull(log);
         ArgumentNullException.ThrowIfNull(criterion);
         var learner = new TabularLogLearner<TState, TAction>(log, criterion.Bind<TState, TAction>(log.Horizon));
-        var run = new TrainingRun<TabularPolicy<TState, TAction>>(learner, new QLearningOptions(), (_, _, _) =>
-            Assessment.OfLog(learner.Coverage())
-        );
-        return run.Train(default, cancellation);
+        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, "tabular Q-learning on a log", new QLearningOptions());
+        return trainer.OnLog(log, criterion, _ => Assessment.OfLog(learner.Coverage()), cancellation);
     }
 
     private static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(
@@ -84,18 +82,16 @@ public static class QLearning
         ITabularLearner<TState, TAction> learner = isPaper
             ? new TabularLearner<TState, TAction>(source, preferences, options)
             : new PooledLearner<TState, TAction>(source, preferences, options);
-        Assessment Assess(TabularPolicy<TState, TAction> policy, long steps, long mostSteps)
-        {
-            // The check of the simulator takes steps, which a budget of them leaves no room for.
-            var found = options.Steps is null ? notes() : [];
-            var assessor = new RolloutAssessor<TState, TAction>(source, criterion, options.Seed, learner.ValueTo, found);
-            return assessor.Assess(policy, steps, mostSteps);
-        }
-
-        var run = new TrainingRun<TabularPolicy<TState, TAction>>(learner, options, Assess);
         string method = isPaper ? "the paper's tabular Q-learning" : "tabular Q-learning";
-        return run.Start(
-            () => Fingerprint.Of(method, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion, details),
+        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options);
+
+        // Checking the simulator takes steps, which would exceed a budget of steps.
+        return trainer.OnEpisodes(
+            source,
+            criterion,
+            learner.ValueTo,
+            options.Steps is null ? notes : () => [],
+            details,
             cancellation
         );
     }

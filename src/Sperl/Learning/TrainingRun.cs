@@ -11,6 +11,7 @@ internal sealed record Assessment(
     double? Coverage = null
 )
 {
+    // By judgement: a log that misses more than a tenth of the steps earns a warning.
     private const double EnoughCoverage = 0.9;
 
     public static Assessment OfLog(double coverage) =>
@@ -24,10 +25,18 @@ internal delegate Assessment Assessor<in TPolicy>(TPolicy policy, long steps, lo
 internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOptions options, Assessor<TPolicy>? assess)
 {
     private const int CurvePoints = 100;
+
+    // Few enough that a cancelled run returns at once.
     private const long StepsAfterCancelling = 20_000;
 
     // Of a budget of steps, this share is kept for the assessment.
     private const double Reserve = 0.05;
+
+    // The assessment takes one step for this many steps of training.
+    private const int StepsPerAssessmentStep = 20;
+
+    // Keeps rounding from putting off a point of the curve by one batch.
+    private const double Tolerance = 1e-9;
 
     private readonly List<LearningPoint> curve = [];
     private Checkpoint? checkpoint;
@@ -60,7 +69,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         while (!IsFinished(budget) && !cancellation.IsCancellationRequested)
         {
             learner.Advance();
-            int reached = (int)(CurvePoints * Done(budget, first) + 1e-9);
+            int reached = (int)(CurvePoints * Done(budget, first) + Tolerance);
             if (reached > points)
                 Record(learner.StartValue);
             points = reached;
@@ -74,7 +83,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         long mostSteps = budget.Steps - learner.Steps ?? long.MaxValue;
         var assessment = assess?.Invoke(
             policy,
-            learner.Steps / 20,
+            learner.Steps / StepsPerAssessmentStep,
             wasCancelled ? Math.Min(mostSteps, StepsAfterCancelling) : mostSteps
         )
             ?? new([]);

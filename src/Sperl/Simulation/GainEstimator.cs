@@ -42,7 +42,7 @@ public sealed record GainEstimate(double ExpectedDeviationGain, double StandardE
 
 /// <summary>
 /// Each sampled self picks its best deviation on one set of futures, and is paid on a fresh set, because the best of several
-/// noisy estimates flatters itself. Actions are compared on the same random numbers.
+/// noisy estimates is biased upward. Actions are compared on the same random numbers.
 /// </summary>
 internal sealed class GainEstimator<TState, TAction>(
     ISimulator<TState, TAction> simulator,
@@ -51,21 +51,31 @@ internal sealed class GainEstimator<TState, TAction>(
     EstimateOptions options
 )
 {
-    private readonly Preferences<TState, TAction> preferences = criterion.Bind<TState, TAction>(
-        Require.Horizon(simulator.Horizon)
+    // Steps up and down, from a half of the range to 1/256 of it.
+    private const int StepsTried = 16;
+
+    // An unbounded component counts as having a range of this many times its size.
+    private const double UnboundedWidth = 4;
+
+    // Candidates stay this share of the range off the bounds, where a utility such as log c is often −∞.
+    private const double Margin = 1e-9;
+
+    private readonly RolloutScorer<TState, TAction> scorer = new(
+        criterion.Bind<TState, TAction>(Require.Horizon(simulator.Horizon)),
+        simulator.Horizon
     );
-    private readonly SeededRandom shocks = new(0);
+    private readonly SimulatorPlayer<TState, TAction> player = new(simulator);
 
     public GainEstimate Run(CancellationToken cancellation)
     {
         RequireRestartable();
-        var random = new SeededRandom(options.Seed, stream: -1);
+        var random = new SeededRandom(options.Seed, Streams.Choices);
         double[] gains = new double[options.Selves];
         foreach (var (i, path) in policy.Simulate(simulator, options.Selves, options.Seed).Index())
         {
             int time = random.Next(simulator.Horizon);
             if (time < path.Steps.Count)
-                gains[i] = simulator.Horizon * Gain(path.Steps[time], firstStream: 1 + 2L * i * options.Rollouts, cancellation);
+                gains[i] = simulator.Horizon * Gain(path.Steps[time], Streams.FirstRollout(i, options.Rollouts), cancellation);
             options.Progress?.Report((i + 1.0) / options.Selves);
         }
         return new(gains.Mean(), gains.StandardDeviation() / Math.Sqrt(gains.Length));
@@ -76,11 +86,10 @@ internal sealed class GainEstimator<TState, TAction>(
     {
         for (int i = 0; i < action.Length; i++)
         {
-            double width = double.IsFinite(high[i] - low[i]) ? high[i] - low[i] : 4 * (action[i] == 0 ? 1 : Math.Abs(action[i]));
-
-            // Not the bounds themselves, where a utility such as log c is often −∞.
-            double margin = 1e-9 * width;
-            for (int step = 0; step < 16; step++)
+            double size = action[i] == 0 ? 1 : Math.Abs(action[i]);
+            double width = double.IsFinite(high[i] - low[i]) ? high[i] - low[i] : UnboundedWidth * size;
+            double margin = Margin * width;
+            for (int step = 0; step < StepsTried; step++)
             {
                 double[] moved = [.. action];
                 moved[i] = Math.Clamp(
@@ -132,16 +141,9 @@ internal sealed class GainEstimator<TState, TAction>(
     private double Q(Self<TState> self, TAction action, long firstStream, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        double[] outlook = new double[preferences.Width(self.Time)];
-        double[] sample = new double[preferences.Width(simulator.Horizon)];
-        double personal = 0;
-        for (int rollout = 0; rollout < options.Rollouts; rollout++)
-        {
-            shocks.Restart(options.Seed, firstStream + rollout);
-            var path = policy.Play(simulator, self, [action], shocks, firstStream + rollout);
-            personal += preferences.Appraise(self, path, simulator.Horizon, sample);
-            preferences.Blend(outlook, sample, 1.0 / (rollout + 1));
-        }
-        return preferences.Score(self, outlook) + personal / options.Rollouts;
+        var rollouts = new Rollout<TState>[options.Rollouts];
+        for (int i = 0; i < rollouts.Length; i++)
+            rollouts[i] = scorer.Appraise(player.Deviate(self, action, policy, options.Seed, firstStream + i));
+        return scorer.ScoreOutlooks(rollouts) + rollouts.Average(rollout => rollout.Personal);
     }
 }

@@ -6,9 +6,11 @@ namespace Sperl;
 /// </summary>
 internal sealed class SimulatorProbe<TState, TAction>
 {
+    // By trial: the whole probe takes a few milliseconds on a common simulator.
     private const int Episodes = 4;
     private const int StepsPerEpisode = 32;
     private const int ConcurrentSteps = 4000;
+    private const int MostMilliseconds = 100;
 
     private readonly ISimulator<TState, TAction> simulator;
     private readonly List<(Step<TState, TAction> Step, TState Next, string? Shown)> played = [];
@@ -65,7 +67,7 @@ internal sealed class SimulatorProbe<TState, TAction>
     {
         var random = new SeededRandom(0);
         long began = Environment.TickCount64;
-        for (int i = 0; i < steps && (i < played.Count || Environment.TickCount64 - began < 100); i++)
+        for (int i = 0; i < steps && (i < played.Count || Environment.TickCount64 - began < MostMilliseconds); i++)
         {
             int index = backward ? played.Count - 1 - i % played.Count : i % played.Count;
             var (step, next, shown) = played[index];

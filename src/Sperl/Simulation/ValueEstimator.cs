@@ -24,8 +24,13 @@ internal sealed class ValueEstimator<TState, TAction>(
     Preferences<TState, TAction> preferences
 )
 {
+    // By trial: enough for the jackknife to remove a block's bias, and few enough to leave many starts.
     private const int EpisodesPerStart = 20;
-    private const double Nudge = 1e-4;
+
+    // Each half of a block needs two episodes to show a spread.
+    private const int SmallestBlock = 4;
+
+    private readonly RolloutScorer<TState, TAction> scorer = new(preferences, source.Horizon);
 
     public int Horizon => source.Horizon;
 
@@ -55,101 +60,38 @@ internal sealed class ValueEstimator<TState, TAction>(
         {
             cancellation.ThrowIfCancellationRequested();
             long? startOf = preferences.IsNonlinear ? firstEpisode + index - index % EpisodesPerStart : null;
-            var chance = new SeededRandom(seed, ~(firstEpisode + index));
-            return SampleOf(player.Play(seed, firstEpisode + index, (time, state) => policy.Draw(time, state, chance), startOf));
+            var chance = new SeededRandom(seed, Streams.ChoicesIn(firstEpisode + index));
+            var episode = player.Play(seed, firstEpisode + index, (time, state) => policy.Draw(time, state, chance), startOf);
+            return (Rollout: scorer.Appraise(episode), Steps: episode.Steps.Count, episode.IsTruncated);
         });
         Steps += samples.Sum(sample => (long)sample.Steps);
-        Starts = [.. samples.Where(sample => sample.Steps > 0).Select(sample => sample.Self)];
+        Starts = [.. samples.Where(sample => sample.Steps > 0).Select(sample => sample.Rollout.Self)];
 
         int truncated = samples.Count(sample => sample.IsTruncated);
         string? caveat =
             truncated == 0
                 ? null
                 : $"{truncated:N0} of {episodes:N0} episodes were truncated, and count only as far as they went.";
-        Values = preferences.IsNonlinear ? NonlinearValues(samples, ref caveat) : [.. samples.Select(sample => Score([sample]))];
+        var rollouts = Array.ConvertAll(samples, sample => sample.Rollout);
+        Values = preferences.IsNonlinear ? NonlinearValues(rollouts, ref caveat) : [.. rollouts.Select(one => scorer.Score(one))];
         double error = Values.StandardDeviation() / Math.Sqrt(Values.Length);
         Spread = error * Math.Sqrt(episodes);
         return new(Values.Mean(), error, episodes) { Caveat = caveat };
     }
 
     /// <summary>Independent numbers whose mean is the value.</summary>
-    private double[] NonlinearValues(Sample[] samples, ref string? caveat)
+    private double[] NonlinearValues(Rollout<TState>[] rollouts, ref string? caveat)
     {
-        var groups = samples.GroupBy(sample => sample.Self).Select(group => group.ToArray()).ToList();
-        var blocks = groups.SelectMany(group => group.Chunk(EpisodesPerStart)).Where(block => block.Length >= 4).ToList();
-        if (groups.Count > 1 && blocks.Count > 1 && 2 * blocks.Sum(block => block.Length) >= samples.Length)
-        {
-            // The jackknife removes what G makes of a small block's noise.
-            return
-            [
-                .. blocks.Select(block =>
-                    2 * Score(block) - (Score(block.AsSpan(..(block.Length / 2))) + Score(block.AsSpan((block.Length / 2)..))) / 2
-                ),
-            ];
-        }
-        if (groups.Count > 1)
+        var starts = rollouts.GroupBy(rollout => rollout.Self).ToList();
+        var blocks = starts
+            .SelectMany(start => start.Chunk(EpisodesPerStart))
+            .Where(block => block.Length >= SmallestBlock)
+            .ToList();
+        bool mostAreInBlocks = 2 * blocks.Sum(block => block.Length) >= rollouts.Length;
+        if (starts.Count > 1 && blocks.Count > 1 && mostAreInBlocks)
+            return [.. blocks.Select(block => scorer.DebiasedScore(block))];
+        if (starts.Count > 1)
             caveat ??= "Episodes could not be repeated from one start, so the differences between starts count as risk.";
-
-        // The delta method: each episode's influence on the score.
-        double[] all = Blend(samples);
-        var first = samples[0].Self;
-        double score = preferences.Score(first, all);
-        return Array.ConvertAll(samples, sample =>
-        {
-            double[] nudged = [.. all];
-            preferences.Blend(nudged, sample.Outlook, Nudge);
-            return score + (preferences.Score(first, nudged) - score) / Nudge + sample.Personal;
-        });
-    }
-
-    private double Score(ReadOnlySpan<Sample> samples)
-    {
-        double personal = 0;
-        foreach (var sample in samples)
-            personal += sample.Personal / samples.Length;
-        return preferences.Score(samples[0].Self, Blend(samples)) + personal;
-    }
-
-    private double[] Blend(ReadOnlySpan<Sample> samples)
-    {
-        double[] outlook = new double[preferences.Width(0)];
-        for (int i = 0; i < samples.Length; i++)
-            preferences.Blend(outlook, samples[i].Outlook, 1.0 / (i + 1));
-        return outlook;
-    }
-
-    private Sample SampleOf(Episode<TState, TAction> episode)
-    {
-        var self = new Self<TState>(0, episode.Steps.Count > 0 ? episode.Steps[0].State : episode.FinalState);
-        double[] outlook = new double[preferences.Width(source.Horizon)];
-        double personal = preferences.Appraise(self, episode, source.Horizon, outlook);
-        return new(self, outlook[..preferences.Width(0)], personal, episode.Steps.Count, episode.IsTruncated);
-    }
-
-    private sealed record Sample(Self<TState> Self, double[] Outlook, double Personal, int Steps, bool IsTruncated);
-}
-
-/// <summary>What a self makes of one episode.</summary>
-internal static class Appraisal
-{
-    /// <summary>Fills in the outlook of an episode that begins with this self, and returns its personal sum.</summary>
-    public static double Appraise<TState, TAction>(
-        this Preferences<TState, TAction> preferences,
-        Self<TState> self,
-        Episode<TState, TAction> episode,
-        int horizon,
-        Span<double> outlook
-    )
-    {
-        preferences.End(episode.FinalState, episode.TerminalPayoff, outlook);
-        for (int time = horizon - 1; time >= self.Time; time--)
-        {
-            double reward = time - self.Time < episode.Steps.Count ? episode.Steps[time - self.Time].Reward : 0;
-            preferences.Prepend(time, reward, outlook, outlook);
-        }
-        if (!preferences.IsPersonal)
-            return 0;
-        return episode.Steps.Sum(step => preferences.Reward(self, step))
-            + preferences.Terminal(self, episode.FinalState, episode.TerminalPayoff);
+        return scorer.Linearise(rollouts);
     }
 }

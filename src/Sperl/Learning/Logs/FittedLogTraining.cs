@@ -29,9 +29,8 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
             new(actor.Average with { Offer = support.Within(offer: null) }, log.Horizon, support);
         var learner = new SharedLearner<TAction, GreedyPolicy<TAction>>(actor, experience, options, workers, settling, Publish);
 
-        var run = new TrainingRun<GreedyPolicy<TAction>>(learner, options, (policy, _, _) => Assess(policy));
         string method = $"fitted Q on a log, critic {options.ChosenCritic.Describe()}";
-        return run.Start(() => Fingerprint.Of(method, options.Seed, log.Horizon, log.Episodes, criterion), cancellation);
+        return new Trainer<GreedyPolicy<TAction>>(learner, method, options).OnLog(log, criterion, Assess, cancellation);
     }
 
     /// <summary>

@@ -11,6 +11,8 @@ internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Ve
     private const double Smallest = 1e-12;
     private const double Largest = 1e15;
 
+    private readonly RolloutScorer<Vec, Vec> scorer = new(preferences, source.Horizon);
+
     public long Steps { get; private set; }
 
     private bool CanAffordTrial => mostSteps is null || Steps + 3L * Episodes * source.Horizon <= mostSteps;
@@ -61,7 +63,7 @@ internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Ve
 
     private (double[] Centre, double[] Up, double[] Down) Scores(int component, double unit)
     {
-        var played = new List<(Self<Vec> Self, double[] Outlook, double Personal)>();
+        var played = new List<Rollout<Vec>>();
         for (int run = 0; run < 3 * Episodes; run++)
         {
             int sign = run / Episodes - 1;
@@ -73,19 +75,13 @@ internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Ve
             }
             var episode = source.Players[0].Play(seed, run % Episodes, Act);
             Steps += episode.Steps.Count;
-            var self = new Self<Vec>(0, episode.Steps.Count > 0 ? episode.Steps[0].State : episode.FinalState);
-            double[] outlook = new double[preferences.Width(source.Horizon)];
-            played.Add((self, outlook, preferences.Appraise(self, episode, source.Horizon, outlook)));
+            played.Add(scorer.Appraise(episode));
         }
 
         // Under a G, an episode is scored in an even mixture with the one that it departs from.
         double[] scores = new double[played.Count];
         for (int run = 0; run < played.Count; run++)
-        {
-            double[] mixed = played[Episodes + run % Episodes].Outlook[..preferences.Width(0)];
-            preferences.Blend(mixed, played[run].Outlook, 0.5);
-            scores[run] = preferences.Score(played[run].Self, mixed) + played[run].Personal / 2;
-        }
+            scores[run] = scorer.ScoreOutlooks(played[Episodes + run % Episodes], played[run]) + played[run].Personal / 2;
         return (scores[Episodes..(2 * Episodes)], scores[(2 * Episodes)..], scores[..Episodes]);
     }
 

@@ -23,6 +23,9 @@ internal abstract class Actor<TAction>
     /// <summary>At most how many trials a self makes.</summary>
     public abstract int MostTrials { get; }
 
+    /// <summary>How many trials a self makes on average.</summary>
+    public virtual double MeanTrials => MostTrials;
+
     /// <summary>How many numbers describe an action to a critic.</summary>
     public abstract int CodeWidth { get; }
 
@@ -31,15 +34,15 @@ internal abstract class Actor<TAction>
 
     public abstract void Encode(Self<Vec> self, TAction action, Span<double> code);
 
-    /// <summary>A random action. The same random numbers stray in the same way.</summary>
+    /// <summary>A random action. The same random numbers explore in the same direction.</summary>
     public abstract TAction Explore(Self<Vec> self, double size, Random random);
 
     /// <param name="selves">In the order of their times.</param>
     /// <param name="score">Scores their trials.</param>
-    /// <param name="pace">How far to move.</param>
-    public abstract void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep pace);
+    /// <param name="update">How far to move.</param>
+    public abstract void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep update);
 
-    public abstract void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep pace);
+    public abstract void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep update);
 
     /// <summary>The average at the older of the last two marks.</summary>
     public abstract IBatchPolicy<TAction> Marked { get; }

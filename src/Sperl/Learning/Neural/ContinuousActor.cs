@@ -19,18 +19,18 @@ internal sealed class ContinuousActor : Actor<Vec>
 
     private readonly Func<int, Vec, (Vec Low, Vec High)> bounds;
     private readonly SharedRegression regression;
-    private readonly IApproximator blank;
+    private readonly IApproximator prototype;
     private readonly double[] units;
     private readonly double[] scales;
     private readonly Curvatures curvatures;
     private readonly SharedFunction?[] marks = new SharedFunction?[2];
 
-    public ContinuousActor(Func<int, Vec, (Vec Low, Vec High)> bounds, double[] units, int horizon, IApproximator blank)
+    public ContinuousActor(Func<int, Vec, (Vec Low, Vec High)> bounds, double[] units, int horizon, IApproximator prototype)
     {
         this.bounds = bounds;
         this.units = units;
-        this.blank = blank;
-        regression = new(blank, horizon, new(StepSize: 0.002, Decay: 0.05, HasTrend: true));
+        this.prototype = prototype;
+        regression = new(prototype, horizon, new(StepSize: 0.002, Decay: 0.05, HasTrend: true));
         scales = [.. units.Select(_ => 1.0)];
         curvatures = new(horizon * units.Length);
     }
@@ -44,6 +44,8 @@ internal sealed class ContinuousActor : Actor<Vec>
     public override bool IsFinite => false;
 
     public override int MostTrials => 3;
+
+    public override double MeanTrials => 2 + 1.0 / CurvatureInterval;
 
     public override int CodeWidth => units.Length;
 
@@ -70,14 +72,14 @@ internal sealed class ContinuousActor : Actor<Vec>
         return policy.ActionOf(range, raw);
     }
 
-    public override void Improve(Self<Vec>[] selves, TrialScorer<Vec> score, UpdateStep pace)
+    public override void Improve(Self<Vec>[] selves, TrialScorer<Vec> score, UpdateStep update)
     {
         var policy = Current;
         int size = units.Length;
         double[] raw = policy.Raw(selves);
         var ranges = new ActionRange[raw.Length];
         var trials = new List<Trial<Vec>>(3 * selves.Length);
-        int offset = pace.Random.Next(size * CurvatureInterval);
+        int offset = update.Random.Next(size * CurvatureInterval);
         double[] moved = new double[size];
         for (int i = 0; i < selves.Length; i++)
         {
@@ -126,12 +128,12 @@ internal sealed class ContinuousActor : Actor<Vec>
         Unsaturate(raw, ranges, targets);
         curvatures.EndBatch();
         Rescale(raw, ranges);
-        regression.Update(Rows.Of(selves), targets, new(new double[size], [.. scales]), pace);
+        regression.Update(Rows.Of(selves), targets, new(new double[size], [.. scales]), update);
 
         bool TriesCentre(int self) => (self + offset) / size % CurvatureInterval == 0;
     }
 
-    public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, Vec> teacher, UpdateStep pace)
+    public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, Vec> teacher, UpdateStep update)
     {
         var policy = Current;
         var ranges = new List<ActionRange>();
@@ -149,7 +151,7 @@ internal sealed class ContinuousActor : Actor<Vec>
             }
         }
         Rescale([.. raw], [.. ranges]);
-        regression.Replace(Rows.Of(selves), [.. raw], new(new double[units.Length], [.. scales]), pace);
+        regression.Replace(Rows.Of(selves), [.. raw], new(new double[units.Length], [.. scales]), update);
     }
 
     public override void Mark()
@@ -181,7 +183,7 @@ internal sealed class ContinuousActor : Actor<Vec>
         curvatures.Serialise(archive);
         archive.Serialise(scales.AsSpan());
         for (int i = 0; i < marks.Length; i++)
-            marks[i] = SharedFunction.Serialise(archive, marks[i], blank);
+            marks[i] = SharedFunction.Serialise(archive, marks[i], prototype);
     }
 
     public override Vec Serialise(Archive archive, Vec action) => archive.Vector(action);

@@ -23,7 +23,6 @@ internal sealed class ConvergenceMonitor<TAction>(
     // Actions are commonly off by about half of their last change.
     private const double WarningChange = 0.04;
     private const double WarningChangeInValue = 0.015;
-    private const long FirstEpisode = 1L << 59;
 
     // Each of two policies is played for this share of the steps so far.
     private const double Share = 0.005;
@@ -99,9 +98,9 @@ internal sealed class ConvergenceMonitor<TAction>(
         if (Episodes == 0)
             return (0, double.PositiveInfinity);
         long before = rollouts.Steps;
-        rollouts.Run(actor.Marked, Episodes, seed, FirstEpisode + experience.Steps, default);
+        rollouts.Run(actor.Marked, Episodes, seed, Streams.FirstMonitorEpisode + experience.Steps, default);
         double[] earlier = rollouts.Values;
-        var now = rollouts.Run(actor.Average, Episodes, seed, FirstEpisode + experience.Steps, default);
+        var now = rollouts.Run(actor.Average, Episodes, seed, Streams.FirstMonitorEpisode + experience.Steps, default);
         experience.Steps += rollouts.Steps - before;
 
         double[] gaps = [.. rollouts.Values.Zip(earlier, (later, first) => later - first)];

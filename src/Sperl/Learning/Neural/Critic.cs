@@ -6,18 +6,18 @@ namespace Sperl;
 /// continues with what the <em>policy</em> would do next, so that exploration never passes for the behaviour of later selves.
 /// </summary>
 /// <param name="valuation">The criterion.</param>
-/// <param name="blank">The kind of function.</param>
+/// <param name="prototype">The kind of function.</param>
 /// <param name="actor">Describes actions, if they are inputs.</param>
-internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximator blank, Actor<TAction>? actor)
+internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximator prototype, Actor<TAction>? actor)
 {
-    // λ. Replayed steps stray from the policy, so errors are carried less far through them.
+    // λ. Replayed steps depart from the policy, so errors are carried less far through them.
     private const double Trace = 0.9;
     private const double ReplayTrace = 0.7;
     private const int MostFactors = 12;
     private const int StepsPerTask = 256;
 
     private readonly OutlookBounds<TAction> bounds = new(valuation);
-    private SharedRegression regression = New(blank, valuation.Horizon);
+    private SharedRegression regression = New(prototype, valuation.Horizon);
 
     /// <summary>The outlooks from these times and states, for these selves. They are 0 before the first fit.</summary>
     public double[] Predict(
@@ -34,7 +34,7 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         return selves.Select((self, i) => valuation.Score(self, outlooks.AsSpan(i * valuation.Size, valuation.Size))).Average();
     }
 
-    public void Update(List<Segment<TAction>> segments, IBatchPolicy<TAction> policy, UpdateStep pace)
+    public void Update(List<Segment<TAction>> segments, IBatchPolicy<TAction> policy, UpdateStep update)
     {
         int steps = segments.Sum(segment => segment.Count);
         if (steps == 0)
@@ -42,7 +42,7 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         bounds.Widen(segments);
         var tasks = segments.Chunk((int)Math.Max(1, (long)segments.Count * StepsPerTask / steps)).ToList();
         var parts = new (Rows Rows, double[] Targets)[tasks.Count];
-        pace.Workers.For(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
+        update.Workers.For(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
 
         var rows = Rows.Join([.. parts.Select(part => part.Rows)]);
         double[] targets = new double[steps * valuation.Size];
@@ -55,8 +55,8 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
 
         // A new finite action is a new input.
         if (regression.Current?.Width != rows.Width)
-            regression = New(blank, valuation.Horizon);
-        regression.Update(rows, targets, Scaling.Of(targets, valuation.Size), pace);
+            regression = New(prototype, valuation.Horizon);
+        regression.Update(rows, targets, Scaling.Of(targets, valuation.Size), update);
     }
 
     public void Serialise(Archive archive)
@@ -65,8 +65,8 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         bounds.Serialise(archive);
     }
 
-    private static SharedRegression New(IApproximator blank, int horizon) =>
-        new(blank, horizon, new(StepSize: 0.004, Decay: 0.05, HasTrend: false));
+    private static SharedRegression New(IApproximator prototype, int horizon) =>
+        new(prototype, horizon, new(StepSize: 0.004, Decay: 0.05, HasTrend: false));
 
     private double[] Predict(Rows rows, bool average)
     {

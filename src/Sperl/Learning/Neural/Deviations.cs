@@ -52,7 +52,7 @@ internal sealed class Deviations<TAction>(
         {
             var outlook = means[0].AsSpan(i * size, size);
             scores[i] =
-                sets > 1 ? Jackknife(selves[i], outlook, means[1].AsSpan(i * size, size))
+                sets > 1 ? DebiasedScore(selves[i], outlook, means[1].AsSpan(i * size, size))
                 : valuation.IsNonlinear ? valuation.Influence(selves[i], outlook, expected.AsSpan(i * size, size))
                 : valuation.Score(selves[i], outlook);
         }
@@ -60,11 +60,11 @@ internal sealed class Deviations<TAction>(
     }
 
     /// <summary>Removes what G makes of the noise in two independent means, exactly so for a variance.</summary>
-    private double Jackknife(Self<Vec> self, Span<double> first, ReadOnlySpan<double> second)
+    private double DebiasedScore(Self<Vec> self, Span<double> first, ReadOnlySpan<double> second)
     {
-        double apart = (valuation.Score(self, first) + valuation.Score(self, second)) / 2;
+        var (firstScore, secondScore) = (valuation.Score(self, first), valuation.Score(self, second));
         valuation.Blend(first, second, 0.5);
-        return 2 * valuation.Score(self, first) - apart;
+        return Jackknife.OfHalves(valuation.Score(self, first), firstScore, secondScore);
     }
 
     private (double[] Outlooks, long Steps) Play(Round round, Self<Vec>[] selves, ReadOnlySpan<Trial<TAction>> trials, int repeat)
@@ -82,16 +82,16 @@ internal sealed class Deviations<TAction>(
         for (int depth = 0; depth < round.Depth && running.Count > 0; depth++)
         {
             TAction[] actions = depth == 0 ? [] : round.Policy.Act(Pick(ends, running));
-            long family = -(((round.Number * 2 + repeat / Antithetics) * LookAhead.Deepest + depth + 1) << 20);
+            long step = (round.Number * 2 + repeat / Antithetics) * LookAhead.Deepest + depth;
             int kept = 0;
             steps += running.Count;
             for (int k = 0; k < running.Count; k++)
             {
                 int i = running[k];
                 var (time, state) = ends[i];
-                random.Restart(seed, family + trials[i].Self);
+                random.Restart(seed, Streams.Deviation(step, trials[i].Self));
 
-                // The first shock and the later ones are opposed apart, which also cancels their products in a variance.
+                // The first shock and the later ones turn antithetic in different repeats, so their products cancel too.
                 random.MakeAntithetic(mirrored: (repeat & (depth == 0 ? 1 : 2)) != 0, shifted: depth == 0 && (repeat & 2) != 0);
                 TAction action = depth == 0 ? trials[i].Action : actions[k];
                 var (next, reward) = simulator.CheckedStep(time, state, action, random, round.Episode);

@@ -50,7 +50,7 @@ internal sealed class EnvironmentExperience<TAction>(
     public override int Gather(int iteration)
     {
         var episodes = source.Play(EpisodeCount, (player, index) => Explore(player, Episodes + index));
-        var random = new SeededRandom(options.Seed, ~Episodes);
+        var random = new SeededRandom(options.Seed, Streams.ChoicesIn(Episodes));
         foreach (var episode in episodes.Where(episode => episode.Steps.Count > 0))
         {
             if (Trajectories is [var first, ..] && first.End.State.Length != episode.FinalState.Length)
@@ -106,7 +106,7 @@ internal sealed class EnvironmentExperience<TAction>(
     private Episode<Vec, TAction> Explore(Player<Vec, TAction> player, long episode)
     {
         var policy = Actor.Current;
-        var random = new SeededRandom(options.Seed, long.MinValue + episode);
+        var random = new SeededRandom(options.Seed, Streams.ExplorationIn(episode));
         var direction = new SeededRandom(0);
         double chance = Actor.IsFinite ? Chance() * (episode % 2 == 0 ? 1 : 0.2) : 1;
         double size = episode % 2 == 0 ? 1 : 0.4;
@@ -116,7 +116,7 @@ internal sealed class EnvironmentExperience<TAction>(
         {
             if (time >= until && random.NextDouble() < chance)
             {
-                // Now and then one way of straying is kept up, which finds what one step aside cannot.
+                // Temporally extended exploration: some episodes repeat their random action for a heavy-tailed number of steps.
                 until = time + (episode % 4 == 0 ? (int)Math.Min(source.Horizon, 1 / (1 - random.NextDouble())) : 1);
                 stream = random.Next();
             }

@@ -7,7 +7,7 @@ namespace Sperl;
 /// Each self tries its actions, and each action's function is fitted to its advantage over their mean. The value that they have
 /// in common, which is far larger than their differences, then needs no fitting.
 /// </summary>
-internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>> offer, int horizon, IApproximator blank)
+internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>> offer, int horizon, IApproximator prototype)
     : Actor<TAction>
     where TAction : notnull
 {
@@ -67,14 +67,14 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         return offered[random.Next(offered.Count)];
     }
 
-    public override void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep pace)
+    public override void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep update)
     {
         var trials = new List<Trial<TAction>>();
         for (int i = 0; i < selves.Length; i++)
         {
             TAction[] offered = [.. offer(selves[i].Time, selves[i].State)];
             if (offered.Length > TrialLimit)
-                pace.Random.Shuffle(offered);
+                update.Random.Shuffle(offered);
             for (int k = 0; offered.Length > 1 && k < Math.Min(offered.Length, TrialLimit); k++)
                 trials.Add(new(i, offered[k]));
         }
@@ -97,11 +97,11 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         foreach (var group in Enumerable.Range(0, trials.Count).GroupBy(trial => IdOf(trials[trial].Action)))
         {
             var rows = Rows.Of([.. group.Select(trial => selves[trials[trial].Self])]);
-            regressions[group.Key].Update(rows, [.. group.Select(trial => advantages[trial])], scaling, pace);
+            regressions[group.Key].Update(rows, [.. group.Select(trial => advantages[trial])], scaling, update);
         }
     }
 
-    public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep pace)
+    public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep update)
     {
         var lessons =
             from self in selves
@@ -111,7 +111,7 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         foreach (var lesson in lessons)
         {
             var rows = Rows.Of([.. lesson.Select(sample => sample.Self)]);
-            regressions[lesson.Key].Replace(rows, [.. lesson.Select(sample => sample.Target)], new([0], [1]), pace);
+            regressions[lesson.Key].Replace(rows, [.. lesson.Select(sample => sample.Target)], new([0], [1]), update);
         }
     }
 
@@ -144,7 +144,7 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
             return regression;
         });
         foreach (var mark in marks)
-            archive.List(mark, function => SharedFunction.Serialise(archive, function, blank));
+            archive.List(mark, function => SharedFunction.Serialise(archive, function, prototype));
     }
 
     public override TAction Serialise(Archive archive, TAction action) =>
@@ -181,7 +181,7 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         }
     }
 
-    private SharedRegression NewRegression() => new(blank, horizon, new(StepSize: 0.005, Decay: 0.05, HasTrend: false));
+    private SharedRegression NewRegression() => new(prototype, horizon, new(StepSize: 0.005, Decay: 0.05, HasTrend: false));
 
     private SharedScores<TAction> PolicyOf(IEnumerable<SharedFunction?> functions) =>
         new(

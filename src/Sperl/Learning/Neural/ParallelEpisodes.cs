@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>
-/// Episodes of a simulator, played in step so that the actor serves them all at once. Every second one now and then strays, to
+/// Episodes of a simulator, played in step so that the actor serves them all at once. Every second one explores at times, to
 /// spread the states: an actor that has only seen its own path may tell the time by the state, which changes what earlier selves
 /// gain from deviating. A trajectory breaks off there, so each holds steps of the policy alone. An episode that ends early is
 /// replaced by a branch from a recent state, so that late periods are seen even under a policy that stops at once.
@@ -20,9 +20,9 @@ internal sealed class ParallelEpisodes<TAction>(
         .. Enumerable.Range(0, count).Select(lane => new SeededRandom(seed, firstEpisode + lane)),
     ];
     private readonly Trajectory<TAction>?[] lanes = new Trajectory<TAction>?[count];
-    private readonly (int Until, int Stream)[] strays = new (int, int)[count];
+    private readonly (int Until, int Stream)[] explorations = new (int, int)[count];
     private readonly bool[] isOriginal = [.. Enumerable.Repeat(true, count)];
-    private readonly SeededRandom exploration = new(seed, ~firstEpisode);
+    private readonly SeededRandom exploration = new(seed, Streams.ChoicesIn(firstEpisode));
     private readonly SeededRandom direction = new(0);
 
     public List<Trajectory<TAction>> Trajectories { get; } = [];
@@ -67,10 +67,10 @@ internal sealed class ParallelEpisodes<TAction>(
             {
                 int lane = running[i];
                 OriginalSteps += isOriginal[lane] ? 1 : 0;
-                if ((firstEpisode + lane) % 2 == 1 && time >= strays[lane].Until && exploration.NextDouble() < chance)
-                    strays[lane] = (time + Duration(), exploration.Next());
-                if (time < strays[lane].Until)
-                    Stray(lane, selves[i], before[i], strays[lane].Stream);
+                if ((firstEpisode + lane) % 2 == 1 && time >= explorations[lane].Until && exploration.NextDouble() < chance)
+                    explorations[lane] = (time + Duration(), exploration.Next());
+                if (time < explorations[lane].Until)
+                    Explore(lane, selves[i], before[i], explorations[lane].Stream);
                 else
                     Follow(lane, actions[i]);
             }
@@ -81,12 +81,12 @@ internal sealed class ParallelEpisodes<TAction>(
                     continue;
                 int other = exploration.Next(selves.Length);
                 isOriginal[lane] = false;
-                Stray(lane, selves[other], before[other], exploration.Next());
+                Explore(lane, selves[other], before[other], exploration.Next());
             }
         }
     }
 
-    // A finite action is kept for n steps or more with the chance 1 / n, which finds what one step aside cannot.
+    // Temporally extended exploration: a finite action is repeated for n steps or more with the chance 1 / n.
     private int Duration() => actor.IsFinite ? (int)Math.Min(simulator.Horizon, 1 / (1 - exploration.NextDouble())) : 1;
 
     private void Follow(int lane, TAction action)
@@ -103,7 +103,7 @@ internal sealed class ParallelEpisodes<TAction>(
         }
     }
 
-    private void Stray(int lane, Self<Vec> from, Trajectory<TAction> parent, int stream)
+    private void Explore(int lane, Self<Vec> from, Trajectory<TAction> parent, int stream)
     {
         direction.Restart(seed, stream);
         Vec next = Step(lane, from, actor.Explore(from, size: 1, direction)).Next;

@@ -9,7 +9,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     Experience<TAction> experience,
     LearningOptions options,
     WorkerPool workers,
-    ConvergenceMonitor<TAction> settling,
+    ConvergenceMonitor<TAction> monitor,
     Func<IBatchPolicy<TAction>, TPolicy> publish
 ) : ILearner<TPolicy>
 {
@@ -30,11 +30,11 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public long Steps => experience.Steps;
 
-    public long MostStepsInBatch => experience.MostSteps(iteration) + settling.MostSteps;
+    public long MostStepsInBatch => experience.MostSteps(iteration) + monitor.MostSteps;
 
     public double Spent => Math.Sqrt((double)Math.Max(updates, iteration / 10) / experience.MostIterations);
 
-    public bool HasSettled => settling.HasSettled;
+    public bool HasSettled => monitor.HasSettled;
 
     public double StartValue => starts.Length == 0 ? double.NaN : ValueTo(starts);
 
@@ -42,7 +42,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     {
         get
         {
-            if (settling.Warning is { } unsettled)
+            if (monitor.Warning is { } unsettled)
                 yield return unsettled;
             if (undone >= MostUndone / 2)
                 yield return Messages.Undone(undone);
@@ -55,14 +55,14 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public void Advance()
     {
-        random.Restart(options.Seed, long.MaxValue - iteration);
+        random.Restart(options.Seed, Streams.Iteration(iteration));
         try
         {
             for (int due = experience.Gather(iteration++); due > 0; due--)
                 Update();
             if (experience.Starts is [_, ..] latest)
                 starts = latest.Length > 200 ? latest[..200] : latest;
-            settling.Observe(updates, random);
+            monitor.Observe(updates, random);
         }
         catch (DivergenceException) when (undone < MostUndone && backup.Length > 0)
         {
@@ -81,7 +81,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
         archive.Serialise(ref iteration);
         archive.Serialise(ref updates);
         archive.Serialise(ref undone);
-        settling.Serialise(archive);
+        monitor.Serialise(archive);
         backup = archive.Array(backup);
         newerBackup = archive.Array(newerBackup);
         List<Self<Vec>> selves = [.. starts];
@@ -92,16 +92,16 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     private void Update()
     {
         double rate = Math.Pow(0.5, undone) / Math.Sqrt(1 + updates / 100.0);
-        var pace = new UpdateStep(rate, random, workers, experience.DistinctSamples);
+        var update = new UpdateStep(rate, random, workers, experience.DistinctSamples);
         if (updates % BackupInterval == 0)
             BackUp();
 
-        experience.Critic.Update(experience.Segments(random), actor.Current, pace);
+        experience.Critic.Update(experience.Segments(random), actor.Current, update);
         Self<Vec>[] selves = experience.Selves(random);
         if (updates >= (teacher is null ? 1 : 2) * CriticHeadStart)
-            actor.Improve(selves, experience.Score, pace);
+            actor.Improve(selves, experience.Score, update);
         else if (teacher is not null && updates < CriticHeadStart)
-            actor.Imitate(selves, teacher, pace);
+            actor.Imitate(selves, teacher, update);
         updates++;
     }
 

@@ -42,16 +42,18 @@ internal sealed class SharedTraining<TAction>(
         experience.Steps = StepsBefore;
 
         var estimator = new ValueEstimator<Vec, TAction>(source, criterion.Bind<Vec, TAction>(source.Horizon));
-        var settling = new ConvergenceMonitor<TAction>(actor, experience, estimator, options.Seed);
-        var learner = new SharedLearner<TAction, TPolicy>(actor, experience, options, workers, settling, publish);
-        var assessor = new RolloutAssessor<Vec, TAction>(source, criterion, options.Seed, learner.ValueTo, notes);
-        var run = new TrainingRun<TPolicy>(learner, options, (policy, steps, most) => assessor.Assess(policy, steps, most));
+        var monitor = new ConvergenceMonitor<TAction>(actor, experience, estimator, options.Seed);
+        var learner = new SharedLearner<TAction, TPolicy>(actor, experience, options, workers, monitor, publish);
 
         string world = simulator is null ? "an environment" : "a simulator";
         string batches = options.ChosenBatchSize is { } size ? $"{size}" : "automatic";
         string description = $"{method} on {world}, critic {ownCritic.Describe()}, batches {batches}";
-        return run.Start(
-            () => Fingerprint.Of(description, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion),
+        return new Trainer<TPolicy>(learner, description, options).OnEpisodes(
+            source,
+            criterion,
+            learner.ValueTo,
+            () => notes,
+            [],
             cancellation
         );
     }

@@ -204,8 +204,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
 
     private int SelfCount(long steps)
     {
-        double stepsOfSelf =
-            (actor.IsFinite ? actor.MostTrials : 2.25) * Repeats * Math.Min(lookAhead.Depth, (simulator.Horizon + 1) / 2.0);
+        double stepsOfSelf = actor.MeanTrials * Repeats * Math.Min(lookAhead.Depth, (simulator.Horizon + 1) / 2.0);
         double affordable = Math.Max(32, DeviationSteps * steps / stepsOfSelf);
         return (int)Math.Min(steps, actor.IsFinite ? Math.Min(affordable, MostFiniteSelves) : affordable);
     }

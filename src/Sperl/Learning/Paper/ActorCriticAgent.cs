@@ -9,12 +9,24 @@ namespace Sperl;
 /// </summary>
 internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchived
 {
-    // The paper's α.
+    // The paper's α, by trial.
     private const double CriticRate = 0.5;
+
+    // An action of this size counts as divergence. A double can hardly add 1 to it.
     private const double RunawayAction = 1e15;
 
     // The actor's targets carry no noise of their own, so a sample of the states is enough.
     private const int ActorStates = 800;
+
+    // By trial. The default radius is the width of the bounds over the first, or else the second times the action's size.
+    private const int RadiiPerWidth = 10;
+    private const double RelativeRadius = 0.75;
+
+    // Central differences step by the radius over this, by trial.
+    private const int ProbesPerRadius = 20;
+
+    // A rise below this share of Q is rounding error.
+    private const double FlatRise = 1e-12;
 
     private readonly IContinuousSimulator simulator;
     private readonly ActorCriticOptions options;
@@ -60,7 +72,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
     public double ValueTo(Self<Vec>[] selves) =>
         actors[0] is null ? double.NaN : selves.Average(self => critic.Q(0, self.State, current.Act(0, self.State)));
 
-    /// <summary>Strays from the actor by at most λ, where Algorithm 5 has ε-greedy.</summary>
+    /// <summary>Explores within λ of the actor's action, where Algorithm 5 has ε-greedy.</summary>
     public Vec Explore(int time, Vec state, ReadOnlySpan<double> noise)
     {
         Vec planned = current.Act(time, state);
@@ -171,15 +183,16 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         return steps;
     }
 
-    /// <summary>λ.</summary>
+    /// <summary>The paper's λ: how far exploration and one update may move an action.</summary>
     private double Radius(double action, double low, double high) =>
-        options.Radius ?? (double.IsFinite(high - low) ? (high - low) / 10 : Math.Max(1, Math.Abs(action)) * 0.75);
+        options.Radius
+        ?? (double.IsFinite(high - low) ? (high - low) / RadiiPerWidth : Math.Max(1, Math.Abs(action)) * RelativeRadius);
 
     /// <summary>The paper's ∇ᵤQ over the curvature, by central differences. Where Q is not concave, λ uphill.</summary>
     private double NewtonStep(int time, Vec state, double[] action, int component, double radius)
     {
         double centre = action[component];
-        double probe = radius / 20;
+        double probe = radius / ProbesPerRadius;
         double At(double shift)
         {
             action[component] = centre + shift;
@@ -193,7 +206,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         double bend = 2 * here - up - down;
         if (!double.IsFinite(rise + bend))
             throw Runaway(time);
-        if (Math.Abs(rise) <= 1e-12 * Math.Abs(here))
+        if (Math.Abs(rise) <= FlatRise * Math.Abs(here))
             return 0;
         return bend > 0 ? Math.Clamp(probe * rise / bend, -radius, radius) : Math.Sign(rise) * radius;
     }

@@ -8,21 +8,21 @@ namespace Sperl;
 /// </summary>
 /// <param name="simulator">Gives the horizon.</param>
 /// <param name="preferences">The criterion.</param>
-/// <param name="blank">What every table starts from.</param>
+/// <param name="prototype">What every table starts from.</param>
 /// <param name="act">The current policy, as the batch encodes actions. It is null in an absorbing state.</param>
 /// <param name="decode">The user's action behind an encoded one.</param>
 /// <param name="finiteActions">Whether an action is a number that picks its own function, and is negative for none.</param>
 internal sealed class FittedCritic<TAction>(
     ISimulator<Vec, TAction> simulator,
     Preferences<Vec, TAction> preferences,
-    IApproximator blank,
+    IApproximator prototype,
     Func<int, Vec, Vec?> act,
     Func<Vec, TAction> decode,
     bool finiteActions
 )
 {
     // w(t; g). Its last output is the acting self's h, if there is one.
-    private readonly Regression[] own = [.. Enumerable.Range(0, simulator.Horizon).Select(_ => new Regression(blank))];
+    private readonly Regression[] own = [.. Enumerable.Range(0, simulator.Horizon).Select(_ => new Regression(prototype))];
 
     // w(t, τ, ·; r) and w(t, τ; f) in one, for τ < t. The self's state y is a further input.
     private readonly Dictionary<(int Time, int SelfTime), Regression> earlier = [];
@@ -167,7 +167,7 @@ internal sealed class FittedCritic<TAction>(
     {
         if (!earlier.TryGetValue((time, selfTime), out var regression))
         {
-            regression = new(blank);
+            regression = new(prototype);
             earlier[(time, selfTime)] = regression;
         }
         return regression;

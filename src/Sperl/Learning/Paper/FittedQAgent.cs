@@ -7,7 +7,12 @@ namespace Sperl;
 internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAction>>, IContinuousSimulator, IArchived
     where TAction : notnull
 {
+    // The weight of a batch in the fit of Q, by trial.
     private const double QRate = 0.5;
+
+    // By trial. The chance of a random action falls by one over this many episodes, until it reaches its final value.
+    private const double ExplorationEpisodes = 30_000;
+    private const double FinalExploration = 0.3;
 
     private readonly IDiscreteSimulator<Vec, TAction> simulator;
     private readonly FittedQOptions options;
@@ -20,7 +25,7 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
     private readonly Dictionary<TAction, IApproximator>[] q;
     private readonly PeriodScores<TAction> current;
 
-    // ε.
+    // The chance ε of a random action.
     private double exploration;
     private bool isAbsorbed;
 
@@ -63,7 +68,7 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
         return ids.Add(actions[Math.Min(actions.Count - 1, (int)(uniform * actions.Count))]);
     }
 
-    // Iteration l weighs in proportion to l², which forgets the first policies and still averages most of the data.
+    // The rate 3 / (l + 2) weighs iteration l by about l², which forgets the first policies and still averages most of the data.
     public void UpdateCritic(int time, Batch batch) => critic.Update(time, batch, 3.0 / (batch.Iteration + 2));
 
     /// <summary>The policy is the argmax of the fitted Q, so refitting Q improves it.</summary>
@@ -129,5 +134,5 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
     private void ScheduleExploration(long episodes) =>
         exploration = options.Exploration is { } schedule
             ? Require.Between(schedule(episodes), 0, 1, nameof(options.Exploration))
-            : Math.Max(0.3, 1 - episodes / 30_000.0);
+            : Math.Max(FinalExploration, 1 - episodes / ExplorationEpisodes);
 }

@@ -6,6 +6,18 @@ namespace Sperl;
 /// </summary>
 internal sealed class KestenRate
 {
+    // All by trial. After n turns the rate is RateScale / (n + RateDelay).
+    private const double RateScale = 0.7;
+    private const double RateDelay = 1.4;
+
+    // The trend is an exponential moving average of the steps, with these weights.
+    private const double TrendWeight = 0.8;
+    private const double StepWeight = 0.2;
+
+    // An actor has settled when its trend moves it by less than this share of the radius in an iteration.
+    private const double SettledMove = 0.02;
+
+    // So many full steps in a row, toward no bound, count as divergence.
     private const int RunawayIterations = 60;
 
     private double[] latest = [];
@@ -14,9 +26,9 @@ internal sealed class KestenRate
     private int escaping;
 
     /// <summary>What stands in for the paper's actor rate. It starts at a half.</summary>
-    public double Rate => 0.7 / (turns + 1.4);
+    public double Rate => RateScale / (turns + RateDelay);
 
-    public bool HasSettled => trend.All(drift => Math.Abs(drift) * Rate < 0.02);
+    public bool HasSettled => trend.All(drift => Math.Abs(drift) * Rate < SettledMove);
 
     public bool IsRunningAway => escaping >= RunawayIterations;
 
@@ -27,7 +39,7 @@ internal sealed class KestenRate
         double agreement = latest.Zip(drift, (before, now) => before * now).Sum();
         if (agreement < 0)
             turns++;
-        trend = trend.Length == 0 ? drift : [.. trend.Zip(drift, (before, now) => 0.8 * before + 0.2 * now)];
+        trend = trend.Length == 0 ? drift : [.. trend.Zip(drift, (before, now) => TrendWeight * before + StepWeight * now)];
         latest = drift;
         escaping = isEscaping ? escaping + 1 : 0;
     }

@@ -15,12 +15,7 @@ internal static class PaperTraining
         where TPolicy : IPolicy<Vec, TAction>
     {
         var (source, notes) = CheckedSource.Of(simulator, threads: 1);
-        var assessor = new RolloutAssessor<Vec, TAction>(source, criterion, options.Seed, believed, notes);
-        var run = new TrainingRun<TPolicy>(loop, options, (policy, steps, most) => assessor.Assess(policy, steps, most));
-        return run.Start(
-            () =>
-                Fingerprint.Of($"{method}, {loop.Settings}", options.Seed, source.Horizon, Fingerprint.Probe(source), criterion),
-            cancellation
-        );
+        var trainer = new Trainer<TPolicy>(loop, $"{method}, {loop.Settings}", options);
+        return trainer.OnEpisodes(source, criterion, believed, () => notes, [], cancellation);
     }
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace Sperl;
 
 /// <summary>Gathers samples and fits an approximator to them: one for each key, so that finite actions share nothing.</summary>
-internal sealed class Regression(IApproximator blank)
+internal sealed class Regression(IApproximator prototype)
 {
     private readonly Dictionary<int, (List<double> Inputs, List<double> Targets)> pending = [];
     private Dictionary<int, IApproximator> fits = [];
@@ -29,7 +29,7 @@ internal sealed class Regression(IApproximator blank)
         before = new(fits);
         foreach (var (key, (inputs, targets)) in pending)
         {
-            var function = fits.GetValueOrDefault(key, blank);
+            var function = fits.GetValueOrDefault(key, prototype);
             int count = inputs.Count / inputWidth;
             fits[key] = function.CheckedFit(CollectionsMarshal.AsSpan(inputs), CollectionsMarshal.AsSpan(targets), count, rate);
         }
@@ -44,7 +44,7 @@ internal sealed class Regression(IApproximator blank)
     public void Serialise(Archive archive)
     {
         List<KeyValuePair<int, IApproximator>> pairs = [.. fits];
-        archive.List(pairs, pair => new(archive.Value(pair.Key), archive.Function(pair.Value, blank)!));
+        archive.List(pairs, pair => new(archive.Value(pair.Key), archive.Function(pair.Value, prototype)!));
         fits = new(pairs);
     }
 }

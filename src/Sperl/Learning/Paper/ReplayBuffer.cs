@@ -6,6 +6,7 @@ namespace Sperl;
 /// </summary>
 internal sealed class ReplayBuffer(int pathLength, int groupSize, int groupCapacity)
 {
+    // A megabyte, which puts each chunk on the large object heap.
     private const int NumbersPerChunk = 1 << 17;
 
     private readonly int groupsPerChunk = Math.Clamp(NumbersPerChunk / groupSize / pathLength, 1, groupCapacity);

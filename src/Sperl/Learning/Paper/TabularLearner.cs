@@ -12,10 +12,15 @@ internal sealed class TabularLearner<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
-    private const int LongestMemory = 10;
+    // By trial: the most later periods that the default step size (h + 1) / (h + n) counts in h.
+    private const int MostLaterPeriods = 10;
+
+    // An edge's other fields take about as much memory as this many numbers.
+    private const int NumbersPerEdge = 10;
+    private const int NumbersPerMemoryCheck = 1 << 20;
 
     private readonly int horizon = source.Horizon;
-    private readonly SeededRandom random = new(options.Seed, stream: -1);
+    private readonly SeededRandom random = new(options.Seed, Streams.Choices);
     private readonly Dictionary<TState, Node<TState, TAction>>[] nodes =
     [
         .. Enumerable.Range(0, source.Horizon + 1).Select(_ => new Dictionary<TState, Node<TState, TAction>>()),
@@ -66,7 +71,7 @@ internal sealed class TabularLearner<TState, TAction>(
         Steps = archive.Value(Steps);
         random.Serialise(archive);
 
-        // Nodes are found again in their first order, which numbers the selves.
+        // Nodes are restored in the order of their discovery, because that order numbers the selves.
         archive.List([.. found], (Node<TState, TAction>? node) =>
             Visit(archive.Value(node?.Self.Time ?? 0), archive.Item(node is null ? default : node.Self.State))
         );
@@ -102,7 +107,7 @@ internal sealed class TabularLearner<TState, TAction>(
     private void GenerateTrajectory()
     {
         bool explores = random.NextDouble() < options.ExplorationAfter(Episodes);
-        int strayFrom = explores ? random.Next(horizon) : horizon;
+        int exploreFrom = explores ? random.Next(horizon) : horizon;
         var player = source.Players[0];
         var node = Visit(0, player.Begin(options.Seed, Episodes).State);
         node.Starts++;
@@ -110,8 +115,8 @@ internal sealed class TabularLearner<TState, TAction>(
         for (int time = 0; node.Actions.Length > 0; time++)
         {
             int action =
-                time < strayFrom ? node.Greedy
-                : time == strayFrom ? random.Next(node.Actions.Length)
+                time < exploreFrom ? node.Greedy
+                : time == exploreFrom ? random.Next(node.Actions.Length)
                 : node.MostNovel;
             var (nextState, reward, _) = player.Step(time, node.Self.State, node.Actions[action]);
             var next = Visit(time + 1, nextState);
@@ -127,11 +132,11 @@ internal sealed class TabularLearner<TState, TAction>(
         int time = node.Self.Time;
         ref var edge = ref node.Edges[action];
 
-        // α. An action that has always had one outcome has no noise to average.
+        // The step size α. An action that has always had one outcome has no noise to average.
         edge.RecordVisit(reward, next);
         double stepSize = edge.IsSure ? 1 : StepSize(time, edge.Visits);
 
-        // r and f.
+        // The tables r and f, as one sum.
         double sum = personal is null ? 0 : UpdateSums(personal, transition);
 
         // g moves toward its target ξ, which follows the next state's improved action.
@@ -148,11 +153,11 @@ internal sealed class TabularLearner<TState, TAction>(
         edge.LaterNovelty += stepSize * (Math.Min(next.Novelty, horizon) - edge.LaterNovelty);
         edge.Novelty = 1.0 / edge.Visits + edge.LaterNovelty;
 
-        // π′.
+        // The improved policy π′.
         node.Choose();
     }
 
-    // Apart from Update, so that only criteria with such sums pay for the closure.
+    // A method of its own, so that the closure is allocated only for criteria with personal sums.
     private double UpdateSums(AdjustmentSums<TState, TAction> sums, Transition transition)
     {
         var (node, action, reward, next) = transition;
@@ -165,7 +170,7 @@ internal sealed class TabularLearner<TState, TAction>(
     {
         if (options.StepSize is { } schedule && visits > 1)
             return Require.Between(schedule(visits), double.Epsilon, 1, nameof(options.StepSize));
-        double later = Math.Min(horizon - 1 - time, LongestMemory);
+        double later = Math.Min(horizon - 1 - time, MostLaterPeriods);
         return (later + 1) / (later + visits);
     }
 
@@ -175,7 +180,7 @@ internal sealed class TabularLearner<TState, TAction>(
     private Node<TState, TAction> Discover(Self<TState> self)
     {
         var actions = self.Time == horizon ? [] : source.Offer(self.Time, self.State, Episodes);
-        Hold((actions.Count + 1L) * (preferences.Width(self.Time) + 10));
+        Hold((actions.Count + 1L) * (preferences.Width(self.Time) + NumbersPerEdge));
         double payoff = actions.Count == 0 ? source.Players[0].Payoff(self.State) : 0;
         Node<TState, TAction> node =
             actions.Count == 0
@@ -193,7 +198,7 @@ internal sealed class TabularLearner<TState, TAction>(
         numbersHeld += numbers;
         if (numbersHeld < nextMemoryCheck)
             return;
-        nextMemoryCheck = numbersHeld + (1 << 20);
+        nextMemoryCheck = numbersHeld + NumbersPerMemoryCheck;
         MemoryBudget.ReserveGrowth(
             $"Growing the table beyond {nodes.Sum(period => (long)period.Count):N0} states",
             "If states rarely recur, round them or use FittedQLearning."

@@ -8,6 +8,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
 {
+    // Five evenly spaced cosines have the same first four moments, whatever their common phase.
+    private const int SharedGroupSize = 5;
+
     private readonly IContinuousSimulator simulator;
     private readonly IActorCriticAgent<TPolicy> agent;
     private readonly BatchOptions options;
@@ -28,18 +31,18 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
         this.agent = agent;
         this.options = options;
         horizon = Require.Horizon(simulator.Horizon);
-        exploration = new(options.Seed, stream: -1);
+        exploration = new(options.Seed, Streams.Choices);
         Vec start = simulator.CheckedReset(shocks, 0);
         int actionSize = simulator.CheckedBounds(0, start).Low.Length;
         stateSize = start.Length > 0 ? start.Length : throw SimulatorChecks.Fault(0, 0, "a start state of dimension 0");
         batch = new(horizon, stateSize, actionSize);
         noise = new double[horizon * actionSize];
 
-        groupSize = options.SharedLuck ? 5 : 1;
+        groupSize = options.SharedLuck ? SharedGroupSize : 1;
         groups = (options.BatchSize - 1) / groupSize + 1;
         replayed = (int)Math.Ceiling(options.Replay * groups);
         MemoryBudget.Reserve(
-            8.0 * batch.PathLength * options.BatchSize,
+            (double)sizeof(double) * batch.PathLength * options.BatchSize,
             $"A batch of {options.BatchSize:N0} episodes",
             "Lower BatchSize."
         );

@@ -35,7 +35,7 @@ internal sealed class PooledLearner<TState, TAction>(
     private readonly int horizon = source.Horizon;
     private readonly OutcomeTable<TState, TAction> table = new(source.Horizon, preferences.IsPersonal);
     private readonly IPolicy<TState, TAction>? initialPolicy = options.InitialPolicyOf<TState, TAction>();
-    private readonly SeededRandom random = new(options.Seed, stream: -1);
+    private readonly SeededRandom random = new(options.Seed, Streams.Choices);
     private readonly (TableEntry Visit, int Action)[] path = new (TableEntry, int)[source.Horizon];
     private EmpiricalPlan<TState, TAction>? final;
     private long nextPlan = EpisodesBeforeFirstPlan;

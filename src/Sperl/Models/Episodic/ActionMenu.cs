@@ -1,6 +1,6 @@
 namespace Sperl;
 
-/// <summary>The horizon and the actions of what is no simulator, for a tabular policy, which asks for nothing else.</summary>
+/// <summary>Stands in for a simulator in a tabular policy, which asks only for the horizon and the actions.</summary>
 internal sealed class ActionMenu<TState, TAction>(int horizon, Func<int, TState, IReadOnlyList<TAction>> actions)
     : IDiscreteSimulator<TState, TAction>
 {

@@ -12,6 +12,12 @@ internal readonly record struct ActionRange(double Low, double High, double Unit
     /// <summary>Beyond this an action is within a billionth of its bound.</summary>
     private const double Saturated = 21;
 
+    // Beyond this the softplus equals its argument to 14 digits.
+    private const double Linear = 30;
+
+    // The inverse keeps this far from a bound, where the raw number would be infinite.
+    private const double LeastShare = 0.001;
+
     public bool IsBounded => double.IsFinite(Low) && double.IsFinite(High);
 
     public bool IsFree => double.IsInfinity(Low) && double.IsInfinity(High);
@@ -40,7 +46,7 @@ internal readonly record struct ActionRange(double Low, double High, double Unit
         raw = Limit(raw);
         if (IsBounded)
             return Math.Clamp(Low + (High - Low) / (1 + Math.Exp(-raw)), Low, High);
-        double distance = Unit * (raw > 30 ? raw : Math.Log(1 + Math.Exp(raw)));
+        double distance = Unit * (raw > Linear ? raw : Math.Log(1 + Math.Exp(raw)));
         return double.IsFinite(Low) ? Low + distance : High - distance;
     }
 
@@ -51,11 +57,11 @@ internal readonly record struct ActionRange(double Low, double High, double Unit
             return action / Unit;
         if (IsBounded)
         {
-            double share = Math.Clamp(Share(action), 0.001, 0.999);
+            double share = Math.Clamp(Share(action), LeastShare, 1 - LeastShare);
             return Math.Log(share / (1 - share));
         }
-        double distance = Math.Max(0.001, Share(action));
-        return distance > 30 ? distance : Math.Log(Math.Exp(distance) - 1);
+        double distance = Math.Max(LeastShare, Share(action));
+        return distance > Linear ? distance : Math.Log(Math.Exp(distance) - 1);
     }
 
     /// <summary>

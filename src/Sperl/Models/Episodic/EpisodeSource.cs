@@ -11,6 +11,8 @@ internal enum Ending
 /// <summary>A simulator or an environment, as something that plays episodes from their start.</summary>
 internal sealed class EpisodeSource<TState, TAction>
 {
+    private const double TinyAction = 1e-9;
+
     private readonly List<Player<TState, TAction>> players = [];
     private readonly WorkerPool pool;
 
@@ -30,7 +32,7 @@ internal sealed class EpisodeSource<TState, TAction>
         var environments = new HashSet<IEnvironment<TState, TAction>>(ReferenceEqualityComparer.Instance);
         for (int thread = 0; thread < threads; thread++)
         {
-            // A factory that gives the same one again leaves one thread.
+            // If the factory returns the same environment each time, only one thread can play.
             var environment = factory() ?? throw new ModelException("The factory returned null instead of an environment.");
             if (environments.Add(environment))
                 players.Add(new EnvironmentPlayer<TState, TAction>(environment));
@@ -80,7 +82,7 @@ internal sealed class EpisodeSource<TState, TAction>
 
     /// <summary>An allowed action at random: one of those on offer, or one well within the bounds.</summary>
     /// <remarks>Nothing says how large an unbounded action may be, so it is tiny.</remarks>
-    public TAction AnyAction(int time, TState state, Random random) => AnyAction(time, state, random, unit: 1e-9);
+    public TAction AnyAction(int time, TState state, Random random) => AnyAction(time, state, random, TinyAction);
 
     /// <summary>The same, with unbounded components of about this size.</summary>
     public TAction AnyAction(int time, TState state, Random random, double unit)

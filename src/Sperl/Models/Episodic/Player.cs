@@ -3,11 +3,12 @@ namespace Sperl;
 /// <summary>Plays one episode at a time, and turns a faulty answer into an error that names the episode and period.</summary>
 internal abstract class Player<TState, TAction>(int horizon)
 {
-    protected long Episode { get; private set; }
+    protected long Episode { get; set; }
 
     protected SeededRandom Random { get; } = new(0);
 
-    /// <param name="seed">The run's.</param>
+    /// <summary>Starts an episode, for a caller that takes its steps one by one.</summary>
+    /// <param name="seed">The seed of the run.</param>
     /// <param name="episode">Its number, which with the seed fixes its random numbers.</param>
     /// <param name="startOf">The episode whose start it shares, where that can be arranged.</param>
     public (TState State, Ending Ending) Begin(int seed, long episode, long? startOf = null)
@@ -22,13 +23,19 @@ internal abstract class Player<TState, TAction>(int horizon)
 
     public Episode<TState, TAction> Play(int seed, long episode, Func<int, TState, TAction> act, long? startOf = null)
     {
-        var steps = new List<Step<TState, TAction>>();
         var (state, ending) = Begin(seed, episode, startOf);
-        while (ending == Ending.None)
+        return PlayOn(new(0, state), ending, act);
+    }
+
+    protected Episode<TState, TAction> PlayOn(Self<TState> from, Ending ending, Func<int, TState, TAction> act)
+    {
+        var steps = new List<Step<TState, TAction>>();
+        TState state = from.State;
+        for (int time = from.Time; ending == Ending.None; time++)
         {
-            TAction action = act(steps.Count, state);
-            (TState next, double reward, ending) = Step(steps.Count, state, action);
-            steps.Add(new(steps.Count, state, action, reward));
+            TAction action = act(time, state);
+            (TState next, double reward, ending) = Step(time, state, action);
+            steps.Add(new(time, state, action, reward));
             state = next;
         }
         return ending == Ending.Over ? new(steps, state, Payoff(state)) : new(steps, state) { IsTruncated = true };
@@ -36,7 +43,7 @@ internal abstract class Player<TState, TAction>(int horizon)
 
     protected abstract (TState State, Ending Ending) Reset(int seed, long? startOf);
 
-    protected bool IsLast(int time) => time + 1 == horizon;
+    protected bool IsHorizon(int time) => time >= horizon;
 }
 
 internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TAction> simulator)
@@ -47,10 +54,35 @@ internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TActio
     public override (TState Next, double Reward, Ending Ending) Step(int time, TState state, TAction action)
     {
         var (next, reward) = simulator.CheckedStep(time, state, action, Random, Episode);
-        return (next, reward, IsLast(time) || isAbsorbing(time + 1, next) ? Ending.Over : Ending.None);
+        return (next, reward, EndingAt(time + 1, next));
     }
 
     public override double Payoff(TState state) => simulator.CheckedTerminal(state, Episode);
+
+    /// <summary>Plays episode after episode. The simulator and a mixed policy all draw from the seed's first stream.</summary>
+    public IEnumerable<Episode<TState, TAction>> PlayInTurn(IPolicy<TState, TAction> policy, int episodes, int seed)
+    {
+        Random.Restart(seed, stream: 0);
+        for (Episode = 0; Episode < episodes; Episode++)
+        {
+            TState start = simulator.CheckedReset(Random, Episode);
+            yield return PlayOn(new(0, start), EndingAt(0, start), (time, state) => policy.Draw(time, state, Random));
+        }
+    }
+
+    /// <summary>Plays on from a self that takes this action, and leaves the later ones to the policy.</summary>
+    public Episode<TState, TAction> Deviate(
+        Self<TState> self,
+        TAction action,
+        IPolicy<TState, TAction> policy,
+        int seed,
+        long episode
+    )
+    {
+        Episode = episode;
+        Random.Restart(seed, episode);
+        return PlayOn(self, Ending.None, (time, state) => time == self.Time ? action : policy.Draw(time, state, Random));
+    }
 
     protected override (TState State, Ending Ending) Reset(int seed, long? startOf)
     {
@@ -58,8 +90,10 @@ internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TActio
         TState start = simulator.CheckedReset(Random, Episode);
         if (startOf is not null && startOf != Episode)
             Random.Restart(seed, Episode);
-        return (start, isAbsorbing(0, start) ? Ending.Over : Ending.None);
+        return (start, EndingAt(0, start));
     }
+
+    private Ending EndingAt(int time, TState state) => IsHorizon(time) || isAbsorbing(time, state) ? Ending.Over : Ending.None;
 }
 
 internal sealed class EnvironmentPlayer<TState, TAction>(IEnvironment<TState, TAction> environment)
@@ -70,7 +104,7 @@ internal sealed class EnvironmentPlayer<TState, TAction>(IEnvironment<TState, TA
         var (next, reward, terminated, truncated) = environment.Step(action);
         SimulatorChecks.RequireSound(Episode, new Step<TState, TAction>(time, state, action, reward), next, "environment");
         var ending =
-            terminated || IsLast(time) ? Ending.Over
+            terminated || IsHorizon(time + 1) ? Ending.Over
             : truncated ? Ending.Truncated
             : Ending.None;
         return (next, reward, ending == Ending.None && OffersNothing(time + 1, next) ? Ending.Over : ending);

@@ -1,0 +1,61 @@
+namespace Sperl;
+
+/// <summary>Starts a <see cref="TrainingRun{TPolicy}"/>, with the fingerprint and the assessment that its data allow.</summary>
+/// <param name="learner">What learns.</param>
+/// <param name="method">Describes the algorithm and its settings. A checkpoint of any other is refused.</param>
+/// <param name="options">The budget, the seed and the checkpoint.</param>
+internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method, LearningOptions options)
+{
+    /// <summary>Where fresh episodes can be played.</summary>
+    /// <param name="source">Plays them.</param>
+    /// <param name="criterion">Scores them.</param>
+    /// <param name="believed">The learner's own estimate of the policy's value, averaged over these first selves.</param>
+    /// <param name="notes">Gives the warnings about the source, when the policy is assessed.</param>
+    /// <param name="details">More that a checkpoint must have in common with the model.</param>
+    /// <param name="cancellation">Ends training early.</param>
+    public Training<TPolicy> OnEpisodes<TState, TAction>(
+        EpisodeSource<TState, TAction> source,
+        Criterion criterion,
+        Func<Self<TState>[], double> believed,
+        Func<IReadOnlyList<string>> notes,
+        IEnumerable<string> details,
+        CancellationToken cancellation
+    )
+    {
+        var assessor = new RolloutAssessor<TState, TAction>(source, criterion, options.Seed, believed, notes);
+        return Start(
+            () => Fingerprint.Of(method, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion, details),
+            (policy, steps, mostSteps) => assessor.Assess((IPolicy<TState, TAction>)policy!, steps, mostSteps),
+            cancellation
+        );
+    }
+
+    /// <summary>On a log, where the learner has its own way to assess a policy.</summary>
+    public Training<TPolicy> OnLog<TState, TAction>(
+        EpisodeLog<TState, TAction> log,
+        Criterion criterion,
+        Func<TPolicy, Assessment> assess,
+        CancellationToken cancellation
+    )
+        where TState : notnull
+        where TAction : notnull =>
+        Start(
+            () => Fingerprint.Of(method, options.Seed, log.Horizon, log.Episodes, criterion),
+            (policy, _, _) => assess(policy),
+            cancellation
+        );
+
+    /// <summary>For a user's own agent, whose criterion is unknown, so that its policy cannot be assessed.</summary>
+    public Training<TPolicy> WithoutCriterion(IContinuousSimulator simulator, CancellationToken cancellation)
+    {
+        Fingerprint Identify()
+        {
+            var episodes = Fingerprint.Probe(new EpisodeSource<Vec, Vec>(simulator, threads: 1));
+            return Fingerprint.Of(method, options.Seed, simulator.Horizon, episodes, criterion: null);
+        }
+        return Start(Identify, assess: null, cancellation);
+    }
+
+    private Training<TPolicy> Start(Func<Fingerprint> identify, Assessor<TPolicy>? assess, CancellationToken cancellation) =>
+        new TrainingRun<TPolicy>(learner, options, assess).Start(identify, cancellation);
+}
