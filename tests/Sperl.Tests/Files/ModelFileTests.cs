@@ -227,6 +227,7 @@ public sealed class ModelFileTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_mutated_model_file_gives_a_result_or_one_clear_line() =>
         Property.ForAll(
             Gen.Int,

@@ -198,6 +198,7 @@ public sealed class PriceFileTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_mutated_price_file_gives_a_result_or_one_clear_line() =>
         Property.ForAll(
             Gen.Int,

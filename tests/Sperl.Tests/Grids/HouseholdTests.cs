@@ -50,6 +50,7 @@ public sealed class HouseholdTests : Sandbox
     [Theory]
     [InlineData(0.7, 7.63, 3.33, 1.444, 1.999, 1.706, 1.755)]
     [InlineData(0.85, 8.19, 3.51, 1.400, 1.650, 1.561, 1.755)]
+    [Trait("Category", "Slow")]
     public void Workers_consumption_and_retirement_match_their_reference_values(
         double believed,
         double inYear5,

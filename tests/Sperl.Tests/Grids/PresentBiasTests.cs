@@ -158,6 +158,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Growth_with_two_kinds_of_capital_matches_growth_with_their_sum()
     {
         var model = Savers.GrowthOnTwo(points: 24, horizon: 30);

@@ -112,6 +112,7 @@ public sealed class ControlProblemTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_control_sample_prints_its_table_and_draws_the_learning_curve()
     {
         var output = new StringWriter();

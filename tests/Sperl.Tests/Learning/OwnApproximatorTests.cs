@@ -24,6 +24,7 @@ public sealed class OwnApproximatorTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Updates_that_explode_are_undone_with_a_warning()
     {
         int fits = 0;

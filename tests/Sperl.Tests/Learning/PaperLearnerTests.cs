@@ -12,6 +12,7 @@ public sealed class PaperLearnerTests
     [InlineData("τ", true)]
     [InlineData("y", false)]
     [InlineData("y", true)]
+    [Trait("Category", "Slow")]
     public void The_papers_actor_critic_finds_the_closed_form_of_each_source_of_inconsistency(string source, bool lambdas)
     {
         const int Horizon = 3;

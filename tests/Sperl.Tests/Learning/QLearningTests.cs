@@ -26,6 +26,7 @@ public sealed class QLearningTests
 
     [Theory]
     [MemberData(nameof(Stochastic))]
+    [Trait("Category", "Slow")]
     public void Under_random_outcomes_the_median_seed_of_Q_learning_comes_within_a_hundredth_of_the_spread(string name)
     {
         var example = new Case(name);

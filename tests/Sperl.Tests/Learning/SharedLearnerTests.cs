@@ -120,6 +120,7 @@ public sealed class SharedLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_problem_that_changes_abruptly_at_one_time_is_learned_by_all_three_learners()
     {
         const int Horizon = 16;

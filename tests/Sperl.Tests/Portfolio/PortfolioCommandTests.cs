@@ -64,6 +64,7 @@ public sealed class PortfolioCommandTests : Sandbox
     [InlineData("--wealth -1 --method exact")]
     [InlineData("--rate 5 --long-only --method exact")]
     [InlineData("--periods 1 --fully-invested")]
+    [Trait("Category", "Slow")]
     public void Investors_with_unusual_flags_get_a_whole_report(string flags)
     {
         var printed = Portfolio(

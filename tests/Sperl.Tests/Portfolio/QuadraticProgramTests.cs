@@ -7,6 +7,7 @@ namespace Sperl.Tests;
 public sealed class QuadraticProgramTests
 {
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_sequence_of_quadratic_programmes_has_the_optima_found_by_trying_every_active_set() =>
         Property.ForAll(Gen.Int, count: 150, assert: seed =>
         {

@@ -18,6 +18,7 @@ public sealed class GainEstimateTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void The_estimated_gain_tells_a_continuous_equilibrium_from_a_timid_policy(bool lambdas)
     {
         var (market, criterion, action) = ClosedForms.MeanVariance(2, lambdas, up: 0.4, down: -0.1);

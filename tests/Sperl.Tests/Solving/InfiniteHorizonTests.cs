@@ -85,6 +85,7 @@ public sealed class InfiniteHorizonTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_web_of_500_tasks_that_mostly_mix_gets_a_stationary_equilibrium()
     {
         var model = Chores.Model(kind: 2, 500, seed: 1);
@@ -98,6 +99,7 @@ public sealed class InfiniteHorizonTests
     [Theory]
     [InlineData(0.7, 0.95)]
     [InlineData(0.9, 0.95)]
+    [Trait("Category", "Slow")]
     public void A_saver_whose_every_level_of_wealth_depends_on_the_lower_ones_gets_a_stationary_equilibrium(
         double beta,
         double delta
