@@ -21,13 +21,13 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
     public Training<GreedyPolicy<TAction>> Run(CancellationToken cancellation)
     {
         var workers = new WorkerPool(options.MaxThreads);
-        var blank = options.ChosenCritic ?? Approximator.Network();
-        var actor = new FiniteActor<TAction>(LoggedExperience<TAction>.Remembering(support), log.Horizon, blank);
-        var experience = new LoggedExperience<TAction>(log, actor, new(criterion, log.Horizon), blank, workers);
-        var settling = new ConvergenceMonitor<TAction>(actor, experience, estimator: null, options.Seed);
+        var prototype = options.ChosenCritic ?? Approximator.Network();
+        var actor = new FiniteActor<TAction>(LoggedExperience<TAction>.Remembering(support), log.Horizon, prototype);
+        var experience = new LoggedExperience<TAction>(log, actor, new(criterion, log.Horizon), prototype, workers);
+        var monitor = new ConvergenceMonitor<TAction>(actor, experience, estimator: null, options.Seed);
         GreedyPolicy<TAction> Publish(IBatchPolicy<TAction> _) =>
             new(actor.Average with { Offer = support.Within(offer: null) }, log.Horizon, support);
-        var learner = new SharedLearner<TAction, GreedyPolicy<TAction>>(actor, experience, options, workers, settling, Publish);
+        var learner = new SharedLearner<TAction, GreedyPolicy<TAction>>(actor, experience, options, workers, monitor, Publish);
 
         string method = $"fitted Q on a log, critic {options.ChosenCritic.Describe()}";
         return new Trainer<GreedyPolicy<TAction>>(learner, method, options).OnLog(log, criterion, Assess, cancellation);
