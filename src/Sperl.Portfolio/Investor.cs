@@ -37,7 +37,8 @@ public sealed record Investor
     public bool LongOnly { get; init; }
 
     /// <summary>
-    /// No shorts, and all risky assets together at most this multiple of current wealth. 1 rules out borrowing.
+    /// No shorts, and all risky assets together at most this multiple of current wealth. 1 rules out borrowing. Where
+    /// <see cref="WeightRanges"/> allow shorts, it caps the net position, longs less shorts, and the gross one may be larger.
     /// </summary>
     public double? MaxLeverage
     {
@@ -81,10 +82,38 @@ public sealed record Investor
         init => field = Require.Finite(value, nameof(Contribution));
     }
 
+    /// <summary>
+    /// In place of a constant <see cref="Contribution"/>: what is paid in at the end of each period, with withdrawals negative.
+    /// Setting it sets <see cref="Periods"/> to its length. <see cref="CashFlowSchedule"/> builds one from phases.
+    /// </summary>
+    public IReadOnlyList<double>? CashFlows
+    {
+        get;
+        init
+        {
+            double[]? flows = value is null ? null : [.. value];
+            if (flows is { Length: 0 or > Require.LongestHorizon } || flows?.All(double.IsFinite) == false)
+            {
+                throw new ArgumentException(
+                    $"CashFlows must be from 1 to {Require.LongestHorizon} finite amounts.",
+                    nameof(CashFlows)
+                );
+            }
+            field = flows?.AsReadOnly();
+            Periods = flows?.Length ?? Periods;
+        }
+    }
+
     internal bool HasWeightBounds =>
         MaxLeverage is not null || MaxWeight is not null || FullyInvested || WeightRanges is not null;
 
     internal bool DependsOnWealth => HasWeightBounds || RelativeGamma;
+
+    /// <summary>Whether the leverage cap covers this gross position. Shorts can take it beyond the cap.</summary>
+    internal bool Caps(double grossLeverage) => grossLeverage <= MaxLeverage * (1 + WeightBounds.Rounding);
+
+    /// <summary>Paid in at the end of this period.</summary>
+    internal double CashFlowAt(int time) => CashFlows?[time] ?? Contribution;
 
     /// <summary>The risk aversion of a self with this wealth.</summary>
     internal double GammaAt(double wealth) => RelativeGamma ? Gamma / Math.Abs(wealth) : Gamma;

@@ -12,14 +12,14 @@ public sealed class PortfolioProblem : IContinuousSimulator
     // Riskless growth may be e^±100 over the horizon, which leaves room to square wealth in a double.
     private const double LargestLogGrowth = 100;
 
-    // Below this rate the annuity formula (ρⁿ − 1) / r loses half its digits, and its Taylor series is used.
-    private const double TinyRate = 1e-9;
-
     private readonly double[] reachable;
 
     /// <summary>Checks that the two go together.</summary>
     /// <exception cref="ModelException">The investor's bounds cannot be met, or need more wealth.</exception>
     public PortfolioProblem(Market market, Investor investor)
+        : this(market, investor, bounds: null) { }
+
+    private PortfolioProblem(Market market, Investor investor, WeightBounds? bounds)
     {
         ArgumentNullException.ThrowIfNull(market);
         ArgumentNullException.ThrowIfNull(investor);
@@ -27,6 +27,7 @@ public sealed class PortfolioProblem : IContinuousSimulator
         Investor = investor;
         AssetCount = market.Assets.Count;
         Riskless = investor.Rate / market.PeriodsPerYear;
+        RisklessInReturns = market.HasExcessReturns ? 0 : Riskless;
         Growth = 1 + Riskless;
         if (Growth <= 0 || Math.Abs(investor.Periods * Math.Log(Growth)) > LargestLogGrowth)
         {
@@ -35,14 +36,15 @@ public sealed class PortfolioProblem : IContinuousSimulator
             );
         }
 
-        bool savesFromNothing = investor is { Wealth: 0, Contribution: > 0, RelativeGamma: false };
+        CashFlows = new(investor, Growth);
+        bool savesFromNothing = investor is { Wealth: 0, RelativeGamma: false } && CashFlows.HasDeposits;
         if (investor.DependsOnWealth && investor.Wealth <= 0 && !savesFromNothing)
         {
             throw new ModelException(
                 $"Bounds on the weights, or a relative γ, need positive wealth, and it is {investor.Wealth}."
             );
         }
-        Bounds = WeightBounds.Of(investor, market.Assets);
+        Bounds = bounds ?? WeightBounds.Of(investor, market.Assets);
         reachable = Bounds.Reachable();
         Criterion = investor.RelativeGamma
             ? Criterion.MeanVariance(this, self => investor.GammaAt(self.State[0]))
@@ -61,10 +63,18 @@ public sealed class PortfolioProblem : IContinuousSimulator
     /// <summary>The first state: the initial wealth and, if the market switches, its first regime.</summary>
     public Vec Start => State(Investor.Wealth, Market.StartRegime);
 
+    /// <summary>Each asset's annual mean return in the first period. The investor's rate is added to excess returns.</summary>
+    public Vec MeanReturns => Market.HasExcessReturns ? [.. Market.Mean.Select(mean => mean + Investor.Rate)] : Market.Mean;
+
     int ISimulator<Vec, Vec>.Horizon => Investor.Periods;
 
     /// <summary>r: what the bank pays in one period.</summary>
     internal double Riskless { get; }
+
+    /// <summary>What to take off the market's returns to get excess ones: r, or 0 if they are net of it already.</summary>
+    internal double RisklessInReturns { get; }
+
+    internal CashFlowTable CashFlows { get; }
 
     /// <summary>ρ = 1 + r.</summary>
     internal double Growth { get; }
@@ -98,7 +108,7 @@ public sealed class PortfolioProblem : IContinuousSimulator
             action = WithinBudget(action, state[0]);
         Span<double> returns = stackalloc double[AssetCount];
         int next = Market.Laws[RegimeOf(state, Market.Laws.Length)].Draw(random, returns);
-        return (State(NextWealth(state[0], action, returns), next), 0);
+        return (State(NextWealth(time, state[0], action, returns), next), 0);
     }
 
     double ISimulator<Vec, Vec>.Terminal(Vec state) => state[0];
@@ -134,29 +144,23 @@ public sealed class PortfolioProblem : IContinuousSimulator
 
     internal PortfolioProblem WithGamma(double gamma) => new(Market, Investor with { Gamma = gamma });
 
-    /// <summary>Returns less the riskless one.</summary>
-    internal double[] Excess(double[] returns) => Array.ConvertAll(returns, value => value - Riskless);
+    /// <summary>The market's returns, as excess returns.</summary>
+    internal double[] Excess(double[] returns) => Array.ConvertAll(returns, value => value - RisklessInReturns);
 
     /// <summary>ρⁿ: what the bank makes, by the horizon, of 1 that is gained in this period.</summary>
     internal double Compounding(int time) => Math.Pow(Growth, Investor.Periods - 1 - time);
 
     /// <summary>Terminal wealth from holding no risky asset from this time on.</summary>
-    internal double RisklessWealth(int time, double wealth)
-    {
-        int periods = Investor.Periods - time;
-        double growth = Math.Pow(Growth, periods);
-        double annuity =
-            Math.Abs(Riskless) < TinyRate ? periods * (1 + Riskless * (periods - 1) / 2) : (growth - 1) / (Growth - 1);
-        return wealth * growth + Investor.Contribution * annuity;
-    }
+    internal double RisklessWealth(int time, double wealth) =>
+        wealth * Math.Pow(Growth, Investor.Periods - time) + CashFlows.ValueAtHorizon(time);
 
     /// <summary>Wealth after one period, whose amounts begin at the index <paramref name="first"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal double NextWealth(double wealth, Vec amounts, ReadOnlySpan<double> returns, int first = 0)
+    internal double NextWealth(int time, double wealth, Vec amounts, ReadOnlySpan<double> returns, int first = 0)
     {
-        wealth = Growth * wealth + Investor.Contribution;
+        wealth = Growth * wealth + CashFlows[time];
         for (int i = 0; i < returns.Length; i++)
-            wealth += amounts[first + i] * (returns[i] - Riskless);
+            wealth += amounts[first + i] * (returns[i] - RisklessInReturns);
         return wealth;
     }
 

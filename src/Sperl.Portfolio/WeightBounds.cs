@@ -7,8 +7,8 @@ namespace Sperl.Portfolio;
 /// <param name="FullyInvested">Whether they sum to exactly that.</param>
 internal sealed record WeightBounds(double[] Low, double[] High, double Budget, bool FullyInvested)
 {
-    // Lets weights such as three times 1/3 meet a budget of 1.
-    private const double Rounding = 1e-9;
+    /// <summary>Lets weights such as three times 1/3 meet a budget of 1.</summary>
+    public const double Rounding = 1e-9;
 
     /// <summary>Whether holding no risky asset is allowed.</summary>
     public bool AllowsAllCash => !FullyInvested && Low.All(low => low <= 0) && High.All(high => high >= 0);

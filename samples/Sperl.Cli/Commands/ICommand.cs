@@ -29,7 +29,13 @@ internal sealed record Result(
     string Title,
     Func<IEnumerable<Section>> Details,
     int ExitStatus = App.Success
-);
+)
+{
+    /// <summary>False if the details hold the summary's sections themselves, in an order of their own.</summary>
+    public bool SummaryOpensReport { get; init; } = true;
+
+    public List<Section> Report() => [.. SummaryOpensReport ? Summary : [], .. Details()];
+}
 
 /// <summary>One run of a command.</summary>
 internal sealed record Invocation(ParseResult Parsed, CommonFlags Flags, Terminal Terminal, CancellationToken Cancellation)

@@ -6,7 +6,11 @@ namespace Sperl.Cli;
 /// <summary>The flags that say what the investor wants and allows.</summary>
 internal sealed class InvestorFlags
 {
-    private readonly Option<double?> rate = Flag.Number("--rate", "Annual riskless rate", 0.02);
+    private readonly Option<double?> rate = Flag.Number(
+        "--rate",
+        "Annual riskless rate; with --rate-column, its mean by default",
+        0.02
+    );
     private readonly Option<double?> wealth = Flag.Number("--wealth", "Initial wealth", 1);
     private readonly Option<double?> contribution = Flag.Number("--contribution", "Paid in at the end of each period");
     private readonly Option<double?> gamma = Flag.Positive("--gamma", "Risk aversion", 1.2);
@@ -47,7 +51,7 @@ internal sealed class InvestorFlags
         new()
         {
             Periods = input.Periods,
-            Rate = call.Get(rate) ?? 0,
+            Rate = RateOf(call, input),
             Gamma = call.Get(gamma) ?? 0,
             Wealth = call.Get(wealth) ?? 0,
             Contribution = call.Get(contribution) ?? 0,
@@ -58,6 +62,11 @@ internal sealed class InvestorFlags
             FullyInvested = call.Get(fullyInvested),
             WeightRanges = call.Get(bounds) is { } text ? RangesOf(text, input.Market.Assets) : null,
         };
+
+    private double RateOf(Invocation call, MarketInput input) =>
+        !call.Has(rate) && input.History?.RisklessReturns is { } riskless
+            ? riskless.Average() * input.Market.PeriodsPerYear
+            : call.Get(rate) ?? 0;
 
     private static List<WeightRange> RangesOf(string text, IReadOnlyList<string> assets)
     {

@@ -129,7 +129,7 @@ internal sealed record PortfolioRun(
                 market.Assets,
                 market.PeriodsPerYear,
                 market.Observations,
-                market.Mean,
+                Mean = Problem.MeanReturns,
                 market.Volatility,
                 market.Shrinkage,
                 Regime = market.Regimes.ElementAtOrDefault(market.StartRegime),

@@ -25,7 +25,7 @@ internal sealed class OutputFolder
 
     public void Write(Result result, IReadOnlyList<string> warnings, CancellationToken cancellation)
     {
-        List<Section> sections = [.. result.Summary, .. result.Details()];
+        List<Section> sections = result.Report();
         var drafts = new List<AtomicFile>();
         void Prepare(string name, Action<Stream> write)
         {

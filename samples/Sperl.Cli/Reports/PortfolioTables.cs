@@ -117,7 +117,7 @@ internal static class PortfolioTables
             investor.Wealth > 0 ? holding.Cash * investor.Wealth : investor.Wealth - holding.Amounts.Sum();
         string[] Last(string cell) => errors is null ? [] : [cell];
 
-        Vec means = market.Mean;
+        Vec means = run.Problem.MeanReturns;
         Vec volatilities = market.Volatility;
         var rows = new List<string[]>();
         foreach (int asset in assets)

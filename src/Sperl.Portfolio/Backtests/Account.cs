@@ -1,7 +1,13 @@
 namespace Sperl.Portfolio;
 
+/// <summary>What happened in one period of a backtest. It is the same for every strategy.</summary>
+/// <param name="Returns">Each asset's total return.</param>
+/// <param name="Riskless">What cash earned.</param>
+/// <param name="CashFlow">Paid in at the period's end.</param>
+internal readonly record struct PeriodOutcome(double[] Returns, double Riskless, double CashFlow);
+
 /// <summary>Holds assets, trades them at a cost, and keeps the record of each period.</summary>
-internal sealed class Account(int assets, double riskless, double cost, double wealth)
+internal sealed class Account(int assets, double cost)
 {
     // Wealth after costs is a fixed point, which contracts by cost × leverage in each round. It is iterated to rounding error.
     private const int MostRounds = 100;
@@ -9,26 +15,31 @@ internal sealed class Account(int assets, double riskless, double cost, double w
 
     private readonly List<Entry> periods = [];
     private double[] held = new double[assets];
+    private double beforeCashFlow;
 
-    public double Wealth { get; private set; } = wealth;
+    public double Wealth { get; private set; }
 
     public IReadOnlyList<Entry> Periods => periods;
 
-    /// <summary>What is held now, for a strategy that does not trade.</summary>
+    /// <summary>The amounts that the last period's returns left.</summary>
     public Vec Held => Vec.Of(held);
 
-    /// <summary>Starts a new horizon from this wealth, with the weights that the last one left.</summary>
+    /// <summary>Whether a withdrawal, and no loss, has just taken the last of the money.</summary>
+    public bool IsEmptiedByWithdrawal => Wealth <= 0 && beforeCashFlow > 0;
+
+    /// <summary>Goes on from this wealth, with the weights that the last period left.</summary>
     public void Restart(double wealth)
     {
-        held = Spans.Scaled(held, Wealth > 0 && wealth > 0 ? wealth / Wealth : 0);
-        Wealth = wealth;
+        // A withdrawal has not been met by sales yet, so the weights are those before it.
+        double basis = Math.Max(Wealth, beforeCashFlow);
+        held = Spans.Scaled(held, basis > 0 && wealth > 0 ? wealth / basis : 0);
+        Wealth = beforeCashFlow = wealth;
     }
 
     /// <summary>Trades, and only then meets the period's returns.</summary>
     /// <param name="amountsAt">The strategy, as a function of wealth.</param>
-    /// <param name="returns">The period's.</param>
-    /// <param name="contribution">Paid in at its end.</param>
-    public void Play(Func<double, Vec> amountsAt, double[] returns, double contribution)
+    /// <param name="outcome">The period's.</param>
+    public void Play(Func<double, Vec> amountsAt, PeriodOutcome outcome)
     {
         // The amounts must suit the wealth that is left after paying for them, or they would break a bound.
         double net = Wealth;
@@ -44,6 +55,7 @@ internal sealed class Account(int assets, double riskless, double cost, double w
             net += change;
         } while (Math.Abs(change) > Tolerance * Math.Abs(Wealth) && ++rounds < MostRounds);
 
+        var (returns, riskless, cashFlow) = outcome;
         double after = (1 + riskless) * net;
         for (int asset = 0; asset < assets; asset++)
         {
@@ -55,16 +67,16 @@ internal sealed class Account(int assets, double riskless, double cost, double w
         periods.Add(
             new(
                 Return: Wealth > 0 ? after / Wealth - 1 : riskless,
+                Riskless: riskless,
                 Turnover: invested ? traded / Wealth : 0,
-                Leverage: invested ? Spans.SumOfMagnitudes(amounts) / net : 0,
-                IsRuin: Wealth > 0 && Math.Min(after, after + contribution) <= 0
+                Weights: Vec.Of(Spans.Scaled(amounts, invested ? 1 / net : 0)),
+                IsRuin: Wealth > 0 && Math.Min(after, after + cashFlow) <= 0
             )
         );
-        Wealth = after + contribution;
+        beforeCashFlow = after;
+        Wealth = after + cashFlow;
     }
 
-    /// <summary>
-    /// The return is net of costs, and leaves out the contribution. Turnover and leverage are shares of wealth.
-    /// </summary>
-    internal readonly record struct Entry(double Return, double Turnover, double Leverage, bool IsRuin);
+    /// <summary>The return is net of costs, and leaves out the cash flow. Turnover is a share of wealth.</summary>
+    internal readonly record struct Entry(double Return, double Riskless, double Turnover, Vec Weights, bool IsRuin);
 }

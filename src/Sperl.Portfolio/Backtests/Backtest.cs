@@ -15,7 +15,7 @@ public static class Backtest
         CancellationToken cancellation = default
     ) => new WalkForward(history, periodsPerYear, investor, options ?? new(), cancellation).Run(toTheLastPrice: false).Windows;
 
-    /// <summary>The wealth curve, its return and its risks, beside buy and hold and equal weights.</summary>
+    /// <summary>The wealth curve, its return and its risks, beside those of simple strategies.</summary>
     /// <exception cref="SperlException">The history is too short for one whole window.</exception>
     public static BacktestResult Walk(
         PriceHistory history,

@@ -38,12 +38,12 @@ public sealed record BacktestComparison(
         FormattableString.Invariant($"{Measure} less that of {Benchmark}: {Difference:G3} ± {StandardError:G3}, ")
         + (IsWithinSamplingError ? "within sampling error" : "beyond sampling error");
 
-    /// <summary>A record that ends in ruin is not compared.</summary>
+    /// <summary>A record that ends in a total loss is not compared.</summary>
     internal static IEnumerable<BacktestComparison> OverPeriods(Performance own, Performance benchmark, double periodsPerYear)
     {
         double[] ours = own.ExcessReturns;
         double[] theirs = benchmark.ExcessReturns;
-        if (own.Ruin is not null || benchmark.Ruin is not null || ours.Length < FewestPairs)
+        if (own.IsWipedOut || benchmark.IsWipedOut || ours.Length < FewestPairs)
             yield break;
         yield return Of(benchmark.Name, "mean return", Spans.Difference(ours, theirs), periodsPerYear);
         if (ours.Length >= FewestForRatio && own.SharpeRatio is not null && benchmark.SharpeRatio is not null)

@@ -32,7 +32,8 @@ public sealed class BacktestResult
 
     /// <summary>
     /// The equilibrium; buy and hold, which splits wealth evenly once and never trades; and equal weights, which splits it evenly
-    /// in every period. Empty for an investor without wealth, who has no returns.
+    /// in every period. All have the same windows, cash flows and costs. Empty for an investor without wealth, who has no
+    /// returns.
     /// </summary>
     public IReadOnlyList<Performance> Strategies { get; internal init; } = [];
 
@@ -41,6 +42,9 @@ public sealed class BacktestResult
     /// ratios 12.
     /// </summary>
     public IReadOnlyList<BacktestComparison> Comparisons { get; internal init; } = [];
+
+    /// <summary>How many periods made a year by the calendar, which is what the annual figures use.</summary>
+    public double PeriodsPerYear { get; internal init; }
 
     /// <summary>Ruin, high leverage, and reasons to doubt a window's solution.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];

@@ -1,26 +1,37 @@
-using static System.FormattableString;
-
 namespace Sperl.Portfolio;
 
-/// <summary>One run of a backtest.</summary>
+/// <summary>One run of a backtest. Every strategy meets the same windows, returns, cash flows and costs.</summary>
 internal sealed class WalkForward
 {
-    // Twice wealth is the most that a US margin account may open with.
-    private const double HighLeverage = 2;
+    private const double DaysInYear = 365.25;
+
+    // A span that is within this many days of its nominal length differs only by weekends and the lengths of months.
+    private const double CalendarSlack = 5;
+
+    // Exchanges trade on 230 to 270 days a year, which is within this share of 252. Dates that are further from the stated
+    // frequency are not its calendar, and the stated one holds.
+    private const double CalendarTolerance = 0.12;
+
+    private static readonly string[] RecordNames = ["equilibrium", "buy and hold", "equal weights"];
 
     private readonly PriceHistory history;
+    private readonly double[][] marketReturns;
     private readonly double periodsPerYear;
+    private readonly double calendarPeriodsPerYear;
     private readonly Investor investor;
     private readonly BacktestOptions options;
     private readonly CancellationToken cancellation;
     private readonly int warmUp;
+
+    // Accounts whose returns make one record over the calendar, and those of which only each window's end counts.
+    private readonly Account[] records;
     private readonly Account equilibrium;
+    private readonly Account buyAndHold;
     private readonly Account onePeriod;
-    private readonly Account splitEachWindow;
+
     private readonly List<BacktestWindow> windows = [];
+    private readonly List<double> risklessWealths = [];
     private readonly List<string> solverWarnings = [];
-    private double risklessWealth;
-    private int ruinedWindows;
     private int missedTargets;
 
     public WalkForward(
@@ -38,7 +49,8 @@ internal sealed class WalkForward
         this.investor = investor;
         this.options = options;
         this.cancellation = cancellation;
-        int returns = history.Returns.Length;
+        marketReturns = history.MarketReturns();
+        int returns = marketReturns.Length;
         warmUp = options.WarmUp ?? Math.Max(2, Math.Min(UsualWarmUp(), returns / 2));
         if (returns - warmUp < investor.Periods)
         {
@@ -47,14 +59,16 @@ internal sealed class WalkForward
                     + $"{returns}. Use fewer periods or a longer history."
             );
         }
-        equilibrium = Open(investor.Wealth);
-        onePeriod = Open(investor.Wealth);
-        splitEachWindow = Open(investor.Wealth);
+        calendarPeriodsPerYear = CountPeriodsPerYear();
+        records = Array.ConvertAll(RecordNames, _ => Open());
+        equilibrium = Open();
+        buyAndHold = Open();
+        onePeriod = Open();
     }
 
     public BacktestResult Run(bool toTheLastPrice)
     {
-        int playable = history.Returns.Length - warmUp;
+        int playable = marketReturns.Length - warmUp;
         int count = (playable + (toTheLastPrice ? investor.Periods - 1 : 0)) / investor.Periods;
         int played = 0;
         foreach (int[] starts in Enumerable.Range(0, count).Select(StartOf).Chunk(Environment.ProcessorCount))
@@ -67,31 +81,7 @@ internal sealed class WalkForward
                 options.Progress?.Report((double)++played / count);
             }
         }
-
-        DateOnly[] dates = [.. history.Dates.Skip(warmUp).Take(equilibrium.Periods.Count + 1)];
-        bool hasReturns = investor.Wealth > 0 || investor.DependsOnWealth;
-        Performance[] strategies = hasReturns ? Strategies(dates) : [];
-        WindowSummary[] summaries =
-        [
-            new("equilibrium", [.. windows.Select(window => window.Equilibrium)], risklessWealth),
-            new("buy and hold", [.. windows.Select(window => window.BuyAndHold)], risklessWealth),
-            new("one-period optimum", [.. windows.Select(window => window.OnePeriod)], risklessWealth),
-        ];
-        return new()
-        {
-            Windows = windows.AsReadOnly(),
-            WindowSummaries = summaries,
-            Dates = dates,
-            Strategies = strategies,
-            Comparisons =
-            [
-                .. strategies
-                    .Skip(1)
-                    .SelectMany(benchmark => BacktestComparison.OverPeriods(strategies[0], benchmark, periodsPerYear)),
-                .. BacktestComparison.OverWindows(summaries[0], summaries[1]),
-            ],
-            Warnings = [.. Warnings(strategies.FirstOrDefault(), count)],
-        };
+        return Result(count);
     }
 
     /// <summary>Three years, unless they have too few returns for a covariance.</summary>
@@ -101,9 +91,19 @@ internal sealed class WalkForward
         return options.Shrinkage == 0 ? Math.Max(threeYears, history.Assets.Count + 1) : threeYears;
     }
 
+    private double CountPeriodsPerYear()
+    {
+        int periods = marketReturns.Length - warmUp;
+        int days = history.Dates[^1].DayNumber - history.Dates[warmUp].DayNumber;
+        double difference = Math.Abs(days - DaysInYear * periods / periodsPerYear);
+        return difference > CalendarSlack && difference <= CalendarTolerance * days
+            ? DaysInYear * periods / days
+            : periodsPerYear;
+    }
+
     private int StartOf(int window) => warmUp + window * investor.Periods;
 
-    private Account Open(double wealth) => new(history.Assets.Count, investor.Rate / periodsPerYear, options.Cost, wealth);
+    private Account Open() => new(history.Assets.Count, options.Cost);
 
     /// <summary>
     /// The only place where a market is estimated. The last return that it sees ends on the date of the decision.
@@ -113,13 +113,7 @@ internal sealed class WalkForward
         Market market;
         try
         {
-            market = Market.Resampled(
-                history.Assets,
-                history.Returns[..returns],
-                periodsPerYear,
-                options.Shrinkage,
-                cancellation
-            );
+            market = Market.Resampled(history, marketReturns[..returns], periodsPerYear, options.Shrinkage, cancellation);
         }
         catch (ModelException failure)
         {
@@ -127,7 +121,8 @@ internal sealed class WalkForward
                 $"In the history up to {history.Dates[returns]:O}: {failure.Message} A longer warm-up may help too."
             );
         }
-        var problem = new PortfolioProblem(market, investor);
+        double rate = periodsPerYear * history.RisklessReturns?.Take(returns).Average() ?? investor.Rate;
+        var problem = new PortfolioProblem(market, investor with { Rate = rate });
         return options.TargetDeviation is { } deviation
             ? Frontier.Nearest(problem, deviation, cancellation)
             : ExactPortfolio.Solve(problem, cancellation: cancellation);
@@ -136,82 +131,94 @@ internal sealed class WalkForward
     private void Play(int start, PortfolioSolution solution)
     {
         var policy = solution.Policy;
-        risklessWealth = solution.Problem.RisklessWealth(0, investor.Wealth);
-        int periods = Math.Min(investor.Periods, history.Returns.Length - start);
-        foreach (var account in new[] { equilibrium, onePeriod, splitEachWindow })
-            account.Restart(investor.Wealth);
-        for (int time = 0; time < periods; time++)
-        {
-            double[] returns = history.Returns[start + time];
-            equilibrium.Play(wealth => policy.Act(time, wealth), returns, investor.Contribution);
-            onePeriod.Play(wealth => policy.Act(investor.Periods - 1, wealth), returns, investor.Contribution);
-            splitEachWindow.Play(time == 0 ? Evenly : InvestNewCash, returns, investor.Contribution);
-        }
+        int periods = Math.Min(investor.Periods, marketReturns.Length - start);
+        PeriodOutcome[] outcomes = [.. Enumerable.Range(0, periods).Select(time => OutcomeOf(start + time, time))];
+
+        // An account that withdrawals have emptied has no returns, so its record goes on from the most that was ever paid in.
+        double refill = Math.Max(0, investor.Wealth) + solution.Problem.CashFlows.PeakPaidIn;
+        Rule[] rules = [Rules.Following(policy), Rules.BuyAndHold, Rules.EqualWeights];
+        foreach (var (account, rule) in records.Zip(rules))
+            Play(account, rule, outcomes, refill);
 
         if (periods == investor.Periods)
         {
+            Play(equilibrium, Rules.Following(policy), outcomes);
+            Play(buyAndHold, Rules.BuyAndHoldInWindow, outcomes);
+            Play(onePeriod, (_, wealth, _) => policy.Act(periods - 1, wealth), outcomes);
             Vec first = policy.Act(0, investor.Wealth);
             DateOnly end = history.Dates[start + periods];
-            windows.Add(new(history.Dates[start], end, first, equilibrium.Wealth, splitEachWindow.Wealth, onePeriod.Wealth));
+            windows.Add(new(history.Dates[start], end, first, equilibrium.Wealth, buyAndHold.Wealth, onePeriod.Wealth));
+            risklessWealths.Add(
+                outcomes.Aggregate(investor.Wealth, (wealth, next) => wealth * (1 + next.Riskless) + next.CashFlow)
+            );
         }
-        if (equilibrium.Periods.TakeLast(periods).Any(period => period.IsRuin))
-            ruinedWindows++;
         if (options.TargetDeviation is { } deviation && !Frontier.Meets(solution, deviation))
             missedTargets++;
         if (solution.Warnings.Count > 0)
             solverWarnings.Add($"from {history.Dates[start]:O}: {solution.Warnings[0]}");
     }
 
-    private Vec Evenly(double wealth) => [.. history.Assets.Select(_ => wealth / history.Assets.Count)];
-
-    private Vec InvestNewCash(double wealth)
+    private void Play(Account account, Rule rule, PeriodOutcome[] outcomes, double? refill = null)
     {
-        Vec held = splitEachWindow.Held;
-        return [.. held.Zip(Evenly(wealth - held.Sum()), (old, bought) => old + bought)];
-    }
-
-    private Performance[] Strategies(DateOnly[] dates)
-    {
-        var buyAndHold = Open(1);
-        var equalWeights = Open(1);
-        for (int time = 0; time < dates.Length - 1; time++)
+        account.Restart(investor.Wealth);
+        for (int time = 0; time < outcomes.Length; time++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] returns = history.Returns[warmUp + time];
-            buyAndHold.Play(time == 0 ? Evenly : _ => buyAndHold.Held, returns, 0);
-            equalWeights.Play(Evenly, returns, 0);
+            Vec held = account.Held;
+            account.Play(wealth => rule(time, wealth, held), outcomes[time]);
+            if (refill is { } amount && account.IsEmptiedByWithdrawal)
+                account.Restart(amount);
         }
-        return
-        [
-            new("equilibrium", equilibrium, dates, investor, periodsPerYear),
-            new("buy and hold", buyAndHold, dates, investor, periodsPerYear),
-            new("equal weights", equalWeights, dates, investor, periodsPerYear),
-        ];
     }
 
-    private IEnumerable<string> Warnings(Performance? own, int count)
+    private PeriodOutcome OutcomeOf(int row, int time)
     {
-        if (own is null)
+        double riskless = history.RisklessReturns?[row] ?? investor.Rate / calendarPeriodsPerYear;
+        return new(history.TotalReturns(row, riskless), riskless, investor.CashFlowAt(time));
+    }
+
+    private BacktestResult Result(int windowCount)
+    {
+        DateOnly[] dates = [.. history.Dates.Skip(warmUp).Take(records[0].Periods.Count + 1)];
+        bool hasReturns = investor.Wealth > 0 || investor.DependsOnWealth;
+        Performance Measure(string name, Account account) => new(name, account, dates, investor, calendarPeriodsPerYear);
+        Performance[] strategies = hasReturns ? [.. RecordNames.Zip(records, Measure)] : [];
+        WindowSummary[] summaries =
+        [
+            new("equilibrium", [.. windows.Select(window => window.Equilibrium)], risklessWealths),
+            new("buy and hold", [.. windows.Select(window => window.BuyAndHold)], risklessWealths),
+            new("one-period optimum", [.. windows.Select(window => window.OnePeriod)], risklessWealths),
+        ];
+        IEnumerable<BacktestComparison> Against(Performance benchmark) =>
+            BacktestComparison.OverPeriods(strategies[0], benchmark, calendarPeriodsPerYear);
+        return new()
+        {
+            Windows = windows.AsReadOnly(),
+            WindowSummaries = summaries,
+            Dates = dates,
+            PeriodsPerYear = calendarPeriodsPerYear,
+            Strategies = strategies,
+            Comparisons =
+            [
+                .. strategies.Take(1..3).SelectMany(Against),
+                .. BacktestComparison.OverWindows(summaries[0], summaries[1]),
+                .. strategies.Skip(3).SelectMany(Against),
+            ],
+            Warnings = [.. Warnings(strategies, windowCount)],
+        };
+    }
+
+    private IEnumerable<string> Warnings(Performance[] strategies, int count)
+    {
+        if (strategies.Length == 0)
         {
             yield return "Without positive wealth there are no returns to measure, so the backtest gives only each window's end.";
             yield break;
         }
-        if (own.Ruin is { } ruin)
-        {
-            yield return $"The equilibrium is ruined on {ruin:O}: its wealth falls to zero or below, "
-                + $"as it does in {ruinedWindows} of {count} windows. Nobody could go on from there, "
-                + "so its record ends on that date, and an average over windows flatters it.";
-        }
-        if (own.LargestLeverage > HighLeverage && investor.MaxLeverage is null)
-        {
-            double opening = windows.Max(window => window.Amounts.Sum(Math.Abs)) / investor.Wealth;
-            yield return Invariant(
-                $"The equilibrium's result comes from leverage. It holds up to {own.LargestLeverage:#,0.0} times its wealth"
-            )
-                + (double.IsFinite(opening) ? Invariant($", and opens a window with up to {opening:#,0.0} times") : "")
-                + ". The other strategies never borrow, so compare gain per unit of risk, and not wealth. "
-                + "A leverage cap prevents it.";
-        }
+        foreach (string warning in BacktestWarnings.OfRuin(strategies, count))
+            yield return warning;
+        foreach (string warning in BacktestWarnings.OfLeverage(strategies[0], windows, investor))
+            yield return warning;
         if (missedTargets > 0)
             yield return $"In {missedTargets} of {count} windows no γ gave the target deviation, and the nearest was used.";
         if (solverWarnings.Count > 0)

@@ -5,17 +5,18 @@ namespace Sperl.Portfolio;
 /// <summary>One strategy's terminal wealth over the windows of a backtest.</summary>
 public sealed class WindowSummary
 {
-    internal WindowSummary(string name, double[] wealths, double risklessWealth)
+    internal WindowSummary(string name, double[] wealths, IEnumerable<double> risklessWealths)
     {
         Name = name;
         Mean = wealths.Average();
         Worst = wealths.Min();
         Best = wealths.Max();
-        Gains = Array.ConvertAll(wealths, wealth => wealth - risklessWealth);
+        Gains = [.. wealths.Zip(risklessWealths, (wealth, riskless) => wealth - riskless)];
         if (wealths.Length > 1)
             StandardDeviation = wealths.StandardDeviation();
-        if (StandardDeviation > Performance.NoRisk * Math.Abs(Mean))
-            GainPerRisk = (Mean - risklessWealth) / StandardDeviation;
+        var (gain, risk) = Gains.MeanStandardDeviation();
+        if (risk > Performance.NoRisk * Math.Abs(Mean))
+            GainPerRisk = gain / risk;
     }
 
     /// <summary>The strategy.</summary>
@@ -33,7 +34,9 @@ public sealed class WindowSummary
     /// <summary>The greatest terminal wealth.</summary>
     public double Best { get; }
 
-    /// <summary>The mean less what the bank would have given, over the standard deviation. Null without risk.</summary>
+    /// <summary>
+    /// The mean gain over what the bank would have given, divided by its standard deviation. Null without risk.
+    /// </summary>
     public double? GainPerRisk { get; }
 
     /// <summary>Each window's terminal wealth, less what the bank would have given.</summary>

@@ -8,7 +8,7 @@ public enum CautionKind
     /// <summary>Risk aversion leaves less than 1 % of wealth in risky assets, in every period.</summary>
     NegligiblePosition,
 
-    /// <summary>Positions that no bound limits come to more than three times wealth.</summary>
+    /// <summary>Longs plus shorts come to more than three times wealth, and to more than any leverage cap.</summary>
     ExtremeLeverage,
 
     /// <summary>Under γ / wealth, the first self takes clearly less risk than the last.</summary>
@@ -41,15 +41,21 @@ public sealed record Caution(CautionKind Kind, string Message)
             $"With γ = {investor.Gamma:G4}{(investor.RelativeGamma ? " / wealth" : "")} and wealth {investor.Wealth}"
         );
         string units = investor.RelativeGamma ? "" : " A constant γ sets amounts of money, whatever the wealth.";
-        double largest = solution.Holdings.Max(holding => holding.Leverage);
+        var boldest = HoldingsAsMoneyIsPaidIn(solution).MaxBy(holding => holding.Leverage)!;
+        double largest = boldest.Leverage;
         if (largest is > 0 and < Negligible && !(investor.MaxLeverage < Negligible))
         {
             string message = Invariant($"{aversion}, the position is negligible: at most {100 * largest:G2} % of wealth.{units}");
             cautions.Add(new(CautionKind.NegligiblePosition, message));
         }
-        if (largest > Extreme && investor.MaxLeverage is null)
+        if (largest > Extreme && !investor.Caps(largest))
         {
-            string message = Invariant($"{aversion}, the leverage is extreme: positions of {largest:#,0.#} times wealth.{units}");
+            string cause = investor.MaxLeverage is null
+                ? units
+                : Invariant(
+                    $" The leverage cap limits only longs less shorts, which are {boldest.NetLeverage:0.0#} times wealth."
+                );
+            string message = Invariant($"{aversion}, the leverage is extreme: positions of {largest:#,0.#} times wealth.{cause}");
             cautions.Add(new(CautionKind.ExtremeLeverage, message));
         }
 
@@ -67,6 +73,19 @@ public sealed record Caution(CautionKind Kind, string Message)
             cautions.Add(new(CautionKind.ReversedGlidePath, message));
         }
         return cautions;
+    }
+
+    /// <summary>A saver's later positions would look far too large beside the initial wealth alone.</summary>
+    private static IEnumerable<Holding> HoldingsAsMoneyIsPaidIn(PortfolioSolution solution)
+    {
+        var problem = solution.Problem;
+        double paidIn = 0;
+        for (int time = 0; time < problem.Investor.Periods; time++)
+        {
+            double wealth = problem.Investor.Wealth + Math.Max(0, paidIn);
+            yield return new(solution.Policy.Act(time, problem.State(wealth, problem.Market.StartRegime)), wealth);
+            paidIn += problem.CashFlows[time];
+        }
     }
 
     private static double AnnualRisk(Market market, Holding holding) =>

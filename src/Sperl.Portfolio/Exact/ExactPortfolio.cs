@@ -4,7 +4,7 @@ namespace Sperl.Portfolio;
 public static class ExactPortfolio
 {
     /// <summary>
-    /// Closed forms and quadratic programmes where they exist. Bounds on the weights under a constant γ, and contributions under
+    /// Closed forms and quadratic programmes where they exist. Bounds on the weights under a constant γ, and cash flows under
     /// γ / wealth, need a grid of wealth, which is refined until the answer settles.
     /// </summary>
     /// <exception cref="SperlException">The naive and the precommitted investor are known only without constraints.</exception>
@@ -24,7 +24,7 @@ public static class ExactPortfolio
             );
         }
 
-        if (NeedsGrid(investor))
+        if (NeedsGrid(problem))
             return WealthSolver.Solve(problem, cancellation);
         if (investor.RelativeGamma)
             return new ProportionalAmounts(problem, cancellation).Solve();
@@ -37,12 +37,12 @@ public static class ExactPortfolio
     public static CriticWeights CriticWeights(PortfolioProblem problem)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        double excess = problem.Market.First.Mean[0] - problem.Riskless;
+        double excess = problem.Market.First.Mean[0] - problem.RisklessInReturns;
         return new(excess, excess, -problem.Investor.Gamma / 2 * problem.Market.First.Covariance[0][0]);
     }
 
-    internal static bool NeedsGrid(Investor investor) =>
-        investor.RelativeGamma ? investor.Contribution != 0 : investor.HasWeightBounds;
+    internal static bool NeedsGrid(PortfolioProblem problem) =>
+        problem.Investor.RelativeGamma ? !problem.CashFlows.IsEmpty : problem.Investor.HasWeightBounds;
 
     /// <summary>Every self holds a multiple of the last self's amounts, which maximise m·u − γ/2 · uᵀΣu.</summary>
     private static PortfolioSolution FromMarkowitz(PortfolioProblem problem, InvestorKind kind, CancellationToken cancellation)

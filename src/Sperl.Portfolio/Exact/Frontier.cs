@@ -80,7 +80,7 @@ public static class Frontier
     /// </summary>
     private static double NearestGamma(PortfolioProblem problem, double deviation, CancellationToken cancellation)
     {
-        double tolerance = ExactPortfolio.NeedsGrid(problem.Investor) ? GridTolerance : ClosedFormTolerance;
+        double tolerance = ExactPortfolio.NeedsGrid(problem) ? GridTolerance : ClosedFormTolerance;
         double guess = Math.Log((problem.Investor.RelativeGamma ? problem.Investor.Wealth : 1) / deviation);
         double nearest = guess;
         double leastResidual = double.PositiveInfinity;
@@ -120,7 +120,7 @@ public static class Frontier
 
     /// <summary>On a grid this skips building the policy, which takes most of a solve's time.</summary>
     private static TerminalWealth TerminalWealthAt(PortfolioProblem problem, double gamma, CancellationToken cancellation) =>
-        ExactPortfolio.NeedsGrid(problem.Investor)
+        ExactPortfolio.NeedsGrid(problem)
             ? WealthSolver.Refine(problem.WithGamma(gamma), cancellation).Sweep.TerminalWealth
             : ExactPortfolio.Solve(problem.WithGamma(gamma), cancellation: cancellation).TerminalWealth;
 }

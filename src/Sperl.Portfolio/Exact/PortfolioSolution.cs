@@ -23,8 +23,11 @@ public sealed record Holding(Vec Amounts, double Wealth)
     /// <summary>The share of wealth in the bank. Below zero it is borrowed.</summary>
     public double Cash => Math.Round(1 - Amounts.Sum() / Wealth, 12) + 0.0;
 
-    /// <summary>Long and short positions together, over wealth.</summary>
+    /// <summary>The gross position, longs plus shorts, over wealth.</summary>
     public double Leverage => Amounts.Sum(Math.Abs) / Wealth;
+
+    /// <summary>The net position, longs less shorts, over wealth. It is what <see cref="Investor.MaxLeverage"/> caps.</summary>
+    public double NetLeverage => Amounts.Sum() / Wealth;
 
     /// <summary>The weights and the cash.</summary>
     public override string ToString() =>

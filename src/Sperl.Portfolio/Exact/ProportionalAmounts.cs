@@ -1,7 +1,7 @@
 namespace Sperl.Portfolio;
 
 /// <summary>
-/// The equilibrium under γ / wealth without contributions (Björk, Murgoci and Zhou, 2014). Terminal wealth is then a multiple
+/// The equilibrium under γ / wealth without cash flows (Björk, Murgoci and Zhou, 2014). Terminal wealth is then a multiple
 /// of current wealth, so the weights do not depend on it, and each period in each regime is one quadratic programme.
 /// </summary>
 internal sealed class ProportionalAmounts(PortfolioProblem problem, CancellationToken cancellation)
@@ -71,7 +71,7 @@ internal sealed class ProportionalAmounts(PortfolioProblem problem, Cancellation
 
     private Multiple Prepend(MarketRegime regime, double[] weights)
     {
-        double cashGrowth = problem.Growth - problem.Riskless * weights.Sum();
+        double cashGrowth = problem.Growth - problem.RisklessInReturns * weights.Sum();
         double Growth(Branch branch) => problem.Growth + Spans.Dot(weights, problem.Excess(branch.Returns.Mean));
         double mean = regime.Branches.Sum(branch => branch.Chance * Growth(branch) * later[branch.Next].Mean);
         double variance = 0;

@@ -71,7 +71,7 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
             return;
         double[] excess = returns.Mean();
         foreach (ref double mean in excess.AsSpan())
-            mean -= Riskless;
+            mean -= RisklessInReturns;
         var best = new QuadraticProgram(covariance, bounds).Maximise(Spans.Scaled(excess, 1 / Investor.Gamma));
         critic = new(excess, covariance, best.ToArray());
     }
@@ -90,7 +90,7 @@ internal sealed class EfficientAgent(PortfolioProblem problem, PortfolioOptions 
 
     private CriticWeights WeightsOf(Moments moments)
     {
-        double excess = moments.Mean()[0] - Riskless;
+        double excess = moments.Mean()[0] - RisklessInReturns;
         return new(excess, excess, -Investor.Gamma / 2 * moments.Covariance()[0][0]);
     }
 

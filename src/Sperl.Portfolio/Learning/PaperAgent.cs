@@ -110,7 +110,7 @@ internal sealed class PaperAgent(PortfolioProblem problem, PortfolioOptions opti
                 columns[row] = u * u * u * u;
                 columns[n + row] = u * u;
                 columns[2 * n + row] = u;
-                nextWealth[row] = after - Investor.Contribution - Growth * (before - 1);
+                nextWealth[row] = after - Investor.CashFlowAt(time) - Growth * (before - 1);
                 before = after;
             }
         }

@@ -33,7 +33,8 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
         this.periodsPerStep = periodsPerStep;
         Investor = problem.Investor;
         Assets = problem.Market.Assets;
-        Riskless = problem.Riskless;
+        RisklessInReturns = problem.RisklessInReturns;
+        Growth = problem.Growth;
         Floor = Investor.LongOnly ? 0 : double.NegativeInfinity;
         assets = problem.AssetCount;
         amounts = new double[Investor.Periods * assets];
@@ -65,9 +66,9 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
 
     protected IReadOnlyList<string> Assets { get; }
 
-    protected double Riskless { get; }
+    protected double RisklessInReturns { get; }
 
-    protected double Growth => 1 + Riskless;
+    protected double Growth { get; }
 
     protected double Floor { get; }
 
@@ -138,7 +139,7 @@ internal abstract class PortfolioAgent : IActorCriticAgent<PortfolioPolicy>
             problem.Investor.Gamma,
             problem.Riskless,
             problem.Investor.LongOnly ? 1 : 0,
-            .. market.Mean,
+            .. problem.MeanReturns,
             .. market.Volatility,
         ];
     }

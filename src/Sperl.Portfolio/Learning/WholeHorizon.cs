@@ -29,11 +29,11 @@ internal sealed class WholeHorizon : IContinuousSimulator
     {
         var law = problem.Market.First.Branches[0].Returns;
         double wealth = state[0];
-        for (int first = 0; first < action.Length; first += problem.AssetCount)
+        for (int period = 0, first = 0; first < action.Length; period++, first += problem.AssetCount)
         {
             var returns = seen.AsSpan(1 + first, problem.AssetCount);
             law.Draw(random, returns);
-            wealth = problem.NextWealth(wealth, action, returns, first);
+            wealth = problem.NextWealth(period, wealth, action, returns, first);
         }
         seen[0] = wealth;
         return (Vec.Of(seen), 0);

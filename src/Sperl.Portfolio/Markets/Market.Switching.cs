@@ -45,7 +45,7 @@ public sealed partial class Market
         ArgumentNullException.ThrowIfNull(assets);
         ArgumentNullException.ThrowIfNull(moves);
         var checkedMoves = moves.Select(move => new Move(move.From, move.To, move.Chance, LawOf(move, assets)));
-        return Switching(assets, [.. checkedMoves], start, periodsPerYear, CancellationToken.None);
+        return Switching(assets, [.. checkedMoves], start, periodsPerYear, hasExcessReturns: false, CancellationToken.None);
     }
 
     /// <summary>
@@ -72,17 +72,18 @@ public sealed partial class Market
             );
         }
 
+        double[][] all = history.MarketReturns();
         var moves = new List<Move>();
-        foreach (var from in Enumerable.Range(0, history.Returns.Length).GroupBy(period => regimes[period]))
+        foreach (var from in Enumerable.Range(0, all.Length).GroupBy(period => regimes[period]))
         {
             foreach (var to in from.GroupBy(period => regimes[period + 1]))
             {
-                double[][] rows = [.. to.Select(period => history.Returns[period])];
+                double[][] rows = [.. to.Select(period => all[period])];
                 var returns = new SampledReturns(rows, Moments.Of(rows, history.Assets.Count, cancellation), 0);
                 moves.Add(new(from.Key, to.Key, (double)rows.Length / from.Count(), returns));
             }
         }
-        return Switching(history.Assets, moves, regimes[^1], periodsPerYear, cancellation);
+        return Switching(history.Assets, moves, regimes[^1], periodsPerYear, history.KnowsExcessReturns, cancellation);
     }
 
     private static Market Switching(
@@ -90,6 +91,7 @@ public sealed partial class Market
         List<Move> moves,
         string start,
         double periodsPerYear,
+        bool hasExcessReturns,
         CancellationToken cancellation
     )
     {
@@ -109,7 +111,7 @@ public sealed partial class Market
             var possible = from.Where(move => move.Chance > 0);
             laws.Add(new([.. possible.Select(move => new Branch(move.Chance / sum, IndexOf(move.To), move.Returns))]));
         }
-        return new(assets, periodsPerYear, names.AsReadOnly(), [.. laws], IndexOf(start), cancellation);
+        return new(assets, periodsPerYear, names.AsReadOnly(), [.. laws], IndexOf(start), hasExcessReturns, cancellation);
     }
 
     private static NormalReturns LawOf(RegimeMove move, IReadOnlyList<string> assets)

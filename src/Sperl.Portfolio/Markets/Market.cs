@@ -20,6 +20,7 @@ public sealed partial class Market
         IReadOnlyList<string> regimes,
         MarketRegime[] laws,
         int startRegime,
+        bool hasExcessReturns,
         CancellationToken cancellation
     )
     {
@@ -36,6 +37,7 @@ public sealed partial class Market
         Regimes = regimes;
         Laws = laws;
         StartRegime = startRegime;
+        HasExcessReturns = hasExcessReturns;
     }
 
     /// <summary>The assets' names.</summary>
@@ -50,7 +52,13 @@ public sealed partial class Market
     /// <summary>The share by which the history's correlations are moved toward 0.</summary>
     public double Shrinkage => Sample?.Shrinkage ?? 0;
 
-    /// <summary>Each asset's annual mean return, in the first period.</summary>
+    /// <summary>
+    /// Whether the returns are net of the riskless rate, as they are from a history with excess or riskless returns. Each asset
+    /// then earns the investor's rate plus its return here.
+    /// </summary>
+    public bool HasExcessReturns { get; }
+
+    /// <summary>Each asset's annual mean return in the first period, net of the riskless rate if the returns are.</summary>
     public Vec Mean => Vec.Of(Spans.Scaled(First.Mean, PeriodsPerYear));
 
     /// <summary>Each asset's annual volatility, in the first period.</summary>
@@ -87,7 +95,7 @@ public sealed partial class Market
         ArgumentNullException.ThrowIfNull(covariance);
         Require.Positive(periodsPerYear);
         var returns = NormalLaw(assets, mean, covariance, periodsPerYear);
-        return Independent(assets, periodsPerYear, returns, CancellationToken.None);
+        return Independent(assets, periodsPerYear, returns, hasExcessReturns: false, CancellationToken.None);
     }
 
     /// <summary>Draws each period's returns from the rows of a history. The covariance therefore divides by n.</summary>
@@ -105,7 +113,7 @@ public sealed partial class Market
     public static Market Resampled(PriceHistory history, double periodsPerYear, double? shrinkage, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(history);
-        return Resampled(history.Assets, history.Returns, periodsPerYear, shrinkage, cancellation);
+        return Resampled(history, history.MarketReturns(), periodsPerYear, shrinkage, cancellation);
     }
 
     /// <summary>The assets, and how often they are traded.</summary>
@@ -116,14 +124,16 @@ public sealed partial class Market
         return FormattableString.Invariant($"{assets}, {PeriodsPerYear} periods a year{regimes}");
     }
 
+    /// <summary>From some rows of <see cref="PriceHistory.MarketReturns"/>.</summary>
     internal static Market Resampled(
-        IReadOnlyList<string> assets,
+        PriceHistory history,
         double[][] returns,
         double periodsPerYear,
         double? shrinkage,
         CancellationToken cancellation
     )
     {
+        var assets = history.Assets;
         Require.Positive(periodsPerYear);
         Require.Holds(shrinkage, shrinkage is null or (>= 0 and <= 1), "be between 0 and 1");
         if (assets.Count > MostAssets)
@@ -142,15 +152,22 @@ public sealed partial class Market
         }
         var moments = Moments.Of(returns, assets.Count, cancellation);
         double share = shrinkage ?? SampledReturns.EstimateShrinkage(returns, moments);
-        return Independent(assets, periodsPerYear, new SampledReturns(returns, moments, share), cancellation);
+        return Independent(
+            assets,
+            periodsPerYear,
+            new SampledReturns(returns, moments, share),
+            history.KnowsExcessReturns,
+            cancellation
+        );
     }
 
     private static Market Independent(
         IReadOnlyList<string> assets,
         double periodsPerYear,
         ReturnLaw returns,
+        bool hasExcessReturns,
         CancellationToken cancellation
-    ) => new(assets, periodsPerYear, [], [new MarketRegime(new Branch(1, 0, returns))], 0, cancellation);
+    ) => new(assets, periodsPerYear, [], [new MarketRegime(new Branch(1, 0, returns))], 0, hasExcessReturns, cancellation);
 
     /// <summary>One period's law, from the mean and covariance of this many periods.</summary>
     private static NormalReturns NormalLaw(IReadOnlyList<string> assets, Vec mean, double[,] covariance, double periods)

@@ -59,7 +59,10 @@ internal sealed record Scenarios(
     {
         Scenarios From(double[][] rows, double[] chances, double[][]? noise)
         {
-            double[][] excess = [.. rows[0].Select((_, asset) => Array.ConvertAll(rows, row => row[asset] - problem.Riskless))];
+            double[][] excess =
+            [
+                .. rows[0].Select((_, asset) => Array.ConvertAll(rows, row => row[asset] - problem.RisklessInReturns)),
+            ];
             return new(branch.Next, Spans.Scaled(chances, branch.Chance), excess, noise, noise is null ? NoNoise : PlusOrMinus);
         }
 

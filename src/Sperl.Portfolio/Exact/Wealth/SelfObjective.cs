@@ -13,11 +13,13 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
 
     private OutlookCurve[] later = [];
     private double compounding;
+    private double cashFlow;
 
     /// <summary>Moves to a period, given the next one's outlooks by regime.</summary>
     public void MoveTo(int time, OutlookCurve[] next)
     {
         later = next;
+        cashFlow = problem.CashFlows[time];
         compounding = problem.Compounding(time);
     }
 
@@ -84,7 +86,7 @@ internal sealed class SelfObjective(PortfolioProblem problem, Scenarios[] groups
         double deviation = NoiseDeviation(scenarios, weights, noiseSlopes[group]);
 
         var curve = later[scenarios.Next];
-        double risklessWealth = problem.Growth * wealth + problem.Investor.Contribution;
+        double risklessWealth = problem.Growth * wealth + cashFlow;
         int near = curve.IndexNear(risklessWealth);
         int index = 0;
         foreach (var (noise, chance) in scenarios.Nodes)

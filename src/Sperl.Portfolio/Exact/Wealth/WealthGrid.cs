@@ -29,10 +29,10 @@ internal sealed class WealthGrid
     public WealthGrid(PortfolioProblem problem, CancellationToken cancellation)
     {
         var investor = problem.Investor;
-        double paidIn = investor.Contribution * investor.Periods;
-        double earliest = Math.Max(investor.Wealth, investor.Contribution);
-        centre = Math.Max(earliest, investor.Wealth + paidIn / 2);
-        leastLikely = Math.Min(investor.Wealth, investor.Contribution);
+        var flows = problem.CashFlows;
+        double earliest = Math.Max(investor.Wealth, flows.FirstDeposit);
+        centre = Math.Max(earliest, investor.Wealth + flows.PeakPaidIn / 2);
+        leastLikely = flows.Withdrawn > 0 ? 0 : Math.Min(earliest, flows.FirstDeposit);
 
         double drift = 0;
         foreach (var regime in problem.Market.Laws)
@@ -43,8 +43,12 @@ internal sealed class WealthGrid
             risk = Math.Max(risk, Math.Sqrt(Matrices.Quadratic(regime.Covariance, weights)));
             drift = Math.Max(drift, Math.Abs(problem.Riskless + Spans.Dot(weights, excess)));
         }
-        double flows = paidIn >= 0 ? Math.Log(centre / earliest) / 2 : Math.Min(1, -paidIn / centre);
-        width = Math.Clamp(risk * Math.Sqrt(investor.Periods) + drift * investor.Periods / 2 + flows, LeastWidth, GreatestWidth);
+        double spreadOfFlows = Math.Max(Math.Log(centre / earliest) / 2, Math.Min(1, flows.Withdrawn / centre));
+        width = Math.Clamp(
+            risk * Math.Sqrt(investor.Periods) + drift * investor.Periods / 2 + spreadOfFlows,
+            LeastWidth,
+            GreatestWidth
+        );
 
         // Under a constant γ, the amounts that the investor would like are a few times 1 / γ.
         double wanted = investor.RelativeGamma ? centre : 1 / investor.Gamma;
@@ -68,6 +72,6 @@ internal sealed class WealthGrid
     /// <summary>Whether wealth is within about one standard deviation of the centre, give or take a factor of e.</summary>
     public bool IsLikely(double wealth) => Math.Abs(Math.Log(wealth / centre)) < 1 + width;
 
-    /// <summary>Whether wealth has more than a remote chance to be here. It is hardly ever below one contribution.</summary>
+    /// <summary>Whether wealth has more than a remote chance to be here. A saver's is hardly ever below one deposit.</summary>
     public bool IsWithinReach(double wealth) => wealth >= leastLikely && Math.Abs(Math.Log(wealth / centre)) < 1 + 3 * width;
 }

@@ -43,7 +43,9 @@ internal sealed class WealthSweep
         var investor = problem.Investor;
         MarketRegime[] regimes = problem.Market.Laws;
         points = grid.Points(step);
-        if (investor.Contribution > 0)
+
+        // A later deposit can lift the investor out of debt, and only then does the outlook at negative wealth vary.
+        if (problem.CashFlows.HasDeposits)
             points = [.. grid.Points(2 * step).Select(point => -point).Reverse(), .. points];
         bool isShared = (long)points.Length * scenarios[0].Sum(group => group.Count) >= WorkWorthSharing;
         responses = new BestResponse[isShared ? Workers : 1][];
