@@ -6,7 +6,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class AtomicFile : IDisposable
 {
+    // As many as Linux follows.
     private const int MostLinks = 40;
+    private const int BufferBytes = 1 << 16;
 
     private readonly string target;
     private readonly string draft;
@@ -17,6 +19,10 @@ internal sealed class AtomicFile : IDisposable
         target = FollowLinks(Path.GetFullPath(path));
         if (Directory.Exists(target))
             throw new IOException($"'{path}' is a folder.");
+
+        // Renaming over a file needs no right to write to it, so its protection is checked here.
+        if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
+            throw new UnauthorizedAccessException($"'{path}' is read-only, so it was not replaced.");
         string folder = Path.GetDirectoryName(target)!;
         if (!Directory.Exists(folder))
             throw new DirectoryNotFoundException($"'{path}' cannot be written, because there is no folder '{folder}'.");
@@ -37,7 +43,7 @@ internal sealed class AtomicFile : IDisposable
         var file = new AtomicFile(path);
         try
         {
-            using var stream = new FileStream(file.draft, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16);
+            using var stream = new FileStream(file.draft, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, BufferBytes);
             if (!OperatingSystem.IsWindows() && File.Exists(file.target))
                 File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(file.target));
             write(stream);

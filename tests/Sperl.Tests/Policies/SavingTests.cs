@@ -29,6 +29,30 @@ public sealed class SavingTests : Sandbox
     }
 
     [Fact]
+    public void A_read_only_file_is_not_replaced()
+    {
+        var earlier = new FileInfo(Write("policy.json", "earlier")) { IsReadOnly = true };
+
+        Solved.Invoking(policy => policy.Save(earlier.FullName)).Should().Throw<UnauthorizedAccessException>().WithMessage("*read-only*");
+
+        earlier.IsReadOnly = false;
+        Directory.GetFiles(Folder).Select(File.ReadAllText).Should().Equal("earlier");
+    }
+
+    [Fact]
+    public void Vectors_and_mixed_decisions_come_back_as_they_were_saved()
+    {
+        Vec[] places = [0.1, [1, 2, double.PositiveInfinity]];
+        var model = FiniteMdp.Explore(2, places[0], _ => places, (_, place) => [new(place, Reward: Math.Log(place.Length))]);
+        var criterion = Criterion.Discounted(Discount.Exponential(1)).WithTasteShocks(1);
+        BackwardPolicyIteration.Solve(model, criterion).Policy.Save(PathOf("policy.json"));
+
+        var chances = TabularPolicy.Load(PathOf("policy.json"), model).Chances(1, places[1]);
+
+        chances.Select(chance => (chance.Action, Math.Round(chance.Probability, 12))).Should().Equal((places[0], 0.25), (places[1], 0.75));
+    }
+
+    [Fact]
     public void A_cancelled_save_leaves_the_earlier_file_and_nothing_else()
     {
         string path = Write("policy.json", "earlier");

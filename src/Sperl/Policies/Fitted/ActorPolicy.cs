@@ -48,7 +48,7 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
         var periods = (rule as PeriodActors)?.Actors.Select(actor => actor is null ? null : StoredFunction.Of(actor));
         var shared = rule as SharedActor;
         var function = shared?.Function is { } fitted ? StoredSharedFunction.Of(fitted) : null;
-        PolicyFile.Save(path, Kind, new Stored(periods?.ToArray(), shared?.Units, function));
+        PolicyFile.Save(path, Kind, new StoredActor(periods?.ToArray(), shared?.Units, function));
     }
 
     /// <summary>The kind of policy and its horizon.</summary>
@@ -60,10 +60,10 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
             path,
             Kind,
             (StoredFunction?[] periods) => Rebuild(new(periods, null, null)),
-            (Stored stored) => Rebuild(stored)
+            (StoredActor stored) => Rebuild(stored)
         );
 
-        ActorPolicy Rebuild(Stored stored)
+        ActorPolicy Rebuild(StoredActor stored)
         {
             IPolicy<Vec, Vec> rule;
             if (stored.Periods is { } periods)
@@ -84,5 +84,5 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
         }
     }
 
-    private sealed record Stored(StoredFunction?[]? Periods, double[]? Units, StoredSharedFunction? Shared);
+    internal sealed record StoredActor(StoredFunction?[]? Periods, double[]? Units, StoredSharedFunction? Shared);
 }

@@ -32,20 +32,14 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
     {
         var periods = (rule as PeriodScores<TAction>)?.Q;
         var shared = (rule as SharedScores<TAction>)?.Scores;
-        PolicyFile.RequireRoundTrip(periods?.SelectMany(period => period.Keys) ?? shared!.Keys);
-        PolicyFile.RequireRoundTrip(support?.Actions ?? []);
-        var stored = new GreedyPolicy.Stored<TAction>(
-            periods
-                ?.Select(period =>
-                    period
-                        .Select(pair => new GreedyPolicy.PeriodEntry<TAction>(pair.Key, StoredFunction.Of(pair.Value)))
-                        .ToArray()
-                )
-                .ToArray(),
-            shared
-                ?.Select(pair => new GreedyPolicy.SharedEntry<TAction>(pair.Key, StoredSharedFunction.Of(pair.Value)))
-                .ToArray(),
-            support
+        static StoredPeriodScore OfPeriod(KeyValuePair<TAction, IApproximator> score) =>
+            new(StoredJson.ToElement(score.Key), StoredFunction.Of(score.Value));
+        static StoredSharedScore OfShared(KeyValuePair<TAction, SharedFunction> score) =>
+            new(StoredJson.ToElement(score.Key), StoredSharedFunction.Of(score.Value));
+        var stored = new StoredGreedy(
+            periods?.Select(period => period.Select(OfPeriod).ToArray()).ToArray(),
+            shared?.Select(OfShared).ToArray(),
+            support is null ? null : StoredSupport.Of(support)
         );
         PolicyFile.Save(path, GreedyPolicy.Kind, stored);
     }
@@ -103,13 +97,14 @@ public static class GreedyPolicy
         return PolicyFile.Load(
             path,
             Kind,
-            (PeriodEntry<TAction>[][] periods) => Rebuild(new(periods, null, null)),
-            (Stored<TAction> stored) => Rebuild(stored)
+            (StoredPeriodScore[][] periods) => Rebuild(new(periods, null, null)),
+            (StoredGreedy stored) => Rebuild(stored)
         );
 
-        GreedyPolicy<TAction> Rebuild(Stored<TAction> stored)
+        GreedyPolicy<TAction> Rebuild(StoredGreedy stored)
         {
-            var offer = stored.Support?.Within(source?.Actions)
+            var support = stored.Support?.Restore<TAction>();
+            var offer = support?.Within(source?.Actions)
                 ?? source?.Actions
                 ?? throw new ModelException("It was not learned from a log: pass its model.");
             IPolicy<Vec, TAction> rule;
@@ -119,7 +114,7 @@ public static class GreedyPolicy
                 PolicyFile.Expect(periods.All(period => period?.All(entry => entry is not null) == true), "It has a null entry.");
                 rule = new PeriodScores<TAction>(
                     offer,
-                    Array.ConvertAll(periods, period => period.ToDictionary(entry => entry.Action, entry => entry.Q.Restore(own)))
+                    Array.ConvertAll(periods, period => period.ToDictionary(entry => StoredJson.Read<TAction>(entry.Action), entry => entry.Q.Restore(own)))
                 );
             }
             else
@@ -127,25 +122,14 @@ public static class GreedyPolicy
                 PolicyFile.Expect(stored.Shared?.All(entry => entry is not null) == true, "It has a null entry.");
                 rule = new SharedScores<TAction>(
                     offer,
-                    stored.Shared!.ToDictionary(entry => entry.Action, entry => entry.Score.Restore(own, horizon, outputs: 1))
+                    stored.Shared!.ToDictionary(entry => StoredJson.Read<TAction>(entry.Action), entry => entry.Score.Restore(own, horizon, outputs: 1))
                 );
             }
 
             // One decision shows whether the dimensions and the features fit.
             if (source?.Players[0].Begin(seed: 0, episode: 0) is (var start, Ending.None))
                 rule.Act(0, start);
-            return new(rule, horizon, stored.Support);
+            return new(rule, horizon, support);
         }
     }
-
-    internal sealed record PeriodEntry<TAction>(TAction Action, StoredFunction Q);
-
-    internal sealed record SharedEntry<TAction>(TAction Action, StoredSharedFunction Score);
-
-    internal sealed record Stored<TAction>(
-        PeriodEntry<TAction>[][]? Periods,
-        SharedEntry<TAction>[]? Shared,
-        LogSupport<TAction>? Support
-    )
-        where TAction : notnull;
 }

@@ -25,14 +25,14 @@ internal static class GridPolicyFile
         PolicyFile.Save(
             path,
             Kind,
-            new Stored(Array.ConvertAll(policy.Grid.Axes, axis => axis.Points), policy.IsFormat1, periods)
+            new StoredGrid(Array.ConvertAll(policy.Grid.Axes, axis => axis.Points), policy.IsFormat1, periods)
         );
     }
 
     public static PolicyTable Load(string path, GridDynamics model) =>
-        PolicyFile.Load(path, Kind, (StoredFormat1 stored) => Rebuild(stored, model), (Stored stored) => Rebuild(stored, model));
+        PolicyFile.Load(path, Kind, (StoredFormat1 stored) => Rebuild(stored, model), (StoredGrid stored) => Rebuild(stored, model));
 
-    private static PolicyTable Rebuild(Stored stored, GridDynamics model)
+    private static PolicyTable Rebuild(StoredGrid stored, GridDynamics model)
     {
         Grid grid = GridOf(stored.Axes, model);
         PolicyFile.ExpectHorizon(stored.Periods.Length, model.Horizon);
@@ -90,7 +90,7 @@ internal static class GridPolicyFile
             );
         StoredStatus[] Period(double[] actions) =>
             [new([], [.. Enumerable.Range(0, grid.Lines).Select(line => Line(actions, line))])];
-        return Rebuild(new Stored(stored.Axes, Linear: true, Array.ConvertAll(stored.Actions, Period)), model);
+        return Rebuild(new StoredGrid(stored.Axes, Linear: true, Array.ConvertAll(stored.Actions, Period)), model);
     }
 
     private static Grid GridOf(double[][] axes, GridDynamics model)
@@ -99,11 +99,11 @@ internal static class GridPolicyFile
         return axes.Select(points => Grid.Of(points ?? [])).Aggregate((first, second) => first.By(second));
     }
 
-    private sealed record StoredFormat1(double[][] Axes, double[][] Actions);
+    internal sealed record StoredFormat1(double[][] Axes, double[][] Actions);
 
-    private sealed record Stored(double[][] Axes, bool Linear, StoredStatus[][] Periods);
+    internal sealed record StoredGrid(double[][] Axes, bool Linear, StoredStatus[][] Periods);
 
-    private sealed record StoredStatus(string[] Names, StoredLine[] Lines);
+    internal sealed record StoredStatus(string[] Names, StoredLine[] Lines);
 
-    private sealed record StoredLine(double[] Points, double[] Amounts, double[] Breaks, int[] Options, Binding[] Bindings);
+    internal sealed record StoredLine(double[] Points, double[] Amounts, double[] Breaks, int[] Options, Binding[] Bindings);
 }

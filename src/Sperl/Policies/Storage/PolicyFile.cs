@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Sperl;
 
 /// <summary>
-/// Saves and loads a policy in its <see cref="Envelope"/>. The policy's stored form is a plain record, or an array of them.
+/// Saves and loads a policy in its <see cref="Envelope"/>. The policy's stored form is one of the <see cref="StoredForms"/>.
 /// </summary>
 internal static class PolicyFile
 {
@@ -11,11 +11,7 @@ internal static class PolicyFile
     public const int Format = 2;
 
     public static void Save<T>(string path, string kind, T body, int format = Format) =>
-        Envelope.Write(path, kind, format, writer => JsonSerializer.Serialize(writer, body, StoredJson.Options));
-
-    /// <summary>Reads a kind whose stored form is the same in every format.</summary>
-    public static TPolicy Load<T, TPolicy>(string path, string kind, Func<T, TPolicy> rebuild) =>
-        Load(path, kind, rebuild, rebuild);
+        Envelope.Write(path, kind, format, writer => JsonSerializer.Serialize(writer, body, StoredForms.Of<T>()));
 
     /// <summary>Reads a kind whose stored form changed with format 2.</summary>
     public static TPolicy Load<T1, T2, TPolicy>(
@@ -41,13 +37,6 @@ internal static class PolicyFile
         }
     }
 
-    /// <summary>Refuses a state or action that would come back from the file as something else.</summary>
-    public static void RequireRoundTrip<T>(IEnumerable<T> items)
-    {
-        foreach (T item in items.Distinct())
-            StoredJson.Write(item);
-    }
-
     public static void Expect(bool condition, string otherwise)
     {
         if (!condition)
@@ -59,9 +48,7 @@ internal static class PolicyFile
 
     private static T Body<T>(Stream stream)
     {
-        var file = JsonSerializer.Deserialize<Contents<T>>(stream, StoredJson.Options);
+        var file = JsonSerializer.Deserialize(stream, StoredForms.Of<StoredFile<T>>());
         return file is { Policy: { } body } ? body : throw new JsonException("It is empty.");
     }
-
-    private sealed record Contents<T>(T Policy);
 }

@@ -194,7 +194,8 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
             else if (isAction)
                 action = actions.IdOf(json[first..(int)reader.BytesConsumed]);
             else if (isChances)
-                chances = StoredJson.Read<StoredChance[]>(json[first..(int)reader.BytesConsumed]);
+                chances = JsonSerializer.Deserialize(json[first..(int)reader.BytesConsumed], StoredForms.Of<StoredChance[]>())
+ ?? throw new JsonException("It has null in place of some chances.");
         }
         PolicyFile.Expect(state >= 0 && action >= 0, "A decision lacks its state or its action.");
         if (chances is not null)
@@ -204,7 +205,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
                 valid && Probabilities.IsOne(chances.Sum(chance => chance.Probability)),
                 "Some chances do not sum to 1."
             );
-            mixes[(periods.Count, state)] = Array.ConvertAll(chances, chance => (chance.Action, chance.Probability));
+            mixes[(periods.Count, state)] = Array.ConvertAll(chances, chance => (StoredJson.Read<TAction>(chance.Action), chance.Probability));
         }
         return (state, action);
     }
@@ -254,8 +255,6 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
         else if (!model.Actions(time, state).Contains(action))
             throw new ModelException($"At time {time}, state '{state}' has no action '{action}'.");
     }
-
-    private sealed record StoredChance(TAction Action, double Probability);
 
     /// <summary>Numbers values by their JSON, so that each is parsed once however many periods list it.</summary>
     private sealed class Interned<T>
