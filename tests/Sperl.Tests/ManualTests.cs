@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 namespace Sperl.Tests;
 
 /// <summary>Keeps the README and docs/ true: their programs, their commands and their links.</summary>
+[Collection(Snippet.ConsoleCollection)]
 public sealed partial class ManualTests : Sandbox
 {
     public static TheoryData<string> Pages =>

@@ -6,6 +6,15 @@ internal static class MemoryBudget
     // Asking the collector costs more than solving a small model.
     private const double AlwaysFits = 8 << 20;
 
+    // The rest is left to the runtime, and to the collector's own working space.
+    private const double UsableShare = 0.85;
+
+    // A heap limit above this share of the memory is taken for a container's own, which is 75 % by default.
+    private const double LeastContainerShare = 0.7;
+
+    // The runtime's default for GCHighMemPercent.
+    private const double DefaultHighLoadShare = 0.9;
+
     public static void Reserve(double bytes, string work, string remedy)
     {
         if (bytes <= AlwaysFits || bytes <= Free(collect: false))
@@ -47,15 +56,22 @@ internal static class MemoryBudget
     /// default, and then no second margin is taken.
     /// </summary>
     internal static double Total(double physicalMemory, double heapLimit) =>
-        heapLimit > 0.7 * physicalMemory ? Math.Min(0.85 * physicalMemory, heapLimit) : 0.85 * heapLimit;
+        heapLimit > LeastContainerShare * physicalMemory
+            ? Math.Min(UsableShare * physicalMemory, heapLimit)
+            : UsableShare * heapLimit;
 
     private static double Free(bool collect)
     {
-        // The collector does not tell the physical memory, only the load that it calls high, which is 90 % of it.
+        // The collector does not tell the physical memory, only the load that it calls high and the share of the whole that this is.
         var memory = GC.GetGCMemoryInfo();
-        double total = Total(memory.HighMemoryLoadThresholdBytes / 0.9, memory.TotalAvailableMemoryBytes);
+        double total = Total(memory.HighMemoryLoadThresholdBytes / HighLoadShare(), memory.TotalAvailableMemoryBytes);
         return Math.Max(0, total - GC.GetTotalMemory(collect));
     }
+
+    private static double HighLoadShare() =>
+        GC.GetConfigurationVariables().GetValueOrDefault("GCHighMemPercent") is long percent and > 0
+            ? percent / 100.0
+            : DefaultHighLoadShare;
 
     private static string Show(double bytes) =>
         bytes switch

@@ -19,9 +19,10 @@ public static partial class Equilibrium
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(criterion);
-        DecisionRule[] rules = new PolicyReader<TState, TAction>(model, policy, cancellation).Rules();
+        var reader = new PolicyReader<TState, TAction>(model, policy, cancellation);
+        DecisionRule[] rules = reader.Rules();
         if (model.IsInfinite)
-            return new InfiniteHorizon<TState, TAction>(model, criterion, options, cancellation).Check(rules);
+            return new InfiniteHorizon<TState, TAction>(model, criterion, options, cancellation).Check(rules, reader.Assumption);
         return new FiniteCheck<TState, TAction>(new(model, criterion, options, cancellation), rules).Run();
     }
 }

@@ -8,6 +8,7 @@ namespace Sperl;
 public static partial class PolicyEvaluation
 {
     /// <summary>V, and on request Q, r, f and g, for a policy that has an action for every self of the model.</summary>
+    /// <remarks>Under an infinite horizon a policy of your own is tried at many times, and assumed not to change at the others.</remarks>
     public static Solution<TState, TAction> Evaluate<TState, TAction>(
         FiniteMdp<TState, TAction> model,
         Criterion criterion,

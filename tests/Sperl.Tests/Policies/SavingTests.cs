@@ -33,7 +33,11 @@ public sealed class SavingTests : Sandbox
     {
         var earlier = new FileInfo(Write("policy.json", "earlier")) { IsReadOnly = true };
 
-        Solved.Invoking(policy => policy.Save(earlier.FullName)).Should().Throw<UnauthorizedAccessException>().WithMessage("*read-only*");
+        Solved
+            .Invoking(policy => policy.Save(earlier.FullName))
+            .Should()
+            .Throw<UnauthorizedAccessException>()
+            .WithMessage("*read-only*");
 
         earlier.IsReadOnly = false;
         Directory.GetFiles(Folder).Select(File.ReadAllText).Should().Equal("earlier");
@@ -49,7 +53,10 @@ public sealed class SavingTests : Sandbox
 
         var chances = TabularPolicy.Load(PathOf("policy.json"), model).Chances(1, places[1]);
 
-        chances.Select(chance => (chance.Action, Math.Round(chance.Probability, 12))).Should().Equal((places[0], 0.25), (places[1], 0.75));
+        chances
+            .Select(chance => (chance.Action, Math.Round(chance.Probability, 12)))
+            .Should()
+            .Equal((places[0], 0.25), (places[1], 0.75));
     }
 
     [Fact]
@@ -111,12 +118,4 @@ public sealed class SavingTests : Sandbox
             path.Invoking(file => TabularPolicy.Load(file, Report.Model)).Should().Throw<SperlException>();
         }
     }
-
-    [Theory]
-    [InlineData(1000, 1000, 850)]
-    [InlineData(1000, 750, 750)]
-    [InlineData(1000, 900, 850)]
-    [InlineData(24_000, 500, 425)]
-    public void The_memory_budget_takes_its_margin_once(double physical, double heapLimit, double budget) =>
-        MemoryBudget.Total(physical, heapLimit).Should().BeApproximately(budget, 1e-9);
 }

@@ -7,6 +7,9 @@ namespace Sperl.Tests;
 /// <summary>Compiles C# as a new console project would.</summary>
 internal static class Snippet
 {
+    /// <summary>The tests that run programs share the console, so they run one at a time.</summary>
+    public const string ConsoleCollection = "Console";
+
     private const string Usings =
         "global using System; global using System.Collections.Generic; global using "
         + "System.IO; global using System.Linq; global using System.Threading;";

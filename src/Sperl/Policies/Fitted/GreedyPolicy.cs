@@ -114,7 +114,9 @@ public static class GreedyPolicy
                 PolicyFile.Expect(periods.All(period => period?.All(entry => entry is not null) == true), "It has a null entry.");
                 rule = new PeriodScores<TAction>(
                     offer,
-                    Array.ConvertAll(periods, period => period.ToDictionary(entry => StoredJson.Read<TAction>(entry.Action), entry => entry.Q.Restore(own)))
+                    Array.ConvertAll(periods, period =>
+                        period.ToDictionary(entry => StoredJson.Read<TAction>(entry.Action), entry => entry.Q.Restore(own))
+                    )
                 );
             }
             else
@@ -122,7 +124,10 @@ public static class GreedyPolicy
                 PolicyFile.Expect(stored.Shared?.All(entry => entry is not null) == true, "It has a null entry.");
                 rule = new SharedScores<TAction>(
                     offer,
-                    stored.Shared!.ToDictionary(entry => StoredJson.Read<TAction>(entry.Action), entry => entry.Score.Restore(own, horizon, outputs: 1))
+                    stored.Shared!.ToDictionary(
+                        entry => StoredJson.Read<TAction>(entry.Action),
+                        entry => entry.Score.Restore(own, horizon, outputs: 1)
+                    )
                 );
             }
 

@@ -30,7 +30,12 @@ internal static class GridPolicyFile
     }
 
     public static PolicyTable Load(string path, GridDynamics model) =>
-        PolicyFile.Load(path, Kind, (StoredFormat1 stored) => Rebuild(stored, model), (StoredGrid stored) => Rebuild(stored, model));
+        PolicyFile.Load(
+            path,
+            Kind,
+            (StoredFormat1 stored) => Rebuild(stored, model),
+            (StoredGrid stored) => Rebuild(stored, model)
+        );
 
     private static PolicyTable Rebuild(StoredGrid stored, GridDynamics model)
     {

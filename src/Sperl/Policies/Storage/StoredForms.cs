@@ -24,8 +24,7 @@ namespace Sperl;
 [JsonSerializable(typeof(StoredChance[]))]
 internal sealed partial class StoredForms : JsonSerializerContext
 {
-    public static JsonTypeInfo<T> Of<T>() =>
-        (JsonTypeInfo<T>)Default.Options.GetTypeInfo(typeof(T));
+    public static JsonTypeInfo<T> Of<T>() => (JsonTypeInfo<T>)Default.Options.GetTypeInfo(typeof(T));
 }
 
 /// <summary>What is read of a file once its <see cref="Envelope"/> has been checked.</summary>

@@ -14,6 +14,11 @@ internal sealed record DecisionRule(int[] Choices, ChoiceProbability[]?[]? Mixes
 {
     public ChoiceProbability[] At(int position) => Mixes?[position] ?? [new(Choices[position], 1, 0)];
 
+    public bool IsSameAs(DecisionRule other) =>
+        Mixes is null && other.Mixes is null
+            ? Choices.SequenceEqual(other.Choices)
+            : Enumerable.Range(0, Choices.Length).All(position => At(position).SequenceEqual(other.At(position)));
+
     /// <summary>The moves that a self can make, each with its chance.</summary>
     /// <param name="model">The model.</param>
     /// <param name="time">The self's time.</param>

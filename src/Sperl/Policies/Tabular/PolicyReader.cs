@@ -26,6 +26,9 @@ internal sealed class PolicyReader<TState, TAction>
         mixed = policy.AsMixed();
     }
 
+    /// <summary>What <see cref="Rules"/> had to assume of the policy, as a sentence. Null if nothing.</summary>
+    public string? Assumption { get; private set; }
+
     /// <summary>The moves that a self can make, each with its chance.</summary>
     public Move[] Moves(int time, int position)
     {
@@ -72,13 +75,9 @@ internal sealed class PolicyReader<TState, TAction>
             return [.. Enumerable.Range(0, model.IsInfinite ? table!.ListedPeriods : model.Horizon).Select(RuleAt)];
 
         DecisionRule[] rules = [RuleAt(0), RuleAt(1)];
-        if (!AreEqual(rules[1], RuleAt(2)))
-            throw new ModelException("Under an infinite horizon a policy must be the same at every time after the first.");
-        return AreEqual(rules[0], rules[1]) ? rules[..1] : rules;
+        Assumption = StationarityProbe.Run(rules[1], RuleAt);
+        return rules[0].IsSameAs(rules[1]) ? rules[..1] : rules;
     }
-
-    private static bool AreEqual(DecisionRule one, DecisionRule other) =>
-        Enumerable.Range(0, one.Choices.Length).All(position => one.At(position).SequenceEqual(other.At(position)));
 
     private DecisionRule RuleAt(int time)
     {

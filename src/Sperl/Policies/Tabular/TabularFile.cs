@@ -195,7 +195,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
                 action = actions.IdOf(json[first..(int)reader.BytesConsumed]);
             else if (isChances)
                 chances = JsonSerializer.Deserialize(json[first..(int)reader.BytesConsumed], StoredForms.Of<StoredChance[]>())
- ?? throw new JsonException("It has null in place of some chances.");
+                    ?? throw new JsonException("It has null in place of some chances.");
         }
         PolicyFile.Expect(state >= 0 && action >= 0, "A decision lacks its state or its action.");
         if (chances is not null)
@@ -205,7 +205,9 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
                 valid && Probabilities.IsOne(chances.Sum(chance => chance.Probability)),
                 "Some chances do not sum to 1."
             );
-            mixes[(periods.Count, state)] = Array.ConvertAll(chances, chance => (StoredJson.Read<TAction>(chance.Action), chance.Probability));
+            mixes[(periods.Count, state)] = Array.ConvertAll(chances, chance =>
+                (StoredJson.Read<TAction>(chance.Action), chance.Probability)
+            );
         }
         return (state, action);
     }

@@ -14,7 +14,8 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
     /// <param name="forever">
     /// Under an infinite horizon, sums the last period's gains over all time, with δ as the discount.
     /// </param>
-    public EquilibriumCheck<TState, TAction> Run(Func<double[], double[]>? forever = null)
+    /// <param name="assumption">What was assumed of the policy, for the verdict to mention.</param>
+    public EquilibriumCheck<TState, TAction> Run(Func<double[], double[]>? forever = null, string? assumption = null)
     {
         shockScale = problem.TasteShocks * (problem.Preferences.DiscountWeights?[0] ?? 0);
         problem.Evaluate(rules, Examine);
@@ -27,7 +28,10 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
                 model.ActionOf(regrets[time]!.Preferred[position]),
                 gains[time][position]
             )
-        );
+        )
+        {
+            Remarks = assumption is null ? "" : $" {assumption}",
+        };
     }
 
     private void Examine(int time, int position, ActionValues values)

@@ -81,7 +81,8 @@ internal sealed class InfiniteHorizon<TState, TAction>
 
     public Solution<TState, TAction> Evaluate(DecisionRule[] rules) => Evaluate(rules, ValuesOf(rules[^1]), selection: null);
 
-    public EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules) => Check(rules, ValuesOf(rules[^1]));
+    public EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules, string? assumption) =>
+        Check(rules, ValuesOf(rules[^1]), assumption);
 
     private InfiniteHorizon<TState, TAction> Under(Criterion other) => new(model, other, options, cancellation);
 
@@ -147,9 +148,10 @@ internal sealed class InfiniteHorizon<TState, TAction>
         return new(model, problem, problem.Evaluate(rules)) { Selection = selection, Perceptions = perceptions };
     }
 
-    private EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules, LongRunValues longRun) =>
-        new FiniteCheck<TState, TAction>(FirstPeriods(rules.Length, longRun), rules).Run(gains =>
-            Equations(rules[^1]).Solve(gains)
+    private EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules, LongRunValues longRun, string? assumption = null) =>
+        new FiniteCheck<TState, TAction>(FirstPeriods(rules.Length, longRun), rules).Run(
+            gains => Equations(rules[^1]).Solve(gains),
+            assumption
         );
 
     private LinearSystem Equations(DecisionRule rule) => new(MarkovChain.Of(model, rule, delta), cancellation);
@@ -173,7 +175,7 @@ internal sealed class InfiniteHorizon<TState, TAction>
         if (!double.IsFinite(largest))
             throw StationarySearch.Overflow();
         double noise = (equations.IsIterative ? largest / 4 : 0) + Rounding.Tiny;
-        double[] gross = Array.ConvertAll(equations.Solve(sizes, 1e-3), size =>
+        double[] gross = Array.ConvertAll(equations.Solve(sizes, LinearSystem.RoughTolerance), size =>
             (1 + SearchError * (1 - delta)) * Math.Abs(size) + noise
         );
         return new(ByState(values), ByState(gross));
