@@ -79,10 +79,12 @@ internal sealed record Sweep
             int states = model.Periods[time].States.Length;
             result.Values[time] = GC.AllocateUninitializedArray<double>(states);
             if (!OnlyEvaluates)
+            {
                 result.Rules[time] = new(
                     GC.AllocateUninitializedArray<int>(states),
                     mixes ? new ChoiceProbability[states][] : null
                 );
+            }
         }
         return result;
     }
