@@ -12,6 +12,17 @@ public sealed class LogFileTests : Sandbox
         """;
 
     [Fact]
+    public void A_log_file_counts_its_episodes_and_decisions()
+    {
+        string path = Write(
+            "log.csv",
+            "episode,time,state,action,reward,next\n1,0,home,stay,1,home\n1,1,home,go,2,done\n2,0,home,go,2,done\n"
+        );
+
+        LogFile.Read(path, ModelFile.Read(Write("m.json", Outline))).ToString().Should().Be("2 episodes of 3 decisions");
+    }
+
+    [Fact]
     public void A_logs_rows_in_any_order_and_spelling_give_the_same_episodes()
     {
         string[][] rows =

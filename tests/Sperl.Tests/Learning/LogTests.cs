@@ -108,6 +108,16 @@ public sealed class LogTests : Sandbox
     }
 
     [Fact]
+    public void A_log_counts_its_steps_and_refuses_a_terminal_payoff_that_is_not_finite()
+    {
+        Episode<int, int>[] episodes = [new([new(0, 0, 0, 1)], 0) { IsTruncated = true }];
+        var log = new EpisodeLog<int, int>(2, episodes, terminal: _ => double.NaN);
+
+        log.ToString().Should().Be("Log of 1 episodes and 1 steps over 2 periods");
+        log.Invoking(_ => QLearning.Train(log, Lessons.Total)).Should().Throw<ModelException>().WithMessage("*state '0' is NaN*");
+    }
+
+    [Fact]
     public void The_console_learns_from_unsorted_rows_without_transitions()
     {
         double[] costs = [3, 5, 8, 13];

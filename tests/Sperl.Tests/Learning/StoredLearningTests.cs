@@ -22,6 +22,17 @@ public sealed class StoredLearningTests : Sandbox
         ActorPolicy.Load(Stored("actor.json"), Continuous).Act(1, 0.7)[0].Should().BeApproximately(0.49, 0.03);
 
     [Fact]
+    public void Fitted_policies_open_on_an_environment_and_name_their_horizon()
+    {
+        var actor = ActorPolicy.Load(Stored("actor.json"), new ContinuousEnvironment());
+        var greedy = GreedyPolicy.Load(Stored("greedy.json"), Finite.AsEnvironment()());
+
+        actor.Act(1, 0.7)[0].Should().BeApproximately(0.49, 0.03);
+        greedy.Act(0, 0.55).Should().Be(0.25);
+        $"{actor}; {greedy}".Should().Be("Actor policy over 2 periods; Greedy policy over 2 periods");
+    }
+
+    [Fact]
     public void Greedy_networks_still_open_with_a_model_or_with_their_record_of_a_log()
     {
         foreach (
@@ -65,4 +76,16 @@ public sealed class StoredLearningTests : Sandbox
     private static double Reward(double x, double u) => -(u - x * x) * (u - x * x);
 
     private static string Stored(string name) => Repository.PathOf($"tests/Sperl.Tests/Fixtures/format-2/{name}");
+
+    private sealed class ContinuousEnvironment : IContinuousEnvironment
+    {
+        public int Horizon => 2;
+
+        public (Vec Low, Vec High) Bounds(int time, Vec state) => (-1, 2);
+
+        public Vec Reset(int seed) => 0.5;
+
+        public (Vec Observation, double Reward, bool Terminated, bool Truncated) Step(Vec action) =>
+            throw new InvalidOperationException("Loading a policy takes no step.");
+    }
 }
