@@ -31,6 +31,24 @@ internal static class Speed
             repeats: 21
         );
         Induction("mean-variance, T = 200", sparse, "mean-variance", "mean_variance", "20000 10 10 200");
+        Report(
+            "the same, as the first solve of a process",
+            "`mean_variance`",
+            InTurn(
+                () => (double)JsonOf(Environment.ProcessPath!, "solve", "mean-variance", "20000", "10", "10", "200")["seconds"]!,
+                () => (double)Python("backward_induction.py", "20000", "10", "10", "200", "mean_variance", "1")["mean_variance"]!,
+                rounds: 3
+            )
+        );
+        var rewards = new Random(0);
+        Induction(
+            "mean-variance, with a reward for each outcome",
+            FiniteMdp.FromRows(200, 0, RandomRows.Of(20_000, 10, 10).Select(row => row with { Reward = rewards.NextDouble() })),
+            "mean-variance",
+            "mean_variance_by_outcome",
+            "20000 10 10 200",
+            repeats: 1
+        );
         Induction("hyperbolic, T = 200", sparse, "hyperbolic", "hyperbolic", "20000 10 10 200", repeats: 1);
         Induction(
             "β-δ; dense, 500 × 20 × 500, T = 200",

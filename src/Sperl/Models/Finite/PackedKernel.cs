@@ -23,6 +23,9 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     private readonly double[] chances;
     private readonly int states;
 
+    /// <summary>The rewards, where they differ within a row. Only a variance needs them, so they are packed on demand.</summary>
+    private readonly Lazy<double[]>? outcomeRewards;
+
     public PackedKernel(TransitionTable table)
         : base(table)
     {
@@ -34,6 +37,8 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         states = table.Next.Max() + 1;
         for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
             Pack(row);
+        if (table.OutcomeReward is { } rewards)
+            outcomeRewards = new(() => PackRewards(rewards));
     }
 
     /// <summary>Whether the rows are even enough that padding at most doubles them.</summary>
@@ -81,10 +86,11 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         Span<double> variances
     )
     {
-        var (head, tail) = Table.OutcomeReward is null ? WholeSlices(firstRow, means.Length, future.Length) : (0, 0);
+        var (head, tail) = WholeSlices(firstRow, means.Length, future.Length);
         base.Moments(future, firstRow, means[..head], variances[..head]);
         base.Moments(future, firstRow + tail, means[tail..], variances[tail..]);
 
+        double[]? rewards = outcomeRewards?.Value;
         ref var moments = ref MemoryMarshal.GetArrayDataReference(future);
         ref double chance = ref MemoryMarshal.GetArrayDataReference(chances);
         ref TIndex state = ref MemoryMarshal.GetArrayDataReference(next);
@@ -96,18 +102,23 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
             nuint at = (nuint)sliceStart[slice];
             nuint end = (nuint)sliceStart[slice + 1];
             var (origin, firstVariance) = GatherMoments(ref moments, ref state, at);
+            if (rewards is not null)
+                origin += Vector256.LoadUnsafe(ref rewards[at]);
             var shift = Vector256<double>.Zero;
             var spread = Vector256.LoadUnsafe(ref chance, at) * firstVariance;
             for (at += Lanes; at < end; at += Lanes)
             {
                 Prefetch(ref chance, ref state, at);
                 var (mean, variance) = GatherMoments(ref moments, ref state, at);
+                if (rewards is not null)
+                    mean += Vector256.LoadUnsafe(ref rewards[at]);
                 var weight = Vector256.LoadUnsafe(ref chance, at);
                 var gap = mean - origin;
                 shift += weight * gap;
                 spread += weight * (variance + gap * gap);
             }
-            (Vector256.Create(Table.Reward, firstRow + i) + (origin + shift)).CopyTo(means[i..]);
+            var rowReward = rewards is null ? Vector256.Create(Table.Reward, firstRow + i) : Vector256<double>.Zero;
+            (rowReward + (origin + shift)).CopyTo(means[i..]);
             (spread - shift * shift).CopyTo(variances[i..]);
         }
     }
@@ -115,13 +126,9 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pack(int row)
     {
-        int first = Table.RowStart[row];
-        int length = Table.RowStart[row + 1] - first;
-        int likeliest = 0;
-        for (int k = 1; k < length; k++)
-            likeliest = Table.Probability[first + k] > Table.Probability[first + likeliest] ? k : likeliest;
+        var (first, length, likeliest) = OutcomesOf(row);
 
-        // The likeliest outcome comes first, because Moments shifts by it. Padding repeats a state with probability 0.
+        // Padding repeats an outcome with probability 0.
         int slice = row / Lanes;
         for (int k = 0; sliceStart[slice] + k * Lanes < sliceStart[slice + 1]; k++)
         {
@@ -130,6 +137,32 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
             next[at] = TIndex.CreateChecked(Table.Next[outcome]);
             chances[at] = k < length ? Table.Probability[outcome] : 0;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] PackRewards(double[] rewards)
+    {
+        double[] packed = new double[chances.Length];
+        for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
+        {
+            var (first, length, likeliest) = OutcomesOf(row);
+            int slice = row / Lanes;
+            for (int k = 0; sliceStart[slice] + k * Lanes < sliceStart[slice + 1]; k++)
+                packed[sliceStart[slice] + k * Lanes + row % Lanes] = rewards[first + (likeliest + k) % length];
+        }
+        return packed;
+    }
+
+    /// <summary>A row's outcomes, and the place of the likeliest. That one is packed first, because Moments shifts by it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int First, int Length, int Likeliest) OutcomesOf(int row)
+    {
+        int first = Table.RowStart[row];
+        int length = Table.RowStart[row + 1] - first;
+        int likeliest = 0;
+        for (int k = 1; k < length; k++)
+            likeliest = Table.Probability[first + k] > Table.Probability[first + likeliest] ? k : likeliest;
+        return (first, length, likeliest);
     }
 
     /// <summary>The length of the longest row in a slice, to which the others are padded.</summary>
