@@ -1,10 +1,15 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Sperl.Files;
 
 // A state or action that is a record, a tuple or a vector takes a column for each of its parts.
 public sealed partial class TidyTable
 {
     /// <summary>A finite solution: the columns of its policy, and the <c>value</c> to that self.</summary>
-    public static TidyTable Of<TState, TAction>(Solution<TState, TAction> solution)
+    public static TidyTable Of<
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TState,
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TAction
+    >(Solution<TState, TAction> solution)
         where TState : notnull
         where TAction : notnull
     {
@@ -16,7 +21,10 @@ public sealed partial class TidyTable
     /// Every decision that a policy lists: <c>time</c>, <c>state</c> and <c>action</c>. One that acts by chance has a row for
     /// each action, with its <c>chance</c>. Under an infinite horizon the last time holds ever after.
     /// </summary>
-    public static TidyTable Of<TState, TAction>(TabularPolicy<TState, TAction> policy)
+    public static TidyTable Of<
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TState,
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TAction
+    >(TabularPolicy<TState, TAction> policy)
         where TState : notnull
         where TAction : notnull
     {
@@ -31,12 +39,10 @@ public sealed partial class TidyTable
     /// <param name="horizon">The times run from 0 to one less.</param>
     /// <param name="states">Where to ask it, at each time.</param>
     /// <param name="value">The value for (time, state), such as a solution's <c>Value</c>.</param>
-    public static TidyTable Of<TState, TAction>(
-        IPolicy<TState, TAction> policy,
-        int horizon,
-        IEnumerable<TState> states,
-        Func<int, TState, double>? value = null
-    )
+    public static TidyTable Of<
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TState,
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TAction
+    >(IPolicy<TState, TAction> policy, int horizon, IEnumerable<TState> states, Func<int, TState, double>? value = null)
     {
         ArgumentNullException.ThrowIfNull(policy);
         ArgumentNullException.ThrowIfNull(states);
@@ -50,7 +56,10 @@ public sealed partial class TidyTable
     /// A simulated panel, in the columns that <see cref="LogFile"/> reads: <c>episode</c>, <c>time</c>, <c>state</c>,
     /// <c>action</c>, <c>reward</c> and <c>next</c>. Each episode's last row has its <c>terminal</c> payoff too.
     /// </summary>
-    public static TidyTable Of<TState, TAction>(IEnumerable<Episode<TState, TAction>> episodes)
+    public static TidyTable Of<
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TState,
+        [DynamicallyAccessedMembers(Variable.RecordMembers)] TAction
+    >(IEnumerable<Episode<TState, TAction>> episodes)
     {
         ArgumentNullException.ThrowIfNull(episodes);
         return Flattened(["episode", "time", "state", "action", "reward", "next", "terminal"], episodes.SelectMany(Rows));
@@ -70,7 +79,7 @@ public sealed partial class TidyTable
     /// <summary>
     /// Any records, such as a profile over time or a backtest's windows: a column for each of their properties.
     /// </summary>
-    public static TidyTable OfRecords<T>(IEnumerable<T> records)
+    public static TidyTable OfRecords<[DynamicallyAccessedMembers(Variable.RecordMembers)] T>(IEnumerable<T> records)
     {
         ArgumentNullException.ThrowIfNull(records);
         return Flattened([""], records.Select(record => new object?[] { record }));
