@@ -7,6 +7,8 @@ namespace Sperl;
 internal sealed class AtomicFile : IDisposable
 {
     // As many as Linux follows.
+    public const string TooLarge = "would be larger than the file system, or ulimit -f, allows.";
+
     private const int MostLinks = 40;
     private const int BufferBytes = 1 << 16;
 
@@ -50,12 +52,19 @@ internal sealed class AtomicFile : IDisposable
             stream.Flush(flushToDisk: true);
             return file;
         }
-        catch
+        catch (Exception failure)
         {
             file.Dispose();
+            if (IsFileTooLarge(failure))
+                throw new IOException($"'{path}' {TooLarge}", failure);
             throw;
         }
     }
+
+    /// <summary>Past a limit on the size of files, .NET throws as if the length of a stream had been set too high.</summary>
+    public static bool IsFileTooLarge(Exception failure) =>
+        failure is ArgumentOutOfRangeException
+        && failure.Message.Contains("too large for the file system", StringComparison.Ordinal);
 
     public void Commit() => File.Move(draft, target, overwrite: true);
 
