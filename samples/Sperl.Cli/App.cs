@@ -60,6 +60,11 @@ internal static class App
             terminal.Fail($"the work does not fit in the {megabytes:N0} MB of memory that there are.");
             return BadInput;
         }
+        catch (ArgumentOutOfRangeException failure) when (AtomicFile.IsFileTooLarge(failure))
+        {
+            terminal.Fail($"the output {AtomicFile.TooLarge}");
+            return BadInput;
+        }
         catch (Exception failure) when (failure is InputException or SperlException or IOException or UnauthorizedAccessException)
         {
             terminal.Fail(failure.Message);
@@ -76,10 +81,13 @@ internal static class App
 
     private static int Execute(ICommand verb, Invocation call)
     {
+        call.FlagUse.WarnOfForeignFlags();
+
         // Opened first, so that an unwritable folder costs no work.
         var folder = (call.Get(call.Flags.Out) ?? verb.DefaultFolder) is { } path ? new OutputFolder(path) : null;
         var result = verb.Run(call with { WantsReport = folder is not null });
         call.Cancellation.ThrowIfCancellationRequested();
+        call.FlagUse.WarnOfUnreadFlags();
 
         // Printed first, so that a full disk does not lose the answer.
         if (call.Get(call.Flags.Json))

@@ -17,7 +17,14 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
 
     public static Terminal OfProcess()
     {
+        // Without these, the runtime takes a legacy code page such as 850 for UTF-8, and could not put it back.
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+        // On Windows this sets the code page of the console, which outlives the process.
+        var earlier = Console.OutputEncoding;
         Console.OutputEncoding = Utf8;
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Console.OutputEncoding = earlier;
+        AppDomain.CurrentDomain.UnhandledException += (_, _) => Console.OutputEncoding = earlier;
         return new(
             Console.OpenStandardOutput(),
             Console.Error,
@@ -32,13 +39,24 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
 
     public void Warn(string message)
     {
+        message = FlagWording.Translate(message);
         warnings.Add(message);
         Note($"warning: {message}");
     }
 
-    public void Fail(string message) => Note($"error: {message}");
+    public void Fail(string message) => Note($"error: {FlagWording.Translate(message)}");
 
-    public void Note(string message) => error.WriteLine(Printable(message));
+    public void Note(string message)
+    {
+        try
+        {
+            error.WriteLine(Printable(message));
+        }
+        catch (Exception failure) when (failure is IOException || AtomicFile.IsFileTooLarge(failure))
+        {
+            // Standard error is a file that is full, so there is nowhere left to say so. The exit status still tells.
+        }
+    }
 
     public void PrintJson(object json) => ResultJson.Write(output, json);
 

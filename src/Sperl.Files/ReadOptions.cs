@@ -1,12 +1,12 @@
 namespace Sperl.Files;
 
-/// <summary>Settles what a table leaves open. Messages name each option by its flag in the console app.</summary>
+/// <summary>Settles what a table leaves open. One that does not apply to the file gives a warning.</summary>
 public record ReadOptions
 {
-    /// <summary><c>--decimal</c>: how to read a number such as 1,234, if the file's other numbers do not tell.</summary>
+    /// <summary>How to read a number such as 1,234, if the file's other numbers do not tell.</summary>
     public DecimalMark? DecimalMark { get; init; }
 
-    /// <summary><c>--sheet</c>: which sheet of a workbook to read. By default it is the first that holds such a table.</summary>
+    /// <summary>Which sheet of a workbook to read. By default it is the first that holds such a table.</summary>
     public string? Sheet { get; init; }
 }
 

@@ -42,15 +42,37 @@ internal sealed record Invocation(ParseResult Parsed, CommonFlags Flags, Termina
 {
     public bool WantsReport { get; init; }
 
-    public ReadOptions Reading => new() { DecimalMark = Get(Flags.Decimal), Sheet = Get(Flags.Sheet) };
+    public FlagUse FlagUse { get; } = new(Parsed, Terminal);
 
-    public T? Get<T>(Option<T> option) => Parsed.GetValue(option);
+    /// <summary>The options for reading one file. Ask once for each.</summary>
+    public ReadOptions Reading
+    {
+        get
+        {
+            FlagUse.FilesRead++;
+            return new() { DecimalMark = Get(Flags.Decimal), Sheet = Get(Flags.Sheet) };
+        }
+    }
+
+    /// <summary>A flag that is given, and whose value is never asked for, gets a warning.</summary>
+    public T? Get<T>(Option<T> option)
+    {
+        FlagUse.MarkRead(option);
+        return Parsed.GetValue(option);
+    }
+
+    /// <summary>If the flag was given, warns that it "has no effect", and then the reason.</summary>
+    public void Ignore(Option option, string reason)
+    {
+        if (Has(option))
+            FlagUse.WarnOfNoEffect(option, reason);
+    }
 
     public bool Has(Option option) => Parsed.GetResult(option) is { Implicit: false };
 
     public void Warn(IEnumerable<string> warnings)
     {
-        foreach (string warning in warnings)
+        foreach (string warning in warnings.Where(warning => !FlagUse.HoldsBack(warning, [Flags.Decimal, Flags.Sheet])))
             Terminal.Warn(warning);
     }
 }

@@ -28,6 +28,7 @@ internal sealed class PriceFlags
         string[]? names = call.Get(assets)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         if (names is [])
             throw new InputException("--assets names no asset.");
+        var reading = call.Reading;
         var options = new PriceFileOptions
         {
             Assets = names,
@@ -36,8 +37,8 @@ internal sealed class PriceFlags
             To = SpanOf(call, to)?.Last,
             DateOrder = call.Get(dateOrder),
             PeriodsPerYear = rowsPerYear,
-            DecimalMark = call.Reading.DecimalMark,
-            Sheet = call.Reading.Sheet,
+            DecimalMark = reading.DecimalMark,
+            Sheet = reading.Sheet,
         };
         var file = PriceFile.Read(PathOf(call)!, options, call.Cancellation);
         call.Warn(file.Warnings);

@@ -19,7 +19,7 @@ public sealed class ModelFile
         Criterion = Outline.Criterion.Build(Outline.Criterion.Numbers, Outline.GammaOf);
         if (TasteShocks > 0)
             Criterion = Criterion.WithTasteShocks(TasteShocks);
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>The model.</summary>

@@ -9,17 +9,16 @@ public sealed class ResultFile
     private ResultFile(InputFile input, ModelFile source, ReadContext context)
     {
         ArgumentNullException.ThrowIfNull(source);
-        bool isSaved = input.Head(100).AsSpan().IndexOf("\"kind\":\"tabular\""u8) >= 0;
-        if (isSaved && File.Exists(input.Name))
+        if (SavedPolicy.IsIn(input, context))
         {
-            Policy = TabularPolicy.Load(input.Name, source.Model, context.Cancellation);
+            Policy = SavedPolicy.Load(input, source.Model, context);
         }
         else
         {
             using var file = new JsonFile(input, context);
             Policy = new ResultReader(file, source, context.Cancellation).Read();
         }
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>It has an action for every state that is not absorbing.</summary>

@@ -21,10 +21,7 @@ internal sealed class ResultReader(JsonFile file, ModelFile source, Cancellation
         bool hasChances = members.TryGetValue("chances", out var chances) && chances.ValueKind != JsonValueKind.Null;
         if (!hasPolicy && !hasChances)
         {
-            throw file.Refuse(
-                file.Root,
-                "the key 'policy' is missing. Give what solve or learn prints with --json and without --summary."
-            );
+            throw file.Refuse(file.Root, "the key 'policy' is missing. Give a saved policy, or a full result in JSON.");
         }
 
         if (!hasChances)

@@ -36,6 +36,7 @@ internal sealed class TransitionTableFile : TransitionSource
         probability = header.Optional("probability");
         reward = header.Optional("reward");
         time = header.Optional("time");
+        table.NullableColumn = time;
         parameters = [.. outline.Parameters.Keys.Select(name => header.Optional(name))];
 
         // An unknown column is refused, because a misspelt "reward" would silently be 0.

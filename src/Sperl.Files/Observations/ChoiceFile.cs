@@ -22,7 +22,7 @@ public sealed class ChoiceFile
         ReadRows(Table.Find(input, Limit, context, Expected, Header.Finders("state", "action", "time", "id", "count")), context);
         if (choices.Count == 0)
             throw new InputFileException($"{path} has no choices below its header.");
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>One for each row whose count is not 0. People are numbered from 0, in order of first appearance.</summary>
@@ -97,7 +97,9 @@ public sealed class ChoiceFile
         var header = new Header(table);
         int state = header.Required("state");
         int action = header.Required("action", "choice");
-        int time = outline.IsInfinite ? header.Optional("time", "period") : header.Required("time", "period");
+        int time = outline.IsInfinite ? -1 : header.Required("time", "period");
+        if (outline.IsInfinite)
+            header.Ignore("time", "period");
         int id = header.Optional("id");
         int count = header.Optional("count");
         header.WarnOfUnused(context);

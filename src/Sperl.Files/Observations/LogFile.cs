@@ -19,7 +19,7 @@ public sealed class LogFile
             Header.Finders("episode", "time", "state", "action", "reward", "next")
         );
         Episodes = new LogReader(table, model, context).Read();
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>

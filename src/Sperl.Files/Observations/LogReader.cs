@@ -33,7 +33,7 @@ internal sealed class LogReader(Table table, ModelFile model, ReadContext contex
         int next = header.Required("next", "next state");
 
         // A simulated panel has the terminal payoffs too, but here they are the model's.
-        header.Optional("terminal");
+        header.Ignore("terminal");
         header.WarnOfUnused(context);
 
         bool IsComment(Row row) => row[0] is [_, ' ', ..] || !(table.HashIsData || outline.States.Find(row[0]) is not null);

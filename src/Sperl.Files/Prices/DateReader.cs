@@ -40,6 +40,8 @@ internal sealed class DateReader
         string first = cells[0].Text;
         if (first.Length >= 9 && first.Length != 14 && first.All(char.IsAsciiDigit))
             context.Warn($"{table.Name}: read {first} as Unix time, which is {DayFirst(first):O} in UTC.");
+        if (order is not null && !reader.parts.Any(date => date.MaySwap))
+            context.Warn($"{table.Name}: PriceFileOptions.DateOrder has no effect, as these dates can be read in only one way.");
         return order is { } given ? reader.RequireAll(reader.InOrder(given)) : reader.InferOrder(context);
     }
 
@@ -71,10 +73,13 @@ internal sealed class DateReader
             return RequireAll(dayFirst);
         bool isDayFirst = IsRegular(RequireAll(dayFirst));
         if (isDayFirst == IsRegular(RequireAll(monthFirst)))
-            throw Refuse(ambiguous, "may have the day or the month first. Say which with --date-order dmy or --date-order mdy.");
+            throw Refuse(
+                ambiguous,
+                "may have the day or the month first. Say which with PriceFileOptions.DateOrder = DateOrder.Dmy or PriceFileOptions.DateOrder = DateOrder.Mdy."
+            );
         context.Warn(
             $"{table.Name}: read '{cells[ambiguous].Text}' with the {(isDayFirst ? "day" : "month")} first, "
-                + "as only that spaces the dates evenly. --date-order says otherwise."
+                + "as only that spaces the dates evenly. PriceFileOptions.DateOrder says otherwise."
         );
         return RequireAll(isDayFirst ? dayFirst : monthFirst);
     }

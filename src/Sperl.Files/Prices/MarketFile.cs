@@ -42,7 +42,7 @@ public sealed class MarketFile
         {
             throw new InputFileException($"{table.Name}: {fault.Message}");
         }
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>Normal for a table of assets, and switching for a table of moves.</summary>
@@ -193,7 +193,12 @@ public sealed class MarketFile
     }
 
     private string Name(Row row, int column, string what) =>
-        row[column] != "" ? row[column] : throw table.Refuse(row.Number, $"{what} is empty.");
+        row[column] switch
+        {
+            "" => throw table.Refuse(row.Number, $"{what} is empty."),
+            var cell when CellError.Is(cell) => throw table.Refuse(row.Number, $"{what} {CellError.Describe(cell)}"),
+            var cell => cell,
+        };
 
     private double Number(Row row, int column, string what) => numbers.ReadShare(Name(row, column, what), row.Number, what);
 }

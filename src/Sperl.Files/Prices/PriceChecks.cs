@@ -5,8 +5,9 @@ namespace Sperl.Files;
 /// <summary>Refuses numbers that cannot be what they are read as, and points out those that probably mislead.</summary>
 internal sealed class PriceChecks(PriceTable table, PricePanel panel)
 {
-    private const string SayReturns = "If they are, say so with --returns percent or --returns fraction";
-    private const string SayGross = "If they are, say so with --returns gross";
+    private const string SayReturns =
+        "If they are, say so with PriceFileOptions.Returns = ReturnUnit.Percent or PriceFileOptions.Returns = ReturnUnit.Fraction";
+    private const string SayGross = "If they are, say so with PriceFileOptions.Returns = ReturnUnit.Gross";
 
     // The thresholds below are by trial. This is about a year of daily rows.
     private const int RowsToJudge = 250;
@@ -59,7 +60,9 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         if (ruin >= 0)
         {
             string hint =
-                unit == ReturnUnit.Percent ? "Leave a missing one blank." : "If these are percentages, say --returns percent.";
+                unit == ReturnUnit.Percent
+                    ? "Leave a missing one blank."
+                    : "If these are percentages, say PriceFileOptions.Returns = ReturnUnit.Percent.";
             throw asset.Refuse(ruin, $", which is a loss of everything or more. {hint}");
         }
 
@@ -69,7 +72,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
             throw asset.Refuse(
                 Array.FindIndex(asset.Values, double.IsFinite),
                 $", and would usually gain {shares.Median():P0} in a period. These look like prices, or returns in another unit. "
-                    + "Change --returns, or choose other columns with --assets."
+                    + "Change PriceFileOptions.Returns, or choose other columns with PriceFileOptions.Assets."
             );
         }
     }
@@ -84,14 +87,14 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         if (unit == ReturnUnit.Fraction && highest > HighestVolatility)
         {
             table.Warn(
-                $"read as fractions, the returns have a volatility of {highest:P0} a year. Should it be --returns percent?"
+                $"read as fractions, the returns have a volatility of {highest:P0} a year. Should it be PriceFileOptions.Returns = ReturnUnit.Percent?"
             );
         }
         if (unit == ReturnUnit.Percent && highest < LowestVolatility && hasLosses)
         {
             table.Warn(
                 $"read as percentages, the returns have a volatility of only {highest:P2} a year. "
-                    + $"Should it be --returns fraction?"
+                    + $"Should it be PriceFileOptions.Returns = ReturnUnit.Fraction?"
             );
         }
     }
@@ -138,27 +141,29 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
     public void WarnOfFrequency(double counted, double? given)
     {
         if (given is null && !Frequency.IsUsual(counted))
-            table.Warn($"counted {counted} rows in a year, which is no usual calendar. --periods-per-year says otherwise.");
+            table.Warn(
+                $"counted {counted} rows in a year, which is no usual calendar. PriceFileOptions.PeriodsPerYear says otherwise."
+            );
         if (given is not { } perYear || perYear / counted is > 1 / FrequencyTolerance and < FrequencyTolerance)
             return;
         string calendar = perYear switch
         {
-            < 2 => "yearly",
-            < 7 => "quarterly",
-            < 25 => "monthly",
-            _ => "weekly",
+            < 2 => "Yearly",
+            < 7 => "Quarterly",
+            < 25 => "Monthly",
+            _ => "Weekly",
         };
         table.Warn(
-            $"the dates give {counted} rows in a year, but --periods-per-year is {perYear}. Each row still counts as one period, "
+            $"the dates give {counted} rows in a year, but PriceFileOptions.PeriodsPerYear is {perYear}. Each row still counts as one period, "
                 + $"so the annual figures are off by that ratio. "
-                + $"To trade less often than the rows, use --rebalance {calendar} instead."
+                + $"To trade less often than the rows, use PriceHistory.Rebalanced(Rebalancing.{calendar}) instead."
         );
     }
 
     /// <summary>Tells returns that are all positive from prices: they are small, and have little autocorrelation.</summary>
     private void CheckForPositiveReturns(AssetValues asset)
     {
-        const string OrPrices = ", and if they are prices with --returns none.";
+        const string OrPrices = ", and if they are prices with PriceFileOptions.Returns = ReturnUnit.None.";
         const double LargestReturn = 30;
         double[] values = [.. asset.Values.Where(double.IsFinite).TakeLast(RowsToJudge)];
         double highest = asset.Values.Max();

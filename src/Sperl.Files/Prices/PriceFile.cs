@@ -47,7 +47,7 @@ public sealed class PriceFile
         History = new([.. panel.Assets.Select(asset => asset.Name)], unit is null ? Prices(panel) : Compounded(panel));
         Columns = [.. panel.Assets.Select(asset => asset.Column.Title)];
         DroppedRows = panel.Dates.Length - dates.Length;
-        Warnings = context.Warnings;
+        Warnings = context.Finish(input);
     }
 
     /// <summary>
@@ -118,7 +118,7 @@ public sealed class PriceFile
         string? advice = panel.ShortHistories();
         if (panel.Common.Length < PricePanel.FewestRows)
         {
-            advice ??= panel.Assets.Count > 1 ? "Choose fewer assets with --assets." : "";
+            advice ??= panel.Assets.Count > 1 ? "Choose fewer assets with PriceFileOptions.Assets." : "";
             throw table.Source.Refuse(
                 table.Rows[^1].Number,
                 $"too few rows: {panel.Common.Length} "
@@ -146,7 +146,7 @@ public sealed class PriceFile
                 {
                     throw panel
                         .Assets[i]
-                        .Refuse(date, ", and by then its returns compound beyond any number. Is --returns right?");
+                        .Refuse(date, ", and by then its returns compound beyond any number. Is PriceFileOptions.Returns right?");
                 }
             }
             yield return (panel.Dates[date], Vec.Of(index));

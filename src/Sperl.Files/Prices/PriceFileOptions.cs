@@ -3,24 +3,24 @@ namespace Sperl.Files;
 /// <summary>Chooses from a price file, and settles what it leaves open.</summary>
 public sealed record PriceFileOptions : ReadOptions
 {
-    /// <summary><c>--assets</c>: which assets or columns to use, in this order. By default it is every asset.</summary>
+    /// <summary>Which assets or columns to use, in this order. By default it is every asset.</summary>
     public IReadOnlyList<string>? Assets { get; init; }
 
     /// <summary>
-    /// <c>--returns</c>: whether the file holds returns, and in which unit. By default it must look like prices.
+    /// Whether the file holds returns, and in which unit. By default it must look like prices.
     /// </summary>
     public ReturnUnit? Returns { get; init; }
 
-    /// <summary><c>--from</c>: the first date to use.</summary>
+    /// <summary>The first date to use.</summary>
     public DateOnly? From { get; init; }
 
-    /// <summary><c>--to</c>: the last date to use.</summary>
+    /// <summary>The last date to use.</summary>
     public DateOnly? To { get; init; }
 
-    /// <summary><c>--date-order</c>: how to read 01/02/2024, if the other dates do not tell.</summary>
+    /// <summary>How to read 01/02/2024, if the other dates do not tell.</summary>
     public DateOrder? DateOrder { get; init; }
 
-    /// <summary><c>--periods-per-year</c>: how many rows make a year. A file without dates needs it.</summary>
+    /// <summary>How many rows make a year. A file without dates needs it.</summary>
     public double? PeriodsPerYear { get; init; }
 }
 

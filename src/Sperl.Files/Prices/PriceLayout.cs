@@ -78,7 +78,7 @@ internal sealed partial class PriceLayout
         if (assets.Find(column => column.Asset == "") is { } nameless)
         {
             throw new InputFileException(
-                $"{table.Name}: column {nameless.Column + 1} has numbers but no title. Name it, or choose others with --assets."
+                $"{table.Name}: column {nameless.Column + 1} has numbers but no title. Name it, or choose others with PriceFileOptions.Assets."
             );
         }
         return assets.Count > 0 ? assets : throw new InputFileException($"{table.Name} has no column of prices.");
@@ -155,7 +155,7 @@ internal sealed partial class PriceLayout
             if (others.Count > 0)
             {
                 table.Warn(
-                    $"took '{close.Title}' as the one asset's price, and left out {Wording.List(others)}. Choose with --assets."
+                    $"took '{close.Title}' as the one asset's price, and left out {Wording.List(others)}. Choose with PriceFileOptions.Assets."
                 );
             }
             return [close];

@@ -19,7 +19,7 @@ internal sealed class PricePanel
         {
             throw new InputFileException(
                 $"{table.Name} runs from {table.Dates.Min():O} "
-                    + $"to {table.Dates.Max():O}, and --from and --to leave none of its rows."
+                    + $"to {table.Dates.Max():O}, and PriceFileOptions.From and PriceFileOptions.To leave none of its rows."
             );
         }
 
@@ -77,7 +77,7 @@ internal sealed class PricePanel
         string since = first > 0 && table.DateColumns is not null ? $", from {Dates[first]:O}" : "";
         string advice =
             $"{shortest.Name} has a value on only {shortest.Values.Count(double.IsFinite):N0} of {Dates.Length:N0} dates{since}. "
-            + $"Leaving out {Names(0, few)} with --assets would keep {kept[few]:N0} rows instead of {Common.Length:N0}";
+            + $"Leaving out {Names(0, few)} with PriceFileOptions.Assets would keep {kept[few]:N0} rows instead of {Common.Length:N0}";
         int more = FewestToKeep(Math.Max(0.9 * kept[^2], 1.1 * kept[few]));
         return more < 0 ? $"{advice}." : $"{advice}; leaving out {Names(few, more)} too would keep {kept[more]:N0}.";
     }
@@ -111,7 +111,7 @@ internal sealed class PricePanel
         {
             throw table.Source.Refuse(
                 row.Number,
-                $"{asset} is {Wording.Quote(cell)}, which is a return, not a price. Say so with --returns percent."
+                $"{asset} is {Wording.Quote(cell)}, which is a return, not a price. Say so with PriceFileOptions.Returns = ReturnUnit.Percent."
             );
         }
         double value = numbers.TryRead(isPercent ? cell[..^1].TrimEnd() : cell, row.Number)

@@ -4,7 +4,7 @@ namespace Sperl.Files;
 
 /// <summary>
 /// Tells from the numbers which columns are assets, and which only say more about one: its open, high and low, its bid and ask,
-/// its volume, market value or change. Each finding is stated, and --assets overrules it.
+/// its volume, market value or change. Each finding is stated, and PriceFileOptions.Assets overrules it.
 /// </summary>
 internal sealed class PriceShapes(PriceTable table, List<Series> all, double? rowsPerYear)
 {
@@ -56,7 +56,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
 
         string stated = string.Join("; ", findings.Take(MostFindings)) + (findings.Count > MostFindings ? "; …" : "");
         if (findings.Count > 0)
-            table.Warn($"{stated}. Choose otherwise with --assets.");
+            table.Warn($"{stated}. Choose otherwise with PriceFileOptions.Assets.");
         return kept.ConvertAll(WithAsk);
     }
 
@@ -140,7 +140,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         var close = bars.Close(rest)
             ?? throw new InputFileException(
                 $"{table.Name}: {names} are one asset's open, high, low and close, but the close could be "
-                    + $"{bars.Inner[0].Name} or {bars.Inner[1].Name}. Say which with --assets."
+                    + $"{bars.Inner[0].Name} or {bars.Inner[1].Name}. Say which with PriceFileOptions.Assets."
             );
         var adjusted = rest.Find(column => PricePair.IsAdjusted(column, close, lowestRatio: 0.2));
         string shape = bars.All.Count == 4 ? "open, high, low and close" : "price, with a lower and an upper one";

@@ -166,12 +166,14 @@ internal sealed class PriceTable
                 rows[0].Number,
                 $"found no date in {Wording.Quote(string.Join(", ", rows[0].Cells))}. "
                     + "If the rows are evenly spaced and the oldest comes first, "
-                    + "say how many make a year with --periods-per-year."
+                    + "say how many make a year with PriceFileOptions.PeriodsPerYear."
             );
         }
 
         if (options.From is not null || options.To is not null)
-            throw new InputFileException($"{Name} has no dates, so --from and --to cannot choose among its rows.");
+            throw new InputFileException(
+                $"{Name} has no dates, so PriceFileOptions.From and PriceFileOptions.To cannot choose among its rows."
+            );
         var first = new DateOnly(2, 1, 1);
         double room = (DateOnly.MaxValue.DayNumber - first.DayNumber) / (double)rows.Count;
         if (room < 1)

@@ -35,8 +35,8 @@ internal static partial class SpacedText
             text.WriteLine(string.Join('\t', IsData(words) || words.Length == width ? words : TitlesOf(line, width)));
         }
         text.Flush();
-        InputFile.RequireWithinLimit(file.Name, bytes.Length, limit, isInMemory: true);
-        return InputFile.InMemory(file.Name, bytes);
+        limit.CheckBuffered(file.Name, bytes.Length);
+        return InputFile.InMemory(file.Name, bytes, context.Cancellation);
     }
 
     private static IEnumerable<string> LinesOf(TextReader reader)

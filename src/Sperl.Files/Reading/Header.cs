@@ -44,11 +44,15 @@ internal sealed class Header
             if (found.Count == 1)
             {
                 taken.Add(found[0]);
+                table.UsedColumns.Add(found[0]);
                 return found[0];
             }
         }
         return -1;
     }
+
+    /// <summary>Allows a column that is not read.</summary>
+    public void Ignore(params string[] names) => table.UsedColumns.Remove(Optional(names));
 
     public int Required(params string[] names)
     {

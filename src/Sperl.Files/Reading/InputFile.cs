@@ -1,39 +1,79 @@
-using System.IO.Compression;
-
 namespace Sperl.Files;
 
 /// <summary>How large one kind of file may be, and roughly how much memory its reader needs for each byte.</summary>
-internal sealed record FileLimit(int Megabytes, int MemoryPerByte);
-
-/// <summary>
-/// The bytes of a user's file or stream, which can be read any number of times. A gzip file, or a zip archive of one file, is
-/// unpacked.
-/// </summary>
-internal sealed class InputFile
+internal sealed record FileLimit(int Megabytes, int MemoryPerByte)
 {
     // Just under the longest array.
     private const long LargestInMemory = 2_000_000_000;
-    private const int BufferBytes = 1 << 16;
+
+    // A buffer that doubles needs three times what it holds.
+    private const int MemoryPerBufferedByte = 3;
+
+    /// <summary>Refuses a file of this length if it is too large.</summary>
+    public void Check(string name, long length) => Check(name, length, "", "file", Megabytes * 1_000_000L, MemoryPerByte);
+
+    /// <summary>The same for a packed file, of which so much has been unpacked.</summary>
+    public void CheckUnpacked(string name, long length) =>
+        Check($"{name}, unpacked,", length, "more than ", "file", Megabytes * 1_000_000L, MemoryPerByte);
+
+    /// <summary>The same for a file that has to be held in memory, of which so much has arrived.</summary>
+    public void CheckBuffered(string name, long length)
+    {
+        long largest = Math.Min(Megabytes * 1_000_000L, LargestInMemory);
+        Check(name, length, "more than ", "stream or workbook", largest, MemoryPerByte + MemoryPerBufferedByte);
+    }
+
+    private static void Check(string name, long length, string qualifier, string kind, long largest, int memoryPerByte)
+    {
+        if (length > largest)
+        {
+            throw new InputFileException(
+                $"{name} has {qualifier}{length / 1e6:N0} MB, and the limit for such a {kind} is {largest / 1e6:N0} MB."
+            );
+        }
+
+        long needed = length * memoryPerByte;
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available)
+        {
+            throw new InputFileException(
+                $"{name} needs about {needed / 1e6:N0} MB of memory to read, and there are {available / 1e6:N0} MB."
+            );
+        }
+    }
+}
+
+/// <summary>
+/// The bytes of a user's file or stream, which can be read any number of times. A gzip file, or a zip archive of one file, is
+/// unpacked anew for each reading, so it needs no more memory than the plain file.
+/// </summary>
+internal sealed class InputFile
+{
+    public const int BufferBytes = 1 << 16;
 
     private readonly Func<Stream> open;
-    private bool? hasQuotes;
+    private readonly CancellationToken cancellation;
+    private ByteSurvey? survey;
 
-    private InputFile(string name, Func<Stream> open)
+    private InputFile(string name, Func<Stream> open, CancellationToken cancellation)
     {
         Name = name;
         this.open = open;
+        this.cancellation = cancellation;
     }
 
     /// <summary>The path, for messages and for the files that this one names.</summary>
     public string Name { get; }
 
-    /// <summary>Whether it begins as .xlsx or .xls files do.</summary>
-    public bool IsWorkbook => Head(4) is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0];
+    /// <summary>Whether opening <see cref="Name"/> gives these very bytes.</summary>
+    public bool IsOnDisk { get; private init; }
 
-    /// <summary>
-    /// Whether it has a quotation mark anywhere. A file of gigabytes is not searched, and counts as having one.
-    /// </summary>
-    public bool HasQuotes => hasQuotes ??= SearchForQuote();
+    public bool IsZip => Head(4) is [0x50, 0x4B, 3, 4];
+
+    /// <summary>Whether it begins as .xlsx or .xls files do.</summary>
+    public bool IsWorkbook => IsZip || Head(4) is [0xD0, 0xCF, 0x11, 0xE0];
+
+    public ByteSurvey Survey => survey ?? TakeSurvey(_ => { });
 
     public static InputFile Of(string path, FileLimit limit, ReadContext context)
     {
@@ -49,9 +89,9 @@ internal sealed class InputFile
 
         // A pipe has no length, and can be read only once.
         if (!stream.CanSeek || stream.Length == 0)
-            return Copy(path, stream, limit, context).Unpacked(limit, context);
-        RequireWithinLimit(path, stream.Length, limit);
-        return new InputFile(path, Open).Unpacked(limit, context);
+            return Copy(path, stream, limit, context.Cancellation).Unpacked(limit);
+        limit.Check(path, stream.Length);
+        return new InputFile(path, Open, context.Cancellation) { IsOnDisk = true }.Unpacked(limit);
     }
 
     /// <summary>Takes the rest of a stream, and leaves it open.</summary>
@@ -59,38 +99,14 @@ internal sealed class InputFile
     {
         ArgumentNullException.ThrowIfNull(stream);
         string? path = (stream as FileStream)?.Name;
-        return Copy(File.Exists(path) ? path : "The stream", stream, limit, context).Unpacked(limit, context);
+        return Copy(File.Exists(path) ? path : "The stream", stream, limit, context.Cancellation).Unpacked(limit);
     }
 
-    public static InputFile InMemory(string name, MemoryStream bytes)
+    public static InputFile InMemory(string name, MemoryStream bytes, CancellationToken cancellation)
     {
         byte[] buffer = bytes.GetBuffer();
         int length = (int)bytes.Length;
-        return new(name, () => new MemoryStream(buffer, 0, length, writable: false));
-    }
-
-    /// <summary>Refuses a file that is, or has grown to be, too large.</summary>
-    public static void RequireWithinLimit(string name, long length, FileLimit limit, bool isInMemory = false)
-    {
-        long largest = Math.Min(limit.Megabytes * 1_000_000L, isInMemory ? LargestInMemory : long.MaxValue);
-        if (length > largest)
-        {
-            string kind = isInMemory ? "stream, archive or workbook" : "file";
-            throw new InputFileException(
-                $"{name} has {(isInMemory ? "more than " : "")}{length / 1e6:N0} MB, "
-                    + $"and the limit for such a {kind} is {largest / 1e6:N0} MB."
-            );
-        }
-
-        // A buffer that doubles needs three times what it holds.
-        long needed = length * (limit.MemoryPerByte + (isInMemory ? 3 : 0));
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed > available)
-        {
-            throw new InputFileException(
-                $"{name} needs about {needed / 1e6:N0} MB of memory to read, and there are {available / 1e6:N0} MB."
-            );
-        }
+        return new(name, () => new MemoryStream(buffer, 0, length, writable: false), cancellation);
     }
 
     public Stream Open() => open();
@@ -102,58 +118,46 @@ internal sealed class InputFile
         return head[..stream.ReadAtLeast(head, count, throwOnEndOfStream: false)];
     }
 
-    private static InputFile Copy(string name, Stream stream, FileLimit limit, ReadContext context)
+    private static InputFile Copy(string name, Stream stream, FileLimit limit, CancellationToken cancellation)
     {
         var copy = new MemoryStream();
         byte[] buffer = new byte[BufferBytes];
         for (int count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
         {
-            context.Cancellation.ThrowIfCancellationRequested();
-            RequireWithinLimit(name, copy.Length + count, limit, isInMemory: true);
+            cancellation.ThrowIfCancellationRequested();
+            limit.CheckBuffered(name, copy.Length + count);
             copy.Write(buffer, 0, count);
         }
-        return copy.Length > 0 ? InMemory(name, copy) : throw new InputFileException($"{name} is empty.");
+        return copy.Length > 0 ? InMemory(name, copy, cancellation) : throw new InputFileException($"{name} is empty.");
     }
 
-    private bool SearchForQuote()
+    private ByteSurvey TakeSurvey(Action<long> checkLength)
     {
         using var stream = Open();
-        if (stream.Length > LargestInMemory)
-            return true;
-        byte[] buffer = new byte[BufferBytes];
-        for (int count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
+        return survey = ByteSurvey.Of(stream, length =>
         {
-            if (buffer.AsSpan(0, count).Contains((byte)'"'))
-                return true;
-        }
-        return false;
+            cancellation.ThrowIfCancellationRequested();
+            checkLength(length);
+        });
     }
 
-    private InputFile Unpacked(FileLimit limit, ReadContext context)
+    private InputFile Unpacked(FileLimit limit)
     {
         try
         {
-            if (Head(2) is [0x1F, 0x8B])
+            if (Archive.ContentOf(this) is not { } openContent)
+                return this;
+            var content = new InputFile(Name, openContent, cancellation);
+            if (content.IsWorkbook)
             {
-                using var gzip = new GZipStream(Open(), CompressionMode.Decompress);
-                return Copy(Name, gzip, limit, context);
+                // A workbook is read out of order.
+                using var stream = content.Open();
+                return Copy(Name, stream, limit, cancellation);
             }
 
-            if (Head(4) is not [0x50, 0x4B, 3, 4])
-                return this;
-            using var zip = new ZipArchive(Open());
-            if (zip.Entries.Any(entry => entry.FullName.StartsWith("xl/", StringComparison.OrdinalIgnoreCase)))
-                return this;
-            var files = zip.Entries.Where(entry => entry.Length > 0 && !entry.Name.StartsWith('.')).ToList();
-            if (files.Count != 1)
-            {
-                throw new InputFileException(
-                    $"{Name} is an archive of {files.Count} files. Unpack it, or if it is a spreadsheet, save it as .xlsx or CSV."
-                );
-            }
-
-            using var only = files[0].Open();
-            return Copy(Name, only, limit, context);
+            // This pass also reaches the checksum, before any row is trusted.
+            var whole = content.TakeSurvey(length => limit.CheckUnpacked(Name, length));
+            return whole.Length > 0 ? content : throw new InputFileException($"{Name} is empty.");
         }
         catch (InvalidDataException failure)
         {

@@ -152,7 +152,8 @@ internal sealed partial class NumberReader(
         throw new InputFileException(
             path,
             row,
-            $"{Wording.Quote(cell)} may be {point} or {comma}. Say which with --decimal point or --decimal comma."
+            $"{Wording.Quote(cell)} may be {point} or {comma}. "
+                + "Say which with ReadOptions.DecimalMark = DecimalMark.Point or ReadOptions.DecimalMark = DecimalMark.Comma."
         );
     }
 }

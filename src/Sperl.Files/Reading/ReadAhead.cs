@@ -48,9 +48,9 @@ internal static class ReadAhead
         CancellationToken abandoned
     )
     {
+        List<T> batch = [];
         try
         {
-            List<T> batch = [];
             foreach (T item in source)
             {
                 batch.Add(item);
@@ -59,10 +59,11 @@ internal static class ReadAhead
                 full.Add(batch, abandoned);
                 batch = spare.TryDequeue(out var used) ? used : new(BatchSize);
             }
-            full.Add(batch, abandoned);
         }
         finally
         {
+            // The items before a failure are passed on too, so that an earlier fault among them is the one reported.
+            full.Add(batch, abandoned);
             full.CompleteAdding();
         }
     }

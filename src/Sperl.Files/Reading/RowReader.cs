@@ -7,15 +7,13 @@ namespace Sperl.Files;
 /// <summary>A row with trimmed cells. Its number is its line in the file, as an editor shows it.</summary>
 internal readonly record struct Row(int Number, string[] Cells)
 {
-    private static readonly string[] SpreadsheetErrors = ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
-
     /// <summary>Empty beyond the end, because spreadsheets leave trailing cells out.</summary>
     public string this[int column] => (uint)column < (uint)Cells.Length ? Cells[column] : "";
 
     public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
 
     /// <summary>Whether it begins with #, and not as a spreadsheet's error does.</summary>
-    public bool HasHash => this[0] is ['#', ..] && !SpreadsheetErrors.Contains(this[0].Split(' ')[0]);
+    public bool HasHash => this[0] is ['#', ..] && !CellError.Is(this[0]);
 }
 
 /// <summary>
@@ -43,7 +41,7 @@ internal sealed class RowReader : IDisposable
             HasHeader = false,
 
             // The parser's trimming is slow, and matters only where a space comes before a quotation mark.
-            TrimWhitespace = file.HasQuotes,
+            TrimWhitespace = file.Survey.HasQuote,
             TrackLineNumbers = true,
             MaxRecordSize = LongestRow,
             OnMalformedRecord = RefuseOpenQuote,

@@ -33,6 +33,12 @@ internal sealed class Table
 
     public string Name => file.Name;
 
+    /// <summary>The columns in which <see cref="Body"/> refuses a spreadsheet's error.</summary>
+    public List<int> UsedColumns { get; } = [];
+
+    /// <summary>The one of them, if any, in which text may have #N/A for an empty cell.</summary>
+    public int NullableColumn { get; set; } = -1;
+
     /// <summary>Titles and header rows.</summary>
     public IReadOnlyList<Row> Heading { get; private set; } = [];
 
@@ -46,6 +52,7 @@ internal sealed class Table
         if (file.IsWorkbook)
             return FindSheet(file, limit, context, expected, finders);
 
+        context.UseOption(nameof(ReadOptions.DecimalMark));
         var encoding = TextEncoding.Of(file, context);
         InputFileException? unreadable = null;
         foreach (var finder in finders)
@@ -86,6 +93,7 @@ internal sealed class Table
         var header = Heading[^1];
         int width = header.Width;
         byte[] firstTitle = Encoding.UTF8.GetBytes(header[0]);
+        bool mayHaveErrors = file.Survey.HasHash;
         using var rows = ReadRest();
         while (rows.Read())
         {
@@ -98,6 +106,8 @@ internal sealed class Table
                     continue;
                 RequireWidth(row, width);
             }
+            if (mayHaveErrors)
+                RequireNoErrors(rows);
             yield return rows;
         }
     }
@@ -128,7 +138,7 @@ internal sealed class Table
 
     private static Table FindSheet(InputFile file, FileLimit limit, ReadContext context, string expected, BodyFinder[] finders)
     {
-        using var workbook = new Workbook(file);
+        using var workbook = Workbook.Open(file);
         string? wanted = context.Options.Sheet;
         var sheets = workbook.SheetNames.Where(name => wanted?.Equals(name, StringComparison.OrdinalIgnoreCase) ?? true).ToList();
         if (wanted is not null && sheets.Count == 0)
@@ -145,10 +155,13 @@ internal sealed class Table
                 var table = new Table(text, Encoding.UTF8, '\t', context) { isSheet = true };
                 if (!table.Recognise(finder, out _))
                     continue;
+                context.UseOption(nameof(ReadOptions.Sheet));
+                if (workbook.Doubt is { } doubt)
+                    context.Warn($"{file.Name}: {doubt}");
                 if (sheets.Count > 1)
                 {
                     context.Warn(
-                        $"{file.Name}: read the sheet '{sheet}' of {Wording.List(sheets)}. Choose another with --sheet."
+                        $"{file.Name}: read the sheet '{sheet}' of {Wording.List(sheets)}. Choose another with ReadOptions.Sheet."
                     );
                 }
                 return table;
@@ -164,6 +177,19 @@ internal sealed class Table
         char[] head = new char[8];
         string line = new string(head, 0, reader.ReadBlock(head)).TrimStart('"').ToLowerInvariant();
         return line is ['s', 'e', 'p', '=', var mark, ..] && Separators.Contains(mark) ? $"{mark}" : null;
+    }
+
+    private void RequireNoErrors(RowReader row)
+    {
+        foreach (int column in UsedColumns)
+        {
+            if (row[column] is not [(byte)'#', ..])
+                continue;
+            string cell = row.Text(column);
+            bool isEmpty = column == NullableColumn && !isSheet && NumberReader.IsMissing(cell);
+            if (CellError.Is(cell) && !isEmpty)
+                throw Refuse(row.Number, $"{Heading[^1][column]} {CellError.Describe(cell)}");
+        }
     }
 
     private bool EveryRowHasHash()

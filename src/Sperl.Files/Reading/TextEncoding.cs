@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 
 namespace Sperl.Files;
 
@@ -10,14 +9,14 @@ internal static class TextEncoding
     {
         if (Marked(file) is { } marked)
             return marked;
-        if (IsUtf8(file, context.Cancellation))
+        if (file.Survey.IsUtf8)
             return Encoding.UTF8;
         context.Warn($"{file.Name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.");
         return CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
     }
 
     public static StreamReader Reader(InputFile file, Encoding encoding) =>
-        new(file.Open(), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
+        new(file.Open(), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: InputFile.BufferBytes);
 
     private static Encoding? Marked(InputFile file)
     {
@@ -34,28 +33,5 @@ internal static class TextEncoding
             _ when evenZeros + oddZeros > 0 => throw new InputFileException($"{file.Name} is not a text file."),
             _ => null,
         };
-    }
-
-    private static bool IsUtf8(InputFile file, CancellationToken cancellation)
-    {
-        const int LongestCharacter = 4;
-        using var stream = file.Open();
-        byte[] buffer = new byte[1 << 16];
-        int carried = 0;
-        while (true)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            int length = carried + stream.ReadAtLeast(buffer.AsSpan(carried), buffer.Length - carried, throwOnEndOfStream: false);
-            if (length < buffer.Length)
-                return Utf8.IsValid(buffer.AsSpan(0, length));
-
-            // The last character may be cut in two, so it is carried over.
-            carried = 1;
-            while (carried < LongestCharacter && (buffer[^carried] & 0xC0) == 0x80)
-                carried++;
-            if (!Utf8.IsValid(buffer.AsSpan(..^carried)))
-                return false;
-            buffer.AsSpan(^carried..).CopyTo(buffer);
-        }
     }
 }

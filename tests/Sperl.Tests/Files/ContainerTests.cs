@@ -22,7 +22,7 @@ public sealed class ContainerTests : Sandbox
         var outcomes = ModelFile.Read(Write("m.json", model)).Model.Outcomes(0, "1", "go \"on\"");
 
         prices.History.Returns.Select(row => row.Single()).Should().Equal([0.2, -0.1], (a, b) => Math.Abs(a - b) < 1e-12);
-        prices.Warnings.Should().ContainMatch("*read the sheet 'Prices'*--sheet*");
+        prices.Warnings.Should().ContainMatch("*read the sheet 'Prices'*ReadOptions.Sheet*");
         outcomes.Should().Equal(new Outcome<string>("1", 0.25, 1.125), new("2", 0.75));
         Run("portfolio", "--prices", PathOf(name), "--sheet", "other").ShouldRefuse("row 4: the price of B 'oops'");
         Run("portfolio", "--prices", PathOf(name), "--sheet", "none").ShouldRefuse("no sheet 'none'. It has About, Prices");

@@ -91,7 +91,7 @@ public sealed class PriceDateTests : Sandbox
     }
 
     [Theory]
-    [InlineData("1.5|-2.5|0.5", ReturnUnit.Fraction, "row 3*loss of everything*--returns percent")]
+    [InlineData("1.5|-2.5|0.5", ReturnUnit.Fraction, "row 3*loss of everything*ReturnUnit.Percent")]
     [InlineData("100|101|99", ReturnUnit.Percent, "row 2*look like prices")]
     public void Returns_in_the_wrong_unit_are_refused(string cells, ReturnUnit unit, string message) =>
         cells

@@ -106,7 +106,7 @@ public sealed class PriceShapeTests : Sandbox
                 file.History.Returns.Select(row => row[0])
                     .Should()
                     .Equal(days.Zip(days[1..], (a, b) => b[price] / a[price] - 1), (a, b) => Math.Abs(a - b) < 1e-9);
-                file.Warnings.Should().ContainMatch("*--assets*");
+                file.Warnings.Should().ContainMatch("*PriceFileOptions.Assets*");
             },
             count: 8
         );
@@ -154,7 +154,11 @@ public sealed class PriceShapeTests : Sandbox
             .Prepend("Tag,eins,zwei,drei,vier")
             .ToList();
 
-        lines.Invoking(table => Read(table)).Should().Throw<InputFileException>().WithMessage("*'eins' or 'zwei'*--assets*");
+        lines
+            .Invoking(table => Read(table))
+            .Should()
+            .Throw<InputFileException>()
+            .WithMessage("*'eins' or 'zwei'*PriceFileOptions.Assets*");
         Read(lines, new() { Assets = ["zwei"] }).History.Assets.Should().Equal("zwei");
     }
 
@@ -190,8 +194,8 @@ public sealed class PriceShapeTests : Sandbox
         );
 
     [Theory]
-    [InlineData(0, 1e4, "*--returns percent*")]
-    [InlineData(1, 1, "*--returns gross*")]
+    [InlineData(0, 1e4, "*ReturnUnit.Percent*")]
+    [InlineData(1, 1, "*ReturnUnit.Gross*")]
     public void Positive_returns_in_any_unit_are_not_read_as_prices_in_silence(double offset, double scale, string warning)
     {
         var random = new Random(1);
