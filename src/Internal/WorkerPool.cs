@@ -22,6 +22,11 @@ internal sealed class WorkerPool(int maxThreads)
 
     private volatile Job? current;
     private int poolThreads;
+    private int isBusy;
+    private bool wasBackward = true;
+
+    /// <summary>How many threads may call a user's code at once.</summary>
+    public int UserThreads { get; init; } = 1;
 
     /// <summary>Does independent tasks on all cores, with a pool of its own.</summary>
     public static void ForAll(int tasks, Action<int> work, CancellationToken cancellation) =>
@@ -29,7 +34,45 @@ internal sealed class WorkerPool(int maxThreads)
 
     /// <summary>Does independent tasks. It fails as a plain loop would, with the exception of the first task that fails.</summary>
     public void For(int tasks, Action<int> work, CancellationToken cancellation = default) =>
-        Share(tasks, maxThreads, (_, from, to) =>
+        For(tasks, maxThreads, work, cancellation);
+
+    /// <summary>The same for tasks that call a user's code. With one such thread, it is the caller's.</summary>
+    public void ForUserCode(int tasks, Action<int> work) => For(tasks, UserThreads, work, CancellationToken.None);
+
+    /// <summary>Calls <paramref name="work"/> with a worker's number and a range [from, to) until the items run out.</summary>
+    public void Share(int items, int threads, Action<int, int, int> work)
+    {
+        threads = Math.Min(Math.Min(threads, maxThreads), items);
+
+        // Work that a task shares out in turn stays on that task's thread, as the others are taken.
+        if (threads <= 1 || Interlocked.Exchange(ref isBusy, 1) == 1)
+        {
+            work(0, 0, items);
+            return;
+        }
+
+        wasBackward = !wasBackward;
+        var job = new Job(items, threads, wasBackward, work);
+        current = job;
+        try
+        {
+            while (Volatile.Read(ref poolThreads) < threads - 1)
+            {
+                Interlocked.Increment(ref poolThreads);
+                ThreadPool.QueueUserWorkItem(pool => pool.TakeJobs(), this, preferLocal: false);
+            }
+            job.Work(0);
+            job.Finish();
+        }
+        finally
+        {
+            current = null;
+            Volatile.Write(ref isBusy, 0);
+        }
+    }
+
+    private void For(int tasks, int threads, Action<int> work, CancellationToken cancellation) =>
+        Share(tasks, threads, (_, from, to) =>
         {
             for (int task = from; task < to; task++)
             {
@@ -37,27 +80,6 @@ internal sealed class WorkerPool(int maxThreads)
                 work(task);
             }
         });
-
-    /// <summary>Calls <paramref name="work"/> with a worker's number and a range [from, to) until the items run out.</summary>
-    public void Share(int items, int threads, Action<int, int, int> work)
-    {
-        threads = Math.Min(Math.Min(threads, maxThreads), items);
-        if (threads <= 1)
-        {
-            work(0, 0, items);
-            return;
-        }
-
-        var job = new Job(items, threads, current?.Backward == false, work);
-        current = job;
-        while (Volatile.Read(ref poolThreads) < threads - 1)
-        {
-            Interlocked.Increment(ref poolThreads);
-            ThreadPool.QueueUserWorkItem(pool => pool.TakeJobs(), this, preferLocal: false);
-        }
-        job.Work(0);
-        job.Finish();
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TakeJobs()
@@ -91,8 +113,7 @@ internal sealed class WorkerPool(int maxThreads)
         private int finished;
         private volatile int failedAt = int.MaxValue;
         private Exception? failure;
-
-        public bool Backward => backward;
+        private Action<int, int, int>? work = work;
 
         private int Ranges => threads * RangesPerThread;
 
@@ -125,6 +146,9 @@ internal sealed class WorkerPool(int maxThreads)
             SpinWait spinner = default;
             while (Volatile.Read(ref finished) < Ranges)
                 spinner.SpinOnce(sleep1Threshold: SpinsBeforeSleep);
+
+            // An idle thread still holds its last job, which must not keep the work's data alive.
+            work = null;
             if (failure is not null)
                 ExceptionDispatchInfo.Throw(failure);
         }
@@ -134,7 +158,7 @@ internal sealed class WorkerPool(int maxThreads)
             try
             {
                 if (from < to && from < failedAt)
-                    work(worker, from, to);
+                    work!(worker, from, to);
             }
             catch (Exception caught)
             {

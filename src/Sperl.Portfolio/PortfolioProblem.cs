@@ -68,6 +68,8 @@ public sealed class PortfolioProblem : IContinuousSimulator
 
     int ISimulator<Vec, Vec>.Horizon => Investor.Periods;
 
+    bool ISimulator<Vec, Vec>.IsThreadSafe => true;
+
     /// <summary>r: what the bank pays in one period.</summary>
     internal double Riskless { get; }
 

@@ -14,7 +14,9 @@ public interface IApproximator
     /// <param name="rate">Smoothing: the weight of these samples, above 0. The earlier ones keep 1 − rate.</param>
     IApproximator Fit(ReadOnlySpan<double> inputs, ReadOnlySpan<double> targets, int samples, double rate);
 
-    /// <summary>Evaluates a function that has been fitted. It may be called from several threads at once.</summary>
+    /// <summary>
+    /// Evaluates a function that has been fitted. Learners call it from several threads only if <c>MaxThreads</c> is set.
+    /// </summary>
     void Predict(ReadOnlySpan<double> input, Span<double> output);
 
     /// <summary>Evaluates many rows, laid end to end. Implement it if that is faster than one row after another.</summary>
@@ -28,7 +30,7 @@ public interface IApproximator
         }
     }
 
-    /// <summary>All that <see cref="Predict"/> depends on, for saving.</summary>
+    /// <summary>All that <see cref="Predict"/> depends on, for saving. It may throw if nothing is ever saved.</summary>
     double[] GetParameters();
 
     /// <summary>The function that these parameters were taken from.</summary>

@@ -11,6 +11,9 @@ internal sealed class Archive(Stream stream, bool isReading)
 {
     public bool IsReading => isReading;
 
+    /// <summary>The format of the checkpoint that is read. Anything else is in the latest.</summary>
+    public int Format { get; init; } = int.MaxValue;
+
     public void Serialise<T>(ref T value)
         where T : unmanaged => Serialise(new Span<T>(ref value));
 

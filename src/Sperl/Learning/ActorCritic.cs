@@ -24,8 +24,8 @@ public static class ActorCritic
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(criterion);
         options ??= new();
-        if (!options.ChoosesPaper(suggested: options.ChosenActor.IsPerPeriod() || options.ChosenCritic.IsPerPeriod()))
-            return Train(SharedTraining<Vec>.On(simulator, options), criterion, options, cancellation);
+        if (!options.ChoosesPaper())
+            return Train(SharedTraining<Vec>.On(simulator, criterion, options), criterion, options, cancellation);
 
         var agent = new ActorCriticAgent(simulator, criterion, options);
         string functions = $"critic {options.Critic.Describe()}, actor {options.Actor.Describe()}";
@@ -41,7 +41,7 @@ public static class ActorCritic
         );
     }
 
-    /// <summary>The same from an environment, of which the factory makes one for each thread.</summary>
+    /// <summary>The same from an environment, which is disposed when training stops. The factory makes one for each thread.</summary>
     [OverloadResolutionPriority(-1)]
     public static Training<ActorPolicy> Train(
         Func<IContinuousEnvironment> environment,
@@ -54,11 +54,8 @@ public static class ActorCritic
         ArgumentNullException.ThrowIfNull(criterion);
         options ??= new();
         options.RequireShared("an environment");
-        return Train(
-            new SharedTraining<Vec>(new(environment, options.MaxThreads), simulator: null, []),
-            criterion,
-            options,
-            cancellation
+        return EpisodeSource<Vec, Vec>.With(environment, options.ChosenThreads ?? 1, source =>
+            Train(new SharedTraining<Vec>(source, simulator: null, []), criterion, options, cancellation)
         );
     }
 

@@ -3,7 +3,9 @@ namespace Sperl;
 /// <summary>Checks a simulator before a learner relies on it.</summary>
 internal static class CheckedSource
 {
-    /// <summary>A source of its episodes, on one thread unless it seems safe on more, and a warning if it breaks its contract.</summary>
+    /// <summary>
+    /// A source of its episodes, on one thread if it is seen to fail on more, and a warning if it breaks its contract.
+    /// </summary>
     public static (EpisodeSource<TState, TAction> Source, IReadOnlyList<string> Notes) Of<TState, TAction>(
         ISimulator<TState, TAction> simulator,
         int threads
@@ -18,6 +20,6 @@ internal static class CheckedSource
                 [$"{complaint} It was played only from the start, which is slower. Mend it, or make it an IEnvironment."]
             );
         }
-        return (threads > 1 && probe.SuitsThreads() ? new(simulator, threads) : single, []);
+        return (threads > 1 && (simulator.IsThreadSafe || probe.SuitsThreads()) ? new(simulator, threads) : single, []);
     }
 }

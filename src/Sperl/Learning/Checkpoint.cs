@@ -9,14 +9,24 @@ namespace Sperl;
 /// </summary>
 internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Archive> serialise)
 {
+    // Checkpoints are numbered apart from policies. The first ones were written as format 2.
+    private const int Format = 3;
+    private const int OldestFormat = 2;
+
     // Training goes on for this many times as long as the last write took, so that writing takes about 5 % of the time.
     private const int TrainingPerWrite = 20;
     private const int BufferBytes = 1 << 16;
+
+    // The last write is tried again after pauses that double, for 1.6 s in all. That outlasts a virus scan or a copy.
+    private const int Retries = 6;
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(25);
 
     private static readonly TimeSpan LeastInterval = TimeSpan.FromSeconds(0.25);
 
     private readonly Stopwatch sinceSaving = Stopwatch.StartNew();
     private TimeSpan interval = LeastInterval;
+    private int failures;
+    private string? cause;
 
     private static ReadOnlySpan<byte> Mark => "Sperl checkpoint\n"u8;
 
@@ -25,7 +35,7 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
     {
         if (!File.Exists(path))
         {
-            Save();
+            Write();
             return;
         }
 
@@ -41,14 +51,16 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
             throw new SperlException($"The checkpoint '{path}' is damaged. Delete it to start afresh.");
         }
 
-        var archive = new Archive(new MemoryStream(bytes, Mark.Length, length - Mark.Length), isReading: true);
-        int format = archive.Value(0);
-        if (format != PolicyFile.Format)
+        var stream = new MemoryStream(bytes, Mark.Length, length - Mark.Length);
+        int format = new Archive(stream, isReading: true).Value(0);
+        if (format is < OldestFormat or > Format)
         {
             throw new SperlException(
-                $"'{path}' has format {format}, and this version of Sperl reads format {PolicyFile.Format}. Update Sperl."
+                $"The checkpoint '{path}' has format {format}, and this version of Sperl reads formats {OldestFormat} to {Format}. "
+                    + "Update Sperl."
             );
         }
+        var archive = new Archive(stream, isReading: true) { Format = format };
         if (fingerprint.Serialise(archive) is { } difference)
         {
             throw new SperlException(
@@ -58,13 +70,49 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
         serialise(archive);
     }
 
+    /// <summary>A write that fails is tried again when the next is due.</summary>
     public void SaveIfDue()
     {
-        if (sinceSaving.Elapsed > interval)
-            Save();
+        if (sinceSaving.Elapsed > interval && !TryWrite())
+            failures++;
     }
 
-    public void Save()
+    /// <summary>Writes the final state. Returns a warning if that, or any write since the last call, has failed.</summary>
+    public string? Finish()
+    {
+        bool isCurrent = TryWrite();
+        for (int retry = 0; retry < Retries && !isCurrent; retry++)
+        {
+            Thread.Sleep(FirstPause * (1 << retry));
+            isCurrent = TryWrite();
+        }
+        int missed = failures;
+        failures = 0;
+        return !isCurrent ? Messages.CheckpointBehind(path, cause!)
+            : missed > 0 ? Messages.CheckpointMissed(path, missed, cause!)
+            : null;
+    }
+
+    private bool TryWrite()
+    {
+        try
+        {
+            Write();
+            return true;
+        }
+        catch (Exception failure) when (IsOfTheDisk(failure))
+        {
+            cause = failure.Message;
+            sinceSaving.Restart();
+            return false;
+        }
+    }
+
+    // The runtime reports a file that passes the process's size limit as a length out of range.
+    private static bool IsOfTheDisk(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+
+    private void Write()
     {
         sinceSaving.Restart();
         AtomicFile.Write(path, file =>
@@ -79,13 +127,12 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
             {
                 hashed.Write(Mark);
                 var archive = new Archive(hashed, isReading: false);
-                archive.Value(PolicyFile.Format);
+                archive.Value(Format);
                 fingerprint.Serialise(archive);
                 serialise(archive);
             }
             file.Write(hash.Hash);
         });
-
         interval = LeastInterval + TrainingPerWrite * sinceSaving.Elapsed;
         sinceSaving.Restart();
     }

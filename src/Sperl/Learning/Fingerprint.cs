@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using static System.FormattableString;
@@ -8,7 +9,11 @@ namespace Sperl;
 /// What a checkpoint must have in common with the task that resumes it. Lambdas cannot be compared, so a model and a criterion
 /// are known by what they make of fixed episodes.
 /// </summary>
-internal sealed record Fingerprint(string Method, int Seed, string Model, string Criterion)
+/// <param name="method">The algorithm and its settings.</param>
+/// <param name="seed">The seed of the training.</param>
+/// <param name="modelLines">What the model does. They are formatted as they are enumerated.</param>
+/// <param name="criterionHash">What the criterion makes of it.</param>
+internal sealed class Fingerprint(string method, int seed, IEnumerable<string> modelLines, string criterionHash)
 {
     // These sizes are part of every stored fingerprint, so they must not change.
     private const int ProbeSteps = 5000;
@@ -17,6 +22,8 @@ internal sealed record Fingerprint(string Method, int Seed, string Model, string
 
     // The natural size of an unbounded action is unknown, so episodes take these sizes in turn.
     private static readonly double[] ActionUnits = [1e-9, 1, 1e6, 1e-4];
+
+    private readonly string modelHash = HashUnder(CultureInfo.InvariantCulture, modelLines);
 
     /// <summary>Episodes of random actions, the same in every process.</summary>
     public static List<Episode<TState, TAction>> Probe<TState, TAction>(EpisodeSource<TState, TAction> source)
@@ -64,18 +71,55 @@ internal sealed record Fingerprint(string Method, int Seed, string Model, string
         var scores = scorer is null
             ? []
             : episodes.Where(episode => episode.Steps.Count > 0).Take(ScoredEpisodes).Select(episode => Score(scorer, episode));
-        return new(method, seed, Hash(steps.Concat(details ?? []).Append(Invariant($"{horizon}"))), Hash(scores));
+        return new(method, seed, steps.Concat(details ?? []).Append(Invariant($"{horizon}")), Hash(scores));
     }
 
     /// <summary>Writes itself, or names what differs from the one that was written.</summary>
     public string? Serialise(Archive archive)
     {
-        var stored = new Fingerprint(archive.Text(Method), archive.Value(Seed), archive.Text(Model), archive.Text(Criterion));
-        return stored.Method != Method ? $"method ({stored.Method}, not {Method})"
-            : stored.Seed != Seed ? $"seed ({stored.Seed}, not {Seed})"
-            : stored.Model != Model ? "model"
-            : stored.Criterion != Criterion ? "criterion"
+        string storedMethod = archive.Text(method);
+        int storedSeed = archive.Value(seed);
+        string storedModel = archive.Text(modelHash);
+        string storedCriterion = archive.Text(criterionHash);
+        bool isSameModel =
+            storedModel == modelHash
+            || (archive.Format == 2 && WritersCultures().Any(culture => HashUnder(culture, modelLines) == storedModel));
+        return storedMethod != method ? $"method ({storedMethod}, not {method})"
+            : storedSeed != seed ? $"seed ({storedSeed}, not {seed})"
+            : !isSameModel ? "model"
+            : storedCriterion != criterionHash ? "criterion"
             : null;
+    }
+
+    /// <summary>
+    /// Format 2 printed the numbers within tuples and records in the writer's culture. That was most likely the reader's, or one
+    /// with a decimal comma, a true minus sign, or both.
+    /// </summary>
+    private static IEnumerable<CultureInfo> WritersCultures()
+    {
+        yield return CultureInfo.CurrentCulture;
+        foreach (var (point, minus) in new[] { (",", "-"), (",", "−"), (".", "−") })
+        {
+            var culture = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+            culture.NumberFormat.NumberDecimalSeparator = point;
+            culture.NumberFormat.NegativeSign = minus;
+            yield return culture;
+        }
+    }
+
+    // A tuple or a record takes no format provider, and prints its parts in the thread's culture.
+    private static string HashUnder(CultureInfo culture, IEnumerable<string> lines)
+    {
+        var own = CultureInfo.CurrentCulture;
+        CultureInfo.CurrentCulture = culture;
+        try
+        {
+            return Hash(lines);
+        }
+        finally
+        {
+            CultureInfo.CurrentCulture = own;
+        }
     }
 
     /// <summary>A lottery between the episode and one with made-up rewards, as the true ones may all be 0.</summary>

@@ -20,8 +20,8 @@ public static class FittedQLearning
         ArgumentNullException.ThrowIfNull(simulator);
         ArgumentNullException.ThrowIfNull(criterion);
         options ??= new();
-        if (!options.ChoosesPaper(suggested: options.ChosenCritic.IsPerPeriod() || options.Exploration is not null))
-            return Train(SharedTraining<TAction>.On(simulator, options), criterion, options, cancellation);
+        if (!options.ChoosesPaper())
+            return Train(SharedTraining<TAction>.On(simulator, criterion, options), criterion, options, cancellation);
 
         var agent = new FittedQAgent<TAction>(simulator, criterion, options);
         var loop = new TrainingLoop<GreedyPolicy<TAction>>(agent, agent, options);
@@ -36,7 +36,7 @@ public static class FittedQLearning
         );
     }
 
-    /// <summary>The same from an environment, of which the factory makes one for each thread.</summary>
+    /// <summary>The same from an environment, which is disposed when training stops. The factory makes one for each thread.</summary>
     [OverloadResolutionPriority(-1)]
     public static Training<GreedyPolicy<TAction>> Train<TAction>(
         Func<IDiscreteEnvironment<Vec, TAction>> environment,
@@ -50,11 +50,8 @@ public static class FittedQLearning
         ArgumentNullException.ThrowIfNull(criterion);
         options ??= new();
         options.RequireShared("an environment");
-        return Train(
-            new SharedTraining<TAction>(new(environment, options.MaxThreads), simulator: null, []),
-            criterion,
-            options,
-            cancellation
+        return EpisodeSource<Vec, TAction>.With(environment, options.ChosenThreads ?? 1, source =>
+            Train(new SharedTraining<TAction>(source, simulator: null, []), criterion, options, cancellation)
         );
     }
 

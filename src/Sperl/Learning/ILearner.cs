@@ -3,6 +3,8 @@ namespace Sperl;
 /// <summary>The changing state of an algorithm, which <see cref="TrainingRun{TPolicy}"/> drives.</summary>
 internal interface ILearner<out TPolicy>
 {
+    LearningAlgorithm Algorithm => LearningAlgorithm.Shared;
+
     long Episodes { get; }
 
     long Steps { get; }

@@ -1,3 +1,6 @@
+using System.Globalization;
+using System.Text;
+
 namespace Sperl;
 
 /// <summary>Whether periods share what they learn.</summary>
@@ -23,8 +26,8 @@ public enum LearningAlgorithm
 public abstract record LearningOptions
 {
     /// <summary>
-    /// The budget, which is then spent in full. Learners that work in batches round it up to whole ones. Unless it is set, this
-    /// is the budget of the paper's algorithm.
+    /// The budget, which is then spent in full. Learners that work in batches round it up to whole ones. Unless it is set, it
+    /// reads as the most that a table or the paper's algorithm plays. The networks have no default number of episodes.
     /// </summary>
     public int Episodes
     {
@@ -65,13 +68,17 @@ public abstract record LearningOptions
     public IPolicy? InitialPolicy { get; init; }
 
     /// <summary>
-    /// The most threads to use; all cores by default. With more than one, lambdas are called from several at once.
+    /// The most threads to use. Unless it is set, networks and Sperl's own models use all cores, and your simulator, environment,
+    /// criterion and approximators are called only from the caller's thread. Setting it above 1 declares them thread-safe.
+    /// Tables, and the paper's algorithms apart from their networks, always use one.
     /// </summary>
     public int MaxThreads
     {
-        get;
-        init => field = Require.AtLeast(value, 1, nameof(MaxThreads));
-    } = Environment.ProcessorCount;
+        get => ChosenThreads ?? Environment.ProcessorCount;
+        init => ChosenThreads = Require.AtLeast(value, 1, nameof(MaxThreads));
+    }
+
+    internal int? ChosenThreads { get; private init; }
 
     internal int? ChosenEpisodes { get; private init; }
 
@@ -80,12 +87,34 @@ public abstract record LearningOptions
     /// <summary>The name of an option that is set and that only the paper's algorithm takes.</summary>
     internal virtual string? PaperOption => null;
 
-    /// <summary>Settles <see cref="LearningAlgorithm.Automatic"/>, and refuses options that would have no effect.</summary>
-    internal bool ChoosesPaper(bool suggested = false)
+    /// <summary>Whether a simulator would be learned by the paper's algorithm.</summary>
+    private protected bool IsPaper =>
+        Algorithm == LearningAlgorithm.Paper
+        || (Algorithm == LearningAlgorithm.Automatic && (SuggestsPaper || PaperOption is not null));
+
+    private protected virtual bool SuggestsPaper => false;
+
+    private protected virtual bool HasOwnApproximator => false;
+
+    /// <summary>How many threads may call the model, the criterion and the approximators at once.</summary>
+    internal int UserThreads<TState, TAction>(bool isModelSafe, Criterion criterion, int horizon)
     {
-        bool paper =
-            Algorithm == LearningAlgorithm.Paper
-            || (Algorithm == LearningAlgorithm.Automatic && (suggested || PaperOption is not null));
+        var preferences = criterion.Bind<TState, TAction>(horizon);
+        bool hasNoLambdas = preferences.DiscountWeights is not null || preferences.RiskAversion?.Constant is not null;
+        return ChosenThreads ?? (isModelSafe && hasNoLambdas && !HasOwnApproximator ? MaxThreads : 1);
+    }
+
+    /// <summary>A warning for each option that is set, and that training on such data does not read.</summary>
+    internal virtual IEnumerable<string> Unused(LearningData data, LearningAlgorithm algorithm)
+    {
+        if (data == LearningData.OwnAgent && Algorithm == LearningAlgorithm.Shared)
+            yield return Messages.Unused(nameof(Algorithm), "your own agent runs in the paper's loop");
+    }
+
+    /// <summary>Settles <see cref="LearningAlgorithm.Automatic"/>, and refuses options that contradict the choice.</summary>
+    internal bool ChoosesPaper()
+    {
+        bool paper = IsPaper;
         if (!paper && PaperOption is { } name)
             throw new ArgumentException($"{name} belongs to the paper's algorithm, and would have no effect on the shared one.");
         if (paper && InitialPolicy is not null)
@@ -105,144 +134,29 @@ public abstract record LearningOptions
             : throw new ArgumentException(
                 $"InitialPolicy must map {typeof(TState).Name} states to {typeof(TAction).Name} actions."
             );
-}
 
-/// <summary>The schedules of <see cref="QLearning"/>.</summary>
-public sealed record QLearningOptions : LearningOptions
-{
-    // By trial. The chance of exploring falls by one over this many episodes, until it reaches its final value.
-    private const double ExplorationEpisodes = 20_000;
-    private const double FinalExploration = 0.5;
-
-    /// <summary>The chance that an episode explores, given how many came before. By default it falls from 1 to a half.</summary>
-    public Func<long, double>? Exploration { get; init; }
-
-    /// <summary>
-    /// In the paper's algorithm, the step size at an action's n-th visit, above 0 and at most 1. By default it is
-    /// (h + 1) / (h + n), where h counts the later periods, up to 10. An action that has always led to the same outcome takes
-    /// full steps.
-    /// </summary>
-    public Func<long, double>? StepSize { get; init; }
-
-    internal double ExplorationAfter(long episodes) =>
-        Exploration is { } schedule
-            ? Require.Between(schedule(episodes), 0, 1, nameof(Exploration))
-            : Math.Max(FinalExploration, 1 - episodes / ExplorationEpisodes);
-
-    internal override string? PaperOption => StepSize is null ? null : nameof(StepSize);
-}
-
-/// <summary>How the learners that fit functions gather their episodes.</summary>
-public record BatchOptions : LearningOptions
-{
-    /// <summary>Fresh episodes in each iteration. Shared learners size their own batches, up to this if it is set.</summary>
-    public int BatchSize
+    /// <summary>Prints the options that are set. What the others come to depends on the algorithm and the data.</summary>
+    protected virtual bool PrintMembers(StringBuilder builder)
     {
-        get => ChosenBatchSize ?? UsualBatchSize;
-        init => ChosenBatchSize = Require.AtLeast(value, 1, nameof(BatchSize));
+        ArgumentNullException.ThrowIfNull(builder);
+        var set = Settings().Where(setting => setting.Value is not null);
+        builder.AppendJoin(
+            ", ",
+            set.Select(setting => string.Create(CultureInfo.InvariantCulture, $"{setting.Name} = {setting.Value}"))
+        );
+        return true;
     }
 
-    /// <summary>The paper's κ: earlier episodes drawn again, without replacement, for each fresh one.</summary>
-    public double Replay
-    {
-        get;
-        init => field = Require.Between(value, 0, 1000, nameof(Replay));
-    }
-
-    /// <summary>How many of the latest episodes the paper's algorithm keeps for replay.</summary>
-    public int ReplayCapacity
-    {
-        get;
-        init => field = Require.AtLeast(value, 1, nameof(ReplayCapacity));
-    } = 100_000;
-
-    /// <summary>
-    /// The paper's algorithm plays episodes in groups of five, with common random numbers and evenly spread exploration, so that
-    /// the difference between two actions is not drowned by that between two lives. A batch is rounded up to whole groups.
-    /// </summary>
-    public bool SharedLuck { get; init; } = true;
-
-    internal int? ChosenBatchSize { get; private init; }
-
-    private protected int UsualBatchSize { get; init; } = 1000;
-
-    internal override string? PaperOption =>
-        Replay > 0 ? nameof(Replay)
-        : !SharedLuck ? nameof(SharedLuck)
-        : null;
-}
-
-/// <summary>The functions and the exploration of <see cref="ActorCritic"/>.</summary>
-public sealed record ActorCriticOptions : BatchOptions
-{
-    private static readonly IApproximator PaperCritic = Approximator.Polynomial(3);
-    private static readonly IApproximator PaperActor = Approximator.Polynomial(2);
-
-    /// <summary>
-    /// The paper's algorithm gets 2,000,000 episodes in batches of 5,000: a slope is harder to learn than a value.
-    /// </summary>
-    public ActorCriticOptions()
-    {
-        UsualEpisodes = 2_000_000;
-        UsualBatchSize = 5000;
-    }
-
-    /// <summary>
-    /// Unless it is set, the shared learner has a network, and the paper's a cubic. There its input is the state, then the
-    /// action, then, in the tables of lambdas R and F, the earlier self's state.
-    /// </summary>
-    public IApproximator Critic
-    {
-        get => ChosenCritic ?? PaperCritic;
-        init => ChosenCritic = value ?? throw new ArgumentNullException(nameof(Critic));
-    }
-
-    /// <summary>
-    /// Unless it is set, the shared learner has a network, and the paper's a quadratic. There its input is the state.
-    /// </summary>
-    public IApproximator Actor
-    {
-        get => ChosenActor ?? PaperActor;
-        init => ChosenActor = value ?? throw new ArgumentNullException(nameof(Actor));
-    }
-
-    /// <summary>
-    /// The paper's λ: how far exploration departs from the policy, and how far one update may move it. By default it is a tenth of
-    /// the bounds' width or, for an unbounded component, three quarters of the action's size and at least 0.75.
-    /// </summary>
-    public double? Radius
-    {
-        get;
-        init => field = value is { } radius ? Require.Positive(radius, nameof(Radius)) : null;
-    }
-
-    internal IApproximator? ChosenCritic { get; private init; }
-
-    internal IApproximator? ChosenActor { get; private init; }
-
-    internal override string? PaperOption => Radius is null ? base.PaperOption : nameof(Radius);
-}
-
-/// <summary>The functions and the exploration of <see cref="FittedQLearning"/>.</summary>
-public sealed record FittedQOptions : BatchOptions
-{
-    private static readonly IApproximator PaperCritic = Approximator.Polynomial(4);
-
-    /// <summary>
-    /// One is fitted for each action. Unless it is set, the shared learner has networks, and the paper's quartics. There its
-    /// input is the state, then, in the tables of lambdas R and F, the earlier self's state.
-    /// </summary>
-    public IApproximator Critic
-    {
-        get => ChosenCritic ?? PaperCritic;
-        init => ChosenCritic = value ?? throw new ArgumentNullException(nameof(Critic));
-    }
-
-    /// <summary>
-    /// The chance of a random action, given the episodes so far. By default it falls from 1 to about 0.3. On a simulator, setting
-    /// it chooses the paper's algorithm, as the shared one tries every action.
-    /// </summary>
-    public Func<long, double>? Exploration { get; init; }
-
-    internal IApproximator? ChosenCritic { get; private init; }
+    /// <summary>Each option, with null for the value of one that is not set.</summary>
+    private protected virtual IEnumerable<(string Name, object? Value)> Settings() =>
+        [
+            (nameof(Algorithm), Algorithm),
+            (nameof(Seed), Seed),
+            (nameof(Episodes), ChosenEpisodes),
+            (nameof(Steps), Steps),
+            (nameof(MaxThreads), ChosenThreads),
+            (nameof(Checkpoint), Checkpoint),
+            (nameof(InitialPolicy), InitialPolicy),
+            (nameof(Progress), Progress),
+        ];
 }

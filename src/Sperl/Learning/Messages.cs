@@ -37,6 +37,18 @@ internal static class Messages
         Invariant($"The learner expects {expected:G4} of its policy, but fresh episodes give {played}. ")
         + "Its choices rest on wrong values. Train for longer.";
 
+    public static string Unused(string option, string reason) => $"{option} had no effect: {reason}.";
+
+    public static string StateChanged(string type) =>
+        $"A state of type {type} changed after it was seen. If the part that changed matters, the table took different states "
+        + "for one. Return a new state from each step, and never change it.";
+
+    public static string CheckpointBehind(string path, string cause) =>
+        $"The checkpoint '{path}' could not be written, so it does not hold the end of this run. Save the policy. {cause}";
+
+    public static string CheckpointMissed(string path, int writes, string cause) =>
+        Invariant($"The checkpoint '{path}' is current, but {writes:N0} of its earlier writes failed. {cause}");
+
     public static string ThinLog(double coverage) =>
         $"The log covers only {Percent(coverage)} of the learned policy's steps, so its value rests on little evidence.";
 }

@@ -10,6 +10,9 @@ namespace Sperl;
 /// <remarks>Memory grows with the outcomes that were seen in each period.</remarks>
 public static class QLearning
 {
+    // The check of the states may take a twentieth of a budget of steps.
+    private const int StepsPerProbeStep = 20;
+
     /// <summary>Learns the equilibrium from a simulator. Cancelling returns the policy so far.</summary>
     public static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(
         IDiscreteSimulator<TState, TAction> simulator,
@@ -28,7 +31,7 @@ public static class QLearning
         return Train(source, criterion, options ?? new(), Notes, Details(simulator as FiniteMdp<TState, TAction>), cancellation);
     }
 
-    /// <summary>The same from an environment. The table is filled by one thread, so the factory is called once.</summary>
+    /// <summary>The same from an environment, which is disposed when training stops. One thread fills the table.</summary>
     [OverloadResolutionPriority(-1)]
     public static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(
         Func<IDiscreteEnvironment<TState, TAction>> environment,
@@ -42,7 +45,9 @@ public static class QLearning
         ArgumentNullException.ThrowIfNull(environment);
         options ??= new();
         options.RequireShared("an environment");
-        return Train(new EpisodeSource<TState, TAction>(environment, threads: 1), criterion, options, () => [], [], cancellation);
+        return EpisodeSource<TState, TAction>.With(environment, threads: 1, source =>
+            Train(source, criterion, options, () => [], [], cancellation)
+        );
     }
 
     /// <summary>
@@ -79,18 +84,21 @@ public static class QLearning
         ArgumentNullException.ThrowIfNull(criterion);
         var preferences = criterion.Bind<TState, TAction>(source.Horizon);
         bool isPaper = options.ChoosesPaper();
+        var probe = new StateProbe<TState, TAction>(source);
+        var doubts =
+            source.Simulator is FiniteMdp<TState, TAction> ? [] : probe.Run(options.Steps / StepsPerProbeStep ?? long.MaxValue);
         ITabularLearner<TState, TAction> learner = isPaper
             ? new TabularLearner<TState, TAction>(source, preferences, options)
             : new PooledLearner<TState, TAction>(source, preferences, options);
         string method = isPaper ? "the paper's tabular Q-learning" : "tabular Q-learning";
-        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options);
+        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options) { StepsBefore = probe.Steps };
 
         // Checking the simulator takes steps, which would exceed a budget of steps.
         return trainer.OnEpisodes(
             source,
             criterion,
             learner.ValueTo,
-            options.Steps is null ? notes : () => [],
+            () => [.. doubts, .. options.Steps is null ? notes() : []],
             details,
             cancellation
         );

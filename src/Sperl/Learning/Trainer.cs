@@ -6,6 +6,9 @@ namespace Sperl;
 /// <param name="options">The budget, the seed and the checkpoint.</param>
 internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method, LearningOptions options)
 {
+    /// <summary>Steps that were taken to check the problem, which count against the budget.</summary>
+    public long StepsBefore { get; init; }
+
     /// <summary>Where fresh episodes can be played.</summary>
     /// <param name="source">Plays them.</param>
     /// <param name="criterion">Scores them.</param>
@@ -23,11 +26,16 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
     )
     {
         var assessor = new RolloutAssessor<TState, TAction>(source, criterion, options.Seed, believed, notes);
-        return Start(
+        var task = new TrainingTask<TPolicy>(
+            source.Simulator is null ? LearningData.Environment : LearningData.Simulator,
             () => Fingerprint.Of(method, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion, details),
-            (policy, steps, mostSteps) => assessor.Assess((IPolicy<TState, TAction>)policy!, steps, mostSteps),
-            cancellation
-        );
+            (policy, steps, mostSteps) => assessor.Assess((IPolicy<TState, TAction>)policy!, steps, mostSteps)
+        )
+        {
+            StepsBefore = StepsBefore,
+            Release = source.Release,
+        };
+        return Start(task, cancellation);
     }
 
     /// <summary>On a log, where the learner has its own way to assess a policy.</summary>
@@ -40,8 +48,11 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
         where TState : notnull
         where TAction : notnull =>
         Start(
-            () => Fingerprint.Of(method, options.Seed, log.Horizon, log.Episodes, criterion),
-            (policy, _, _) => assess(policy),
+            new(
+                LearningData.Log,
+                () => Fingerprint.Of(method, options.Seed, log.Horizon, log.Episodes, criterion),
+                (policy, _, _) => assess(policy)
+            ),
             cancellation
         );
 
@@ -53,9 +64,9 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
             var episodes = Fingerprint.Probe(new EpisodeSource<Vec, Vec>(simulator, threads: 1));
             return Fingerprint.Of(method, options.Seed, simulator.Horizon, episodes, criterion: null);
         }
-        return Start(Identify, assess: null, cancellation);
+        return Start(new(LearningData.OwnAgent, Identify, Assess: null), cancellation);
     }
 
-    private Training<TPolicy> Start(Func<Fingerprint> identify, Assessor<TPolicy>? assess, CancellationToken cancellation) =>
-        new TrainingRun<TPolicy>(learner, options, assess).Start(identify, cancellation);
+    private Training<TPolicy> Start(TrainingTask<TPolicy> task, CancellationToken cancellation) =>
+        new TrainingRun<TPolicy>(learner, options, task).Start(cancellation);
 }

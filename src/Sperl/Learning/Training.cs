@@ -6,14 +6,16 @@ namespace Sperl;
 public readonly record struct LearningPoint(long Episodes, double StartValue);
 
 /// <summary>Where a learner stands. Its policy and curve never change, even when training goes on from it.</summary>
-public sealed class Training<TPolicy>
+public sealed class Training<TPolicy> : IDisposable
 {
-    private TrainingRun<TPolicy>? run;
+    private readonly TrainingRun<TPolicy> run;
+    private int wasContinued;
 
     internal Training(TrainingRun<TPolicy> run, TPolicy policy, Assessment assessment)
     {
         this.run = run;
         Policy = policy;
+        Algorithm = run.Algorithm;
         Episodes = run.Episodes;
         Steps = run.Steps + assessment.Steps;
         Curve = [.. run.Curve];
@@ -25,6 +27,9 @@ public sealed class Training<TPolicy>
 
     /// <summary>The policy so far, without exploration.</summary>
     public TPolicy Policy { get; }
+
+    /// <summary>Which algorithm ran: <see cref="LearningAlgorithm.Shared"/> or <see cref="LearningAlgorithm.Paper"/>.</summary>
+    public LearningAlgorithm Algorithm { get; }
 
     /// <summary>How many episodes have been played in all.</summary>
     public long Episodes { get; }
@@ -62,10 +67,16 @@ public sealed class Training<TPolicy>
     public Training<TPolicy> Continue(int episodes, CancellationToken cancellation = default)
     {
         Require.AtLeast(episodes, 1);
-        var taken = Interlocked.Exchange(ref run, null)
-            ?? throw new InvalidOperationException("Training has already gone on from this result. Continue the latest one.");
-        return taken.Train(new(Episodes + episodes, Steps: null), cancellation);
+        return Interlocked.Exchange(ref wasContinued, 1) == 0
+            ? run.Continue(Episodes + episodes, cancellation)
+            : throw new InvalidOperationException("Training has already gone on from this result. Continue the latest one.");
     }
+
+    /// <summary>
+    /// Disposes the environment that the policy has made to ask for actions or bounds. Those of training are disposed when it
+    /// stops, and a result from a simulator or a log holds nothing to dispose.
+    /// </summary>
+    public void Dispose() => run.Release(isFinal: true);
 
     /// <summary>The effort and the value in one line, and each warning in another.</summary>
     public override string ToString()
@@ -73,7 +84,7 @@ public sealed class Training<TPolicy>
         string worth = Value is null ? "" : $" The policy is worth {Value}.";
         string covered = Coverage is { } share ? $" The log covers {Messages.Percent(share)} of its steps." : "";
         string summary = FormattableString.Invariant(
-            $"Learned from {Episodes:N0} episodes{(WasCancelled ? ", until cancelled" : "")}."
+            $"Learned from {Episodes:N0} episodes{(Algorithm == LearningAlgorithm.Paper ? " by the paper's algorithm" : "")}{(WasCancelled ? ", until cancelled" : "")}."
         );
         return string.Join(
             Environment.NewLine,

@@ -1,8 +1,5 @@
 namespace Sperl;
 
-/// <summary>The totals at which training stops. With neither, the learner decides.</summary>
-internal readonly record struct Budget(long? Episodes, long? Steps);
-
 /// <summary>What is known of a learned policy.</summary>
 internal sealed record Assessment(
     IReadOnlyList<string> Warnings,
@@ -18,11 +15,8 @@ internal sealed record Assessment(
         new(coverage < EnoughCoverage ? [Messages.ThinLog(coverage)] : [], Coverage: coverage);
 }
 
-/// <summary>Judges a policy, in about this many steps and at most that many.</summary>
-internal delegate Assessment Assessor<in TPolicy>(TPolicy policy, long steps, long mostSteps);
-
 /// <summary>Gives any learner its budget, curve, progress, cancellation, checkpoints and final assessment.</summary>
-internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOptions options, Assessor<TPolicy>? assess)
+internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOptions options, TrainingTask<TPolicy> task)
 {
     private const int CurvePoints = 100;
 
@@ -43,26 +37,42 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
 
     public long Episodes => learner.Episodes;
 
-    public long Steps => learner.Steps;
+    public long Steps => learner.Steps + task.StepsBefore;
+
+    public LearningAlgorithm Algorithm => learner.Algorithm;
 
     public long ResumedFrom { get; private set; }
 
     public IReadOnlyList<LearningPoint> Curve => curve;
 
-    /// <param name="identify">Describes the task, if a checkpoint must be matched with it.</param>
-    /// <param name="cancellation">Ends training early.</param>
-    public Training<TPolicy> Start(Func<Fingerprint> identify, CancellationToken cancellation)
+    public Training<TPolicy> Start(CancellationToken cancellation)
     {
         if (options.Checkpoint is { } path)
         {
-            checkpoint = new(path, identify(), Serialise);
+            checkpoint = new(path, task.Identify(), Serialise);
             checkpoint.Open();
             ResumedFrom = learner.Episodes;
         }
         return Train(new(options.ChosenEpisodes, options.Steps), cancellation);
     }
 
-    public Training<TPolicy> Train(Budget budget, CancellationToken cancellation)
+    public Training<TPolicy> Continue(long episodes, CancellationToken cancellation)
+    {
+        try
+        {
+            return Train(new(episodes, Steps: null), cancellation);
+        }
+        catch
+        {
+            Release(isFinal: false);
+            throw;
+        }
+    }
+
+    /// <summary>Disposes the environments.</summary>
+    public void Release(bool isFinal) => task.Release(isFinal);
+
+    private Training<TPolicy> Train(Budget budget, CancellationToken cancellation)
     {
         long first = learner.Episodes;
         int points = (int)(CurvePoints * Done(budget, first));
@@ -75,28 +85,33 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
             points = reached;
             checkpoint?.SaveIfDue();
         }
-        checkpoint?.Save();
+        string[] unsaved = checkpoint?.Finish() is { } failure ? [failure] : [];
 
         bool wasCancelled = !IsFinished(budget);
         TPolicy policy = learner.Snapshot();
         Record(learner.StartValue);
-        long mostSteps = budget.Steps - learner.Steps ?? long.MaxValue;
-        var assessment = assess?.Invoke(
+        long mostSteps = budget.Steps - Steps ?? long.MaxValue;
+        var assessment = task.Assess?.Invoke(
             policy,
             learner.Steps / StepsPerAssessmentStep,
             wasCancelled ? Math.Min(mostSteps, StepsAfterCancelling) : mostSteps
         )
             ?? new([]);
-        return new(this, policy, assessment with { Warnings = [.. learner.Warnings, .. assessment.Warnings] })
-        {
-            WasCancelled = wasCancelled,
-        };
+        string[] warnings =
+        [
+            .. learner.Warnings,
+            .. assessment.Warnings,
+            .. options.Unused(task.Data, learner.Algorithm),
+            .. unsaved,
+            .. task.Release(false),
+        ];
+        return new(this, policy, assessment with { Warnings = warnings }) { WasCancelled = wasCancelled };
     }
 
     private bool IsFinished(Budget budget) =>
         budget is (null, null)
             ? learner.HasSettled || learner.Spent >= 1
-            : learner.Episodes >= budget.Episodes || learner.Steps + learner.MostStepsInBatch > (1 - Reserve) * budget.Steps;
+            : learner.Episodes >= budget.Episodes || Steps + learner.MostStepsInBatch > (1 - Reserve) * budget.Steps;
 
     private double Done(Budget budget, long first)
     {
@@ -108,7 +123,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
 
     private void Record(double value)
     {
-        if (learner.Episodes == 0 || (double.IsNaN(value) && assess is not null))
+        if (learner.Episodes == 0 || (double.IsNaN(value) && task.Assess is not null))
             return;
         if (!double.IsFinite(value))
             throw new DivergenceException($"After {learner.Episodes:N0} episodes, the first self's value is {value}.");

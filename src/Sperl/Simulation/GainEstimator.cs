@@ -34,10 +34,14 @@ public sealed record EstimateOptions
 /// <param name="StandardError">Its standard error, over the selves that were drawn.</param>
 public sealed record GainEstimate(double ExpectedDeviationGain, double StandardError)
 {
+    /// <summary>What could not be checked, or why the estimate may mislead. It is null if there is nothing to add.</summary>
+    public string? Caveat { get; init; }
+
     /// <summary>The estimate, and what it does not show.</summary>
     public override string ToString() =>
         FormattableString.Invariant($"Deviation gain {ExpectedDeviationGain:G4} ± {StandardError:G2}. ")
-        + "It counts single steps only, and can be small for a poor policy: look at the policy's value too.";
+        + "It counts single steps only, and can be small for a poor policy: look at the policy's value too."
+        + (Caveat is null ? "" : $" {Caveat}");
 }
 
 /// <summary>
@@ -68,7 +72,7 @@ internal sealed class GainEstimator<TState, TAction>(
 
     public GainEstimate Run(CancellationToken cancellation)
     {
-        RequireRestartable();
+        string? caveat = CheckSimulator();
         var random = new SeededRandom(options.Seed, Streams.Choices);
         double[] gains = new double[options.Selves];
         foreach (var (i, path) in policy.Simulate(simulator, options.Selves, options.Seed).Index())
@@ -78,7 +82,7 @@ internal sealed class GainEstimator<TState, TAction>(
                 gains[i] = simulator.Horizon * Gain(path.Steps[time], Streams.FirstRollout(i, options.Rollouts), cancellation);
             options.Progress?.Report((i + 1.0) / options.Selves);
         }
-        return new(gains.Mean(), gains.StandardDeviation() / Math.Sqrt(gains.Length));
+        return new(gains.Mean(), gains.StandardDeviation() / Math.Sqrt(gains.Length)) { Caveat = caveat };
     }
 
     /// <summary>Moves one component at a time, by steps that halve from the width of the bounds down.</summary>
@@ -102,15 +106,19 @@ internal sealed class GainEstimator<TState, TAction>(
         }
     }
 
-    private void RequireRestartable()
+    /// <summary>Refuses a simulator that cannot be restarted from a state, and returns a caveat if that is in doubt.</summary>
+    private string? CheckSimulator()
     {
         ArgumentNullException.ThrowIfNull(policy);
-        if (new SimulatorProbe<TState, TAction>(simulator, policy.Draw).Complaint is { } complaint)
-        {
-            throw new ModelException(
+        var probe = new SimulatorProbe<TState, TAction>(simulator, policy.Draw);
+        probe.Rethrow();
+        if (probe.Complaint is not { } complaint)
+            return null;
+        return probe.SeemsToHaveOwnGenerator()
+            ? $"{complaint} The estimate holds if it only has a generator of its own, but no seed repeats it."
+            : throw new ModelException(
                 $"{complaint} Deviations cannot be tried on it. PolicyEvaluation.Estimate still gives the policy's value."
             );
-        }
     }
 
     private double Gain(Step<TState, TAction> step, long firstStream, CancellationToken cancellation)
@@ -143,7 +151,7 @@ internal sealed class GainEstimator<TState, TAction>(
         cancellation.ThrowIfCancellationRequested();
         var rollouts = new Rollout<TState>[options.Rollouts];
         for (int i = 0; i < rollouts.Length; i++)
-            rollouts[i] = scorer.Appraise(player.Deviate(self, action, policy, options.Seed, firstStream + i));
+            rollouts[i] = scorer.Appraise(player.Deviate(self, action, policy.Draw, options.Seed, firstStream + i));
         return scorer.ScoreOutlooks(rollouts) + rollouts.Average(rollout => rollout.Personal);
     }
 }

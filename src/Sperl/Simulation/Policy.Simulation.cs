@@ -18,7 +18,7 @@ public static partial class Policy
         IEnumerable<Episode<TState, TAction>> Draw()
         {
             // Each enumeration has a player of its own, so that two can run side by side.
-            foreach (var episode in new SimulatorPlayer<TState, TAction>(simulator).PlayInTurn(policy, episodes, seed))
+            foreach (var episode in new SimulatorPlayer<TState, TAction>(simulator).PlayInTurn(policy.Draw, episodes, seed))
                 yield return episode;
         }
     }

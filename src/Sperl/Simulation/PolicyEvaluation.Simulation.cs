@@ -36,14 +36,7 @@ public static partial class PolicyEvaluation
     )
     {
         ArgumentNullException.ThrowIfNull(environment);
-        return Estimate(
-            new EpisodeSource<TState, TAction>(() => environment, threads: 1),
-            criterion,
-            policy,
-            episodes,
-            seed,
-            cancellation
-        );
+        return Estimate(new EpisodeSource<TState, TAction>(environment), criterion, policy, episodes, seed, cancellation);
     }
 
     private static ValueEstimate Estimate<TState, TAction>(

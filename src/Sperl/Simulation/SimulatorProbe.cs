@@ -1,3 +1,5 @@
+using System.Runtime.ExceptionServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -12,41 +14,58 @@ internal sealed class SimulatorProbe<TState, TAction>
     private const int ConcurrentSteps = 4000;
     private const int MostMilliseconds = 100;
 
+    private static readonly bool HasPlainStates = StateContents.AreValues<TState>();
+
     private readonly ISimulator<TState, TAction> simulator;
-    private readonly List<(Step<TState, TAction> Step, TState Next, string? Shown)> played = [];
+    private readonly List<Played> played = [];
+    private ExceptionDispatchInfo? thrown;
 
     /// <param name="simulator">What to check.</param>
     /// <param name="act">Gives an allowed action for (time, state, random).</param>
     public SimulatorProbe(ISimulator<TState, TAction> simulator, Func<int, TState, Random, TAction> act)
     {
         this.simulator = simulator;
-        var isAbsorbing = simulator.Absorption();
-        var random = new SeededRandom(0);
         for (int episode = 0; episode < Episodes; episode++)
+            Play(episode, act);
+        if (!HasPlainStates && played.Exists(one => one.Lists != StateContents.OfLists(one.Step.State)))
         {
-            TState state = simulator.CheckedReset(random, episode);
-            for (int time = 0; time < Math.Min(simulator.Horizon, StepsPerEpisode) && !isAbsorbing(time, state); time++)
-            {
-                TAction action = act(time, state, random);
-                random.Restart(0, played.Count);
-                var (next, reward) = simulator.CheckedStep(time, state, action, random, episode);
-                played.Add((new(time, state, action, reward), next, next?.ToString()));
-                state = next;
-            }
+            Complaint = $"The simulator changes a state of type {typeof(TState).Name} in place, so it keeps state of its own.";
+            ChangesStates = true;
         }
-
-        int changed = FirstChange(backward: true, played.Count);
-        if (changed >= 0)
+        else if (FirstChange(backward: true, played.Count) is { Step: var step })
         {
-            var step = played[changed].Step;
-            Complaint =
-                "The simulator keeps state of its own, or draws from a generator other than the one that it is given: "
-                + $"at time {step.Time} in state {step.State}, action {step.Action} gave two results for the same random numbers.";
+            string where = $"at time {step.Time} in state {step.State}, action {step.Action}";
+            Complaint = thrown is null
+                ? "The simulator keeps state of its own, or draws from a generator other than the one that it is given: "
+                    + $"{where} gave two results for the same random numbers."
+                : $"The simulator failed when a step was taken again: {where} threw \"{thrown.SourceException.Message}\".";
         }
     }
 
     /// <summary>Null if the simulator kept its contract.</summary>
     public string? Complaint { get; }
+
+    private bool ChangesStates { get; }
+
+    /// <summary>Throws the simulator's own exception, if it failed when a step was taken again.</summary>
+    public void Rethrow() => thrown?.Throw();
+
+    /// <summary>
+    /// Whether even whole episodes differ when they are played again in order. That is the mark of a generator of its own, as
+    /// state that <c>Reset</c> clears would repeat.
+    /// </summary>
+    public bool SeemsToHaveOwnGenerator()
+    {
+        if (ChangesStates)
+            return false;
+        var random = new SeededRandom(0);
+        return played.Exists(one =>
+        {
+            if (one.Step.Time == 0)
+                Start(one.Episode);
+            return !Repeats(one, random);
+        });
+    }
 
     /// <summary>Whether two threads at once get the same answers, as they would not from a buffer that all steps share.</summary>
     public bool SuitsThreads()
@@ -54,37 +73,64 @@ internal sealed class SimulatorProbe<TState, TAction>
         if (Complaint is not null || played.Count == 0)
             return false;
         using var together = new Barrier(2);
-        int Replay(bool backward)
+        bool Replay(bool backward)
         {
             together.SignalAndWait();
-            return FirstChange(backward, ConcurrentSteps);
+            return FirstChange(backward, ConcurrentSteps) is null;
         }
         var other = Task.Factory.StartNew(() => Replay(true), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        return Math.Max(Replay(false), other.Result) < 0;
+        return Replay(false) & other.GetAwaiter().GetResult();
     }
 
-    private int FirstChange(bool backward, int steps)
+    private TState Start(int episode) => simulator.CheckedReset(new SeededRandom(0, Streams.ChoicesIn(episode)), episode);
+
+    private void Play(int episode, Func<int, TState, Random, TAction> act)
+    {
+        var isAbsorbing = simulator.Absorption();
+        var choices = new SeededRandom(0, Streams.ExplorationIn(episode));
+        var shocks = new SeededRandom(0);
+        TState state = Start(episode);
+        for (int time = 0; time < Math.Min(simulator.Horizon, StepsPerEpisode) && !isAbsorbing(time, state); time++)
+        {
+            TAction action = act(time, state, choices);
+            string lists = HasPlainStates ? "" : StateContents.OfLists(state);
+            shocks.Restart(0, played.Count);
+            var (next, reward) = simulator.CheckedStep(time, state, action, shocks, episode);
+            string? shown = HasPlainStates ? null : next?.ToString();
+            played.Add(new(episode, played.Count, new(time, state, action, reward), lists, next, shown));
+            state = next;
+        }
+    }
+
+    private Played? FirstChange(bool backward, int steps)
     {
         var random = new SeededRandom(0);
         long began = Environment.TickCount64;
         for (int i = 0; i < steps && (i < played.Count || Environment.TickCount64 - began < MostMilliseconds); i++)
         {
-            int index = backward ? played.Count - 1 - i % played.Count : i % played.Count;
-            var (step, next, shown) = played[index];
-            random.Restart(0, index);
-            try
-            {
-                // A state of a class without equality is compared by how it prints.
-                var again = simulator.Step(step.Time, step.State, step.Action, random);
-                bool isSame = Equals(again.Next, next) || (next is not ValueType && again.Next?.ToString() == shown);
-                if (again.Reward != step.Reward || !isSame)
-                    return index;
-            }
-            catch (SystemException failure) when (failure is not (OutOfMemoryException or OperationCanceledException))
-            {
-                return index;
-            }
+            var one = played[backward ? played.Count - 1 - i % played.Count : i % played.Count];
+            if (!Repeats(one, random))
+                return one;
         }
-        return -1;
+        return null;
     }
+
+    private bool Repeats(Played one, SeededRandom random)
+    {
+        random.Restart(0, one.Stream);
+        try
+        {
+            // A state that is or holds an object without equality is compared by how it prints.
+            var (next, reward) = simulator.Step(one.Step.Time, one.Step.State, one.Step.Action, random);
+            return reward == one.Step.Reward && (Equals(next, one.Next) || (!HasPlainStates && next?.ToString() == one.Shown));
+        }
+        catch (Exception failure) when (failure.IsRecoverable())
+        {
+            thrown = ExceptionDispatchInfo.Capture(failure);
+            return false;
+        }
+    }
+
+    /// <summary>A step, with the lists in its state and the text of its next state as they were then.</summary>
+    private sealed record Played(int Episode, int Stream, Step<TState, TAction> Step, string Lists, TState Next, string? Shown);
 }

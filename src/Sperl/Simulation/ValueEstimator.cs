@@ -24,13 +24,19 @@ internal sealed class ValueEstimator<TState, TAction>(
     Preferences<TState, TAction> preferences
 )
 {
-    // By trial: enough for the jackknife to remove a block's bias, and few enough to leave many starts.
-    private const int EpisodesPerStart = 20;
+    // Where there are enough episodes, at least this many starts are drawn. Fewer give a standard error that is itself noisy.
+    private const int WantedStarts = 30;
 
-    // Each half of a block needs two episodes to show a spread.
-    private const int SmallestBlock = 4;
+    // The jackknife is exact for a variance, so more episodes from one start would only leave fewer starts. By trial.
+    private const int MostEpisodesPerVariance = 20;
+
+    // A caveat is due when more than this share of the episodes have a start that too few others share. By judgement.
+    private const double MostAlone = 0.1;
 
     private readonly RolloutScorer<TState, TAction> scorer = new(preferences, source.Horizon);
+
+    // A variance needs two episodes. Other criteria may be undefined without a spread, so each half of a block gets two.
+    private int SmallestBlock => preferences.HasSpread ? 2 : 4;
 
     public int Horizon => source.Horizon;
 
@@ -56,13 +62,13 @@ internal sealed class ValueEstimator<TState, TAction>(
         CancellationToken cancellation
     )
     {
+        int perStart = EpisodesPerStart(episodes);
         var samples = source.Play(episodes, (player, index) =>
         {
             cancellation.ThrowIfCancellationRequested();
-            long? startOf = preferences.IsNonlinear ? firstEpisode + index - index % EpisodesPerStart : null;
+            long startOf = firstEpisode + BlockOf(index, perStart, episodes) * perStart;
             var chance = new SeededRandom(seed, Streams.ChoicesIn(firstEpisode + index));
-            var episode = player.Play(seed, firstEpisode + index, (time, state) => policy.Draw(time, state, chance), startOf);
-            return (Rollout: scorer.Appraise(episode), Steps: episode.Steps.Count, episode.IsTruncated);
+            return Play(player, (time, state) => policy.Draw(time, state, chance), seed, firstEpisode + index, startOf);
         });
         Steps += samples.Sum(sample => (long)sample.Steps);
         Starts = [.. samples.Where(sample => sample.Steps > 0).Select(sample => sample.Rollout.Self)];
@@ -72,26 +78,88 @@ internal sealed class ValueEstimator<TState, TAction>(
             truncated == 0
                 ? null
                 : $"{truncated:N0} of {episodes:N0} episodes were truncated, and count only as far as they went.";
-        var rollouts = Array.ConvertAll(samples, sample => sample.Rollout);
-        Values = preferences.IsNonlinear ? NonlinearValues(rollouts, ref caveat) : [.. rollouts.Select(one => scorer.Score(one))];
+        if (samples.Any(sample => sample.HasChanged))
+            caveat ??= "A state changed after it was seen, so the criterion saw wrong ones. Return a new state from each step.";
+
+        Values = ValuesOf(samples, perStart, ref caveat);
         double error = Values.StandardDeviation() / Math.Sqrt(Values.Length);
         Spread = error * Math.Sqrt(episodes);
         return new(Values.Mean(), error, episodes) { Caveat = caveat };
     }
 
-    /// <summary>Independent numbers whose mean is the value.</summary>
-    private double[] NonlinearValues(Rollout<TState>[] rollouts, ref string? caveat)
+    // The last block takes the episodes that are left over.
+    private static int BlockOf(int index, int perStart, int episodes) => Math.Min(index / perStart, episodes / perStart - 1);
+
+    private double[] ValuesOf(Sample[] samples, int perStart, ref string? caveat)
     {
-        var starts = rollouts.GroupBy(rollout => rollout.Self).ToList();
-        var blocks = starts
-            .SelectMany(start => start.Chunk(EpisodesPerStart))
-            .Where(block => block.Length >= SmallestBlock)
-            .ToList();
-        bool mostAreInBlocks = 2 * blocks.Sum(block => block.Length) >= rollouts.Length;
-        if (starts.Count > 1 && blocks.Count > 1 && mostAreInBlocks)
-            return [.. blocks.Select(block => scorer.DebiasedScore(block))];
-        if (starts.Count > 1)
-            caveat ??= "Episodes could not be repeated from one start, so the differences between starts count as risk.";
-        return scorer.Linearise(rollouts);
+        var rollouts = Array.ConvertAll(samples, sample => sample.Rollout);
+        if (!preferences.IsNonlinear)
+            return [.. rollouts.Select(one => scorer.Score(one))];
+        if (samples.All(sample => sample.Start.Equals(samples[0].Start)))
+            return scorer.Linearise(rollouts);
+        if (perStart == 1)
+            return ValuesByStart(samples, ref caveat);
+        var blocks = rollouts.Index().GroupBy(one => BlockOf(one.Index, perStart, rollouts.Length), one => one.Item);
+        return [.. blocks.Select(block => scorer.DebiasedScore([.. block]))];
     }
+
+    /// <summary>
+    /// A simulator's episodes share their start in blocks. Larger blocks lower the bias of a non-linear criterion, and more of
+    /// them the error from the starts, so both grow with the episodes.
+    /// </summary>
+    private int EpisodesPerStart(int episodes)
+    {
+        if (!preferences.IsNonlinear || source.Simulator is null || episodes < 2 * SmallestBlock)
+            return 1;
+        int most = preferences.HasSpread ? MostEpisodesPerVariance : (int)Math.Sqrt(episodes);
+        return Math.Max(SmallestBlock, Math.Min(episodes / WantedStarts, most) / 2 * 2);
+    }
+
+    private Sample Play(Player<TState, TAction> player, Func<int, TState, TAction> act, int seed, long number, long startOf)
+    {
+        // Lists are compared by what they hold, and at once, as the next step may overwrite them.
+        bool watchesLists = !StateContents.AreValues<TState>() && (preferences.IsNonlinear || preferences.IsPersonal);
+        string lists = "";
+        TAction Act(int time, TState state)
+        {
+            if (time == 0 && watchesLists)
+                lists = StateContents.OfLists(state);
+            return act(time, state);
+        }
+
+        var episode = player.Play(seed, number, Act, startOf);
+        var rollout = scorer.Appraise(episode);
+        TState start = rollout.Self.State;
+        bool readsStates = preferences.IsPersonal || preferences.RiskAversion is { Constant: null };
+        bool hasChanged = readsStates && lists.Length > 0 && lists != StateContents.OfLists(start);
+        object key = lists.Length > 0 ? (lists, start!.ToString()) : start!;
+        return new(rollout, key, episode.Steps.Count, episode.IsTruncated, hasChanged);
+    }
+
+    /// <summary>Where starts cannot be repeated at will, those episodes are scored together whose starts happen to agree.</summary>
+    private double[] ValuesByStart(Sample[] samples, ref string? caveat)
+    {
+        var starts = Enumerable.Range(0, samples.Length).GroupBy(index => samples[index].Start).ToList();
+        int alone = starts.Select(start => start.Count()).Where(count => count < SmallestBlock).Sum();
+        if (2 * alone > samples.Length)
+        {
+            caveat ??= "Episodes could not be repeated from one start, so the differences between starts count as risk.";
+            return scorer.Linearise([.. samples.Select(sample => sample.Rollout)]);
+        }
+        if (alone > MostAlone * samples.Length)
+            caveat ??= $"{alone:N0} of {samples.Length:N0} episodes had a start too rare to show its risk.";
+
+        double[] values = new double[samples.Length];
+        foreach (var start in starts)
+        {
+            Rollout<TState>[] own = [.. start.Select(index => samples[index].Rollout)];
+            double bias = own.Length < SmallestBlock ? 0 : scorer.Score(own) - scorer.DebiasedScore(own);
+            foreach (var (index, value) in start.Zip(scorer.Linearise(own)))
+                values[index] = value - bias;
+        }
+        return values;
+    }
+
+    /// <summary>One episode. Those with an equal start key began in the same state.</summary>
+    private sealed record Sample(Rollout<TState> Rollout, object Start, int Steps, bool IsTruncated, bool HasChanged);
 }

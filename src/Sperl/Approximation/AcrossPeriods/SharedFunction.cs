@@ -28,6 +28,12 @@ internal sealed record SharedFunction(
     // About √12, which gives a uniform time a variance of 1.
     private const float TimeScale = 3.4f;
 
+    // A multiple of the network's tile, so that sharing out the rows changes no result. By trial, fewer do not pay.
+    private const int RowsPerTask = 64;
+
+    /// <summary>Threads that share a network's work on a large batch, while it is being trained.</summary>
+    public WorkerPool? Workers { get; init; }
+
     public int Horizon { get; } = Affine.Length / Output.Unit.Length / (Lowest.Length + 1);
 
     public int Width => Lowest.Length;
@@ -51,7 +57,6 @@ internal sealed record SharedFunction(
         );
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Predict(Rows rows)
     {
         double[] outputs = new double[rows.Count * Outputs];
@@ -60,20 +65,14 @@ internal sealed record SharedFunction(
         if (rows.Width != Width)
             throw new ModelException($"The function was learned on {Width} numbers, and is given {rows.Width}.");
 
-        float[] features = ArrayPool<float>.Shared.Rent(rows.Count * FeatureCount);
-        for (int i = 0; i < rows.Count; i++)
-            Features(rows.Times[i], rows[i], features.AsSpan(i * FeatureCount, FeatureCount));
-        PredictBody(features.AsSpan(0, rows.Count * FeatureCount), outputs);
-        for (int i = 0; i < rows.Count; i++)
+        if (Workers is null || Body is not Network || rows.Count < 2 * RowsPerTask)
         {
-            for (int k = 0; k < Outputs; k++)
-            {
-                ref double output = ref outputs[i * Outputs + k];
-                double affine = AffineAt(Affine, rows.Times[i], features.AsSpan(i * FeatureCount), k);
-                output = Output.Level[k] + Output.Unit[k] * (affine + BodyWeights[k] * output);
-            }
+            Predict(rows, 0, rows.Count, outputs);
+            return outputs;
         }
-        ArrayPool<float>.Shared.Return(features);
+        Workers.Share((rows.Count - 1) / RowsPerTask + 1, int.MaxValue, (_, from, to) =>
+            Predict(rows, from * RowsPerTask, Math.Min(to * RowsPerTask, rows.Count), outputs)
+        );
         return outputs;
     }
 
@@ -118,5 +117,25 @@ internal sealed record SharedFunction(
         for (int i = 1; i < own.Length; i++)
             sum += own[i] * features[i - 1];
         return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Predict(Rows rows, int from, int to, double[] outputs)
+    {
+        int count = to - from;
+        float[] features = ArrayPool<float>.Shared.Rent(count * FeatureCount);
+        for (int i = 0; i < count; i++)
+            Features(rows.Times[from + i], rows[from + i], features.AsSpan(i * FeatureCount, FeatureCount));
+        PredictBody(features.AsSpan(0, count * FeatureCount), outputs.AsSpan(from * Outputs, count * Outputs));
+        for (int i = 0; i < count; i++)
+        {
+            for (int k = 0; k < Outputs; k++)
+            {
+                ref double output = ref outputs[(from + i) * Outputs + k];
+                double affine = AffineAt(Affine, rows.Times[from + i], features.AsSpan(i * FeatureCount), k);
+                output = Output.Level[k] + Output.Unit[k] * (affine + BodyWeights[k] * output);
+            }
+        }
+        ArrayPool<float>.Shared.Return(features);
     }
 }

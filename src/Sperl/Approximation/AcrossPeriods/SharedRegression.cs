@@ -112,8 +112,9 @@ internal sealed class SharedRegression(IApproximator prototype, int horizon, Reg
         for (int i = 0; i < bodyTargets.Length; i++)
             bodyTargets[i] = double.Lerp(predictions[i], bodyTargets[i], precisions[samples.Times[i / function.Outputs]]);
         var body = Descend(function.Body, samples.Features, bodyTargets, rows.Count, step.Rate * style.StepSize, step);
-        Current = function with { Body = body, Affine = total, BodyWeights = weights!.Weights };
-        Average = Averaged(Average!, Current, AverageWindows / (updates + AverageWindows - 1));
+        var latest = function with { Body = body, Affine = total, BodyWeights = weights!.Weights, Workers = null };
+        Average = Averaged(Average!, latest, AverageWindows / (updates + AverageWindows - 1));
+        Current = latest with { Workers = step.Workers };
     }
 
     /// <summary>Forgets what was learned, and fits these targets closely.</summary>
@@ -126,7 +127,8 @@ internal sealed class SharedRegression(IApproximator prototype, int horizon, Reg
 
     public void Serialise(Archive archive)
     {
-        Current = SharedFunction.Serialise(archive, Current, prototype);
+        var workers = Current?.Workers;
+        Current = SharedFunction.Serialise(archive, Current, prototype) is { } stored ? stored with { Workers = workers } : null;
         Average = SharedFunction.Serialise(archive, Average, prototype);
         inputs = Scaling.Serialise(archive, inputs);
         outputs = Scaling.Serialise(archive, outputs);

@@ -32,6 +32,11 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
 
     public string Name => $"network {width} {layers}";
 
+    /// <summary>The most threads that <see cref="Fit"/> uses.</summary>
+    private int Threads { get; init; } = Environment.ProcessorCount;
+
+    public Network OnThreads(int threads) => new(width, layers, fit) { Threads = threads };
+
     /// <summary>A network of this size whose output is 0, for inputs and targets that are standardised already.</summary>
     public Network Start(int inputs, int outputs, Random random)
     {
@@ -92,7 +97,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
         float[] standardTargets = Standardised(result.Output, blended, outputWidth);
         float[] rows = new float[inputs.Length];
         float[] wanted = new float[blended.Length];
-        var workers = new WorkerPool(Environment.ProcessorCount);
+        var workers = new WorkerPool(Threads);
         for (int pass = 0; pass < passes; pass++)
         {
             random.Shuffle(order);
@@ -101,7 +106,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
             double size = (continues ? LaterStepSize : FirstStepSize) * (passes - pass) / passes;
             result.Adam.Descend(rows, wanted, new(size, minibatch, WeightDecay, workers));
         }
-        return new Network(width, layers, result);
+        return new Network(width, layers, result) { Threads = Threads };
     }
 
     public void Predict(ReadOnlySpan<double> input, Span<double> output) => PredictBatch(input, output, 1);
@@ -139,7 +144,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
     public IApproximator WithParameters(ReadOnlySpan<double> parameters)
     {
         if (parameters.IsEmpty)
-            return new Network(width, layers);
+            return new Network(width, layers) { Threads = Threads };
         var shape = parameters is [>= 1 and <= MostInputsOrOutputs, >= 1 and <= MostInputsOrOutputs, ..]
             ? new Perceptron((int)parameters[0], width, layers, (int)parameters[1])
             : null;
@@ -150,7 +155,7 @@ internal sealed class Network(int width, int layers, Network.Fitted? fit = null)
         var output = Standardizer.From(parameters[(2 + 2 * shape.Inputs)..], shape.Outputs);
         float[] weights = new float[shape.WeightCount];
         TensorPrimitives.ConvertTruncating(parameters[^weights.Length..], weights.AsSpan());
-        return new Network(width, layers, new(input, output, new(shape, weights)));
+        return new Network(width, layers, new(input, output, new(shape, weights))) { Threads = Threads };
     }
 
     public void SerialiseMemory(Archive archive) => fit?.Adam.Serialise(archive);

@@ -20,7 +20,10 @@ internal sealed class FittedLogTraining<TAction>(EpisodeLog<Vec, TAction> log, C
 
     public Training<GreedyPolicy<TAction>> Run(CancellationToken cancellation)
     {
-        var workers = new WorkerPool(options.MaxThreads);
+        var workers = new WorkerPool(options.MaxThreads)
+        {
+            UserThreads = options.UserThreads<Vec, TAction>(isModelSafe: true, criterion, log.Horizon),
+        };
         var prototype = options.ChosenCritic ?? Approximator.Network();
         var actor = new FiniteActor<TAction>(LoggedExperience<TAction>.Remembering(support), log.Horizon, prototype);
         var experience = new LoggedExperience<TAction>(log, actor, new(criterion, log.Horizon), prototype, workers);

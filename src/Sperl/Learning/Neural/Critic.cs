@@ -42,7 +42,7 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         bounds.Widen(segments);
         var tasks = segments.Chunk((int)Math.Max(1, (long)segments.Count * StepsPerTask / steps)).ToList();
         var parts = new (Rows Rows, double[] Targets)[tasks.Count];
-        update.Workers.For(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
+        update.Workers.ForUserCode(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
 
         var rows = Rows.Join([.. parts.Select(part => part.Rows)]);
         double[] targets = new double[steps * valuation.Size];

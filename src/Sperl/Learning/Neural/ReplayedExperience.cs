@@ -71,7 +71,7 @@ internal abstract class ReplayedExperience<TAction> : Experience<TAction>
     public override double[] Score(Self<Vec>[] selves, List<Trial<TAction>> trials)
     {
         double[] scores = new double[trials.Count];
-        workers.For((trials.Count - 1) / TrialsPerTask + 1, task =>
+        workers.ForUserCode((trials.Count - 1) / TrialsPerTask + 1, task =>
         {
             var own = trials.GetRange(task * TrialsPerTask, Math.Min(TrialsPerTask, trials.Count - task * TrialsPerTask));
             Self<Vec>[] trying = [.. own.Select(trial => selves[trial.Self])];

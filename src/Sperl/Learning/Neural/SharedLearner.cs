@@ -109,7 +109,15 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     private void BackUp()
     {
         using var stream = new MemoryStream();
-        SerialiseFunctions(new(stream, isReading: false));
+        try
+        {
+            SerialiseFunctions(new(stream, isReading: false));
+        }
+        catch (Exception failure) when (failure.IsRecoverable())
+        {
+            // A user's approximator need not give its parameters. An explosion then cannot be undone.
+            return;
+        }
         backup = newerBackup;
         newerBackup = stream.ToArray();
     }

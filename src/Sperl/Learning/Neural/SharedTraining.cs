@@ -16,9 +16,10 @@ internal sealed class SharedTraining<TAction>(
     public long StepsBefore { get; set; }
 
     /// <summary>A simulator that keeps state cannot be branched, and one with a shared buffer gets one thread.</summary>
-    public static SharedTraining<TAction> On(ISimulator<Vec, TAction> simulator, LearningOptions options)
+    public static SharedTraining<TAction> On(ISimulator<Vec, TAction> simulator, Criterion criterion, LearningOptions options)
     {
-        var (source, notes) = CheckedSource.Of(simulator, options.MaxThreads);
+        int threads = options.UserThreads<Vec, TAction>(simulator.IsThreadSafe, criterion, Require.Horizon(simulator.Horizon));
+        var (source, notes) = CheckedSource.Of(simulator, threads);
         return new(source, notes.Count == 0 ? simulator : null, notes);
     }
 
@@ -34,7 +35,7 @@ internal sealed class SharedTraining<TAction>(
         where TPolicy : IPolicy<Vec, TAction>
     {
         var valuation = new Valuation<TAction>(criterion, source.Horizon);
-        var workers = new WorkerPool(simulator is null ? options.MaxThreads : source.Players.Count);
+        var workers = new WorkerPool(options.MaxThreads) { UserThreads = source.Players.Count };
         var critic = ownCritic ?? (simulator is null ? Approximator.Network(width: 48) : Approximator.Network());
         Experience<TAction> experience = simulator is null
             ? new EnvironmentExperience<TAction>(source, actor, valuation, critic, options, workers)

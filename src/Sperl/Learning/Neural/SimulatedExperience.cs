@@ -10,6 +10,9 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     private const int FewestIterations = 280;
     private const int LanesPerTask = 8;
     private const int TrialsPerTask = 256;
+
+    // One thread takes larger tasks, so that the networks have batches to share out. By trial.
+    private const int TrialsPerSerialTask = 1024;
     private const int PersonalSegment = 8;
 
     // Over a short horizon deviations are cheap, but each self still trains a network for every action.
@@ -100,7 +103,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
 
         var parts = new ParallelEpisodes<TAction>[tasks];
         Episodes += lanes;
-        workers.For(tasks, task =>
+        workers.ForUserCode(tasks, task =>
         {
             int from = task * lanes / tasks;
             parts[task] = new(simulator, actor, options.Seed, first + from, (task + 1) * lanes / tasks - from);
@@ -212,8 +215,10 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     private double[] Score(Deviations<TAction>.Round round, List<Trial<TAction>> trials)
     {
         double[] scores = new double[trials.Count];
-        long[] steps = new long[2 * (trials.Count / (2 * TrialsPerTask) + 1)];
-        workers.For(steps.Length, task =>
+        int tasks =
+            workers.UserThreads == 1 ? trials.Count / TrialsPerSerialTask + 1 : 2 * (trials.Count / (2 * TrialsPerTask) + 1);
+        long[] steps = new long[tasks];
+        workers.ForUserCode(steps.Length, task =>
         {
             var range = (int)((long)task * trials.Count / steps.Length)..(int)((task + 1L) * trials.Count / steps.Length);
             steps[task] = deviations.Score(round, CollectionsMarshal.AsSpan(trials)[range], scores.AsSpan(range));

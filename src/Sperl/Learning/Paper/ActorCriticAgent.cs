@@ -31,6 +31,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
     private readonly IContinuousSimulator simulator;
     private readonly ActorCriticOptions options;
     private readonly FittedCritic<Vec> critic;
+    private readonly IApproximator actorPrototype;
     private readonly IApproximator?[] actors;
     private readonly PeriodActors current;
     private readonly KestenRate[] rates;
@@ -40,6 +41,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         int horizon = Require.Horizon(simulator.Horizon);
         this.simulator = simulator;
         this.options = options;
+        actorPrototype = options.Actor.OnThreads(options.MaxThreads);
         actors = new IApproximator?[horizon];
         rates = [.. Enumerable.Range(0, horizon).Select(_ => new KestenRate())];
         current = new(simulator.Bounds, actors);
@@ -47,7 +49,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         critic = new(
             simulator,
             preferences,
-            options.Critic,
+            options.Critic.OnThreads(options.MaxThreads),
             (time, state) => current.Act(time, state),
             action => action,
             finiteActions: false
@@ -117,7 +119,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         }
 
         rates[time].Record(drift, isEscaping: escapingShare > 0.5);
-        var actor = actors[time] ?? options.Actor;
+        var actor = actors[time] ?? actorPrototype;
         actors[time] = actor.CheckedFit([.. inputs], [.. targets], states.Length, rates[time].Rate);
         if (time == 0)
             StartValue = states.Average(state => critic.Q(0, state, current.Act(0, state)));
@@ -137,7 +139,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         critic.Serialise(archive);
         for (int time = 0; time < actors.Length; time++)
         {
-            actors[time] = archive.Function(actors[time], options.Actor);
+            actors[time] = archive.Function(actors[time], actorPrototype);
             rates[time].Serialise(archive);
         }
     }

@@ -34,11 +34,12 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
         this.simulator = simulator;
         this.options = options;
         Horizon = Require.Horizon(simulator.Horizon);
-        scores = [.. Enumerable.Range(0, Horizon).Select(_ => new Regression(options.Critic))];
+        var prototype = options.Critic.OnThreads(options.MaxThreads);
+        scores = [.. Enumerable.Range(0, Horizon).Select(_ => new Regression(prototype))];
         q = Array.ConvertAll(scores, _ => new Dictionary<TAction, IApproximator>());
         current = new(simulator.Actions, q);
         preferences = criterion.Bind<Vec, TAction>(Horizon);
-        critic = new(simulator, preferences, options.Critic, Greedy, id => ids[(int)id[0]], finiteActions: true);
+        critic = new(simulator, preferences, prototype, Greedy, id => ids[(int)id[0]], finiteActions: true);
         ScheduleExploration(0);
     }
 

@@ -32,6 +32,8 @@ internal sealed class TabularLearner<TState, TAction>(
     private long numbersHeld;
     private long nextMemoryCheck;
 
+    public LearningAlgorithm Algorithm => LearningAlgorithm.Paper;
+
     public long Episodes { get; private set; }
 
     public long Steps { get; private set; }

@@ -50,6 +50,8 @@ internal sealed class TrainingLoop<TPolicy> : ILearner<TPolicy>
         buffer = new(checked((int)batch.PathLength), groupSize, capacity);
     }
 
+    public LearningAlgorithm Algorithm => LearningAlgorithm.Paper;
+
     public long Episodes { get; private set; }
 
     public long Steps => Episodes * horizon;

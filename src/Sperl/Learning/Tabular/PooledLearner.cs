@@ -177,6 +177,9 @@ internal sealed class PooledLearner<TState, TAction>(
 
     private EmpiricalPlan<TState, TAction> Plan()
     {
+        if (Enumerable.Range(0, table.States.Count).Any(id => table.States.IdOf(table.States[id]) != id))
+            throw StateProbe<TState, TAction>.Changed();
+
         IEnumerable<int> Offer(int time, int state) =>
             table.Visits[time].GetValueOrDefault(state)?.Actions
             ?? Guarded(() => source.Actions!(time, table.States[state]).Select(table.Actions.IdOf).ToArray())

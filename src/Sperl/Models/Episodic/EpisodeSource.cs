@@ -13,7 +13,8 @@ internal sealed class EpisodeSource<TState, TAction>
 {
     private const double TinyAction = 1e-9;
 
-    private readonly List<Player<TState, TAction>> players = [];
+    private readonly Player<TState, TAction>[] players = [];
+    private readonly Environments<TState, TAction>? environments;
     private readonly WorkerPool pool;
 
     public EpisodeSource(ISimulator<TState, TAction> simulator, int threads)
@@ -23,26 +24,28 @@ internal sealed class EpisodeSource<TState, TAction>
         Actions = simulator is IDiscreteSimulator<TState, TAction> discrete ? discrete.Actions : null;
         Bounds = simulator is IContinuousSimulator continuous ? continuous.Bounds : null;
         Terminal = simulator.Terminal;
-        players.AddRange(Enumerable.Range(0, threads).Select(_ => new SimulatorPlayer<TState, TAction>(simulator)));
+        Simulator = simulator;
+        players = [.. Enumerable.Range(0, threads).Select(_ => new SimulatorPlayer<TState, TAction>(simulator))];
     }
 
-    public EpisodeSource(Func<IEnvironment<TState, TAction>> factory, int threads)
+    private EpisodeSource(Environments<TState, TAction> environments, int threads)
     {
         pool = new(threads);
-        var environments = new HashSet<IEnvironment<TState, TAction>>(ReferenceEqualityComparer.Instance);
-        for (int thread = 0; thread < threads; thread++)
-        {
-            // If the factory returns the same environment each time, only one thread can play.
-            var environment = factory() ?? throw new ModelException("The factory returned null instead of an environment.");
-            if (environments.Add(environment))
-                players.Add(new EnvironmentPlayer<TState, TAction>(environment));
-        }
-        var first = environments.First();
-        Horizon = Require.Horizon(first.Horizon);
-        Actions = first is IDiscreteEnvironment<TState, TAction> discrete ? discrete.Actions : null;
-        Bounds = first is IContinuousEnvironment continuous ? continuous.Bounds : null;
-        Terminal = first.Terminal;
+        this.environments = environments;
+        Horizon = Require.Horizon(environments.First.Horizon);
+        if (environments.First is IDiscreteEnvironment<TState, TAction>)
+            Actions = (time, state) => ((IDiscreteEnvironment<TState, TAction>)environments.First).Actions(time, state);
+        if (environments.First is IContinuousEnvironment)
+            Bounds = (time, state) => ((IContinuousEnvironment)environments.First).Bounds(time, state);
+        Terminal = state => environments.First.Terminal(state);
     }
+
+    /// <summary>For an environment that stays the user's.</summary>
+    public EpisodeSource(IEnvironment<TState, TAction> environment)
+        : this(new Environments<TState, TAction>(() => environment, threads: 1), threads: 1) { }
+
+    /// <summary>Null for an environment.</summary>
+    public ISimulator<TState, TAction>? Simulator { get; }
 
     public int Horizon { get; }
 
@@ -55,7 +58,29 @@ internal sealed class EpisodeSource<TState, TAction>
     public Func<TState, double> Terminal { get; }
 
     /// <summary>One for each thread.</summary>
-    public IReadOnlyList<Player<TState, TAction>> Players => players;
+    public IReadOnlyList<Player<TState, TAction>> Players => environments?.Players ?? players;
+
+    /// <summary>Works with a factory's environments, and disposes them if that fails.</summary>
+    public static T With<T>(
+        Func<IEnvironment<TState, TAction>> factory,
+        int threads,
+        Func<EpisodeSource<TState, TAction>, T> work
+    )
+    {
+        var environments = new Environments<TState, TAction>(factory, threads);
+        try
+        {
+            return work(new(environments, threads));
+        }
+        catch
+        {
+            environments.Release(isFinal: true);
+            throw;
+        }
+    }
+
+    /// <inheritdoc cref="Environments{TState, TAction}.Release"/>
+    public IReadOnlyList<string> Release(bool isFinal) => environments?.Release(isFinal) ?? [];
 
     /// <summary>
     /// Plays this many episodes side by side. <paramref name="play"/> is given a free player and the episode's index.
@@ -63,10 +88,11 @@ internal sealed class EpisodeSource<TState, TAction>
     public T[] Play<T>(int episodes, Func<Player<TState, TAction>, int, T> play)
     {
         var results = new T[episodes];
-        pool.Share(episodes, players.Count, (worker, from, to) =>
+        var free = Players;
+        pool.Share(episodes, free.Count, (worker, from, to) =>
         {
             for (int episode = from; episode < to; episode++)
-                results[episode] = play(players[worker], episode);
+                results[episode] = play(free[worker], episode);
         });
         return results;
     }

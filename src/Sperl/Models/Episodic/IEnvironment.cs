@@ -2,7 +2,7 @@ namespace Sperl;
 
 /// <summary>
 /// A world that keeps its own state, in Gymnasium's convention. It can be reset and stepped, but not put into a state of one's
-/// choice. Learners take a factory, and make one environment for each thread.
+/// choice. Learners take a factory, and dispose what it makes when they stop.
 /// </summary>
 public interface IEnvironment<TState, TAction>
 {

@@ -10,6 +10,12 @@ public interface ISimulator<TState, TAction>
     /// <summary>The number of decisions, T. They are taken at times 0 to T − 1.</summary>
     int Horizon { get; }
 
+    /// <summary>
+    /// Whether several threads may call it at once. If not, learners call it only from the caller's thread, unless their
+    /// <c>MaxThreads</c> is set.
+    /// </summary>
+    bool IsThreadSafe => false;
+
     /// <summary>Draws the state at time 0.</summary>
     TState Reset(Random random);
 

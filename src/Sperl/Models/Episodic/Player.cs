@@ -60,13 +60,13 @@ internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TActio
     public override double Payoff(TState state) => simulator.CheckedTerminal(state, Episode);
 
     /// <summary>Plays episode after episode. The simulator and a mixed policy all draw from the seed's first stream.</summary>
-    public IEnumerable<Episode<TState, TAction>> PlayInTurn(IPolicy<TState, TAction> policy, int episodes, int seed)
+    public IEnumerable<Episode<TState, TAction>> PlayInTurn(Func<int, TState, Random, TAction> draw, int episodes, int seed)
     {
         Random.Restart(seed, stream: 0);
         for (Episode = 0; Episode < episodes; Episode++)
         {
             TState start = simulator.CheckedReset(Random, Episode);
-            yield return PlayOn(new(0, start), EndingAt(0, start), (time, state) => policy.Draw(time, state, Random));
+            yield return PlayOn(new(0, start), EndingAt(0, start), (time, state) => draw(time, state, Random));
         }
     }
 
@@ -74,14 +74,14 @@ internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TActio
     public Episode<TState, TAction> Deviate(
         Self<TState> self,
         TAction action,
-        IPolicy<TState, TAction> policy,
+        Func<int, TState, Random, TAction> draw,
         int seed,
         long episode
     )
     {
         Episode = episode;
         Random.Restart(seed, episode);
-        return PlayOn(self, Ending.None, (time, state) => time == self.Time ? action : policy.Draw(time, state, Random));
+        return PlayOn(self, Ending.None, (time, state) => time == self.Time ? action : draw(time, state, Random));
     }
 
     protected override (TState State, Ending Ending) Reset(int seed, long? startOf)

@@ -36,7 +36,7 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
     public static ActorPolicy Load(string path, IContinuousEnvironment environment, IApproximator? approximator = null)
     {
         ArgumentNullException.ThrowIfNull(environment);
-        return Load(path, new EpisodeSource<Vec, Vec>(() => environment, threads: 1), approximator);
+        return Load(path, new EpisodeSource<Vec, Vec>(environment), approximator);
     }
 
     /// <inheritdoc/>

@@ -78,7 +78,7 @@ public static class GreedyPolicy
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(environment);
-        return Load(path, environment.Horizon, new EpisodeSource<Vec, TAction>(() => environment, threads: 1), approximator);
+        return Load(path, environment.Horizon, new EpisodeSource<Vec, TAction>(environment), approximator);
     }
 
     /// <summary>Reads a policy that was learned from a log. It brings its own actions, and needs no model.</summary>
