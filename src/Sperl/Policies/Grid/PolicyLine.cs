@@ -25,8 +25,6 @@ internal sealed class PolicyLine
     /// <summary>One for each piece between breaks.</summary>
     public Regime[] Regimes { get; }
 
-    public int PieceAt(double x) => curve.PieceAt(x);
-
     public Regime RegimeAt(double x) => Regimes[curve.PieceAt(x)];
 
     public double AmountAt(double x) => curve.At(0, x);
