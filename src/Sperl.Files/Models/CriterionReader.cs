@@ -13,7 +13,12 @@ internal sealed class CriterionReader
         ["generalised-hyperbolic"] = ["alpha", "beta"],
         ["discount-table"] = ["weights"],
         ["mean-variance"] = ["gamma"],
+        ["mean-deviation"] = ["k"],
+        ["mean-cvar"] = ["weight", "level"],
+        ["prospect"] = ["curvature", "weighting", "lossAversion", "lossCurvature", "lossWeighting", "reference"],
     };
+
+    private static readonly string[] OptionalKeys = ["lossCurvature", "lossWeighting", "reference"];
 
     private readonly double[] weights = [];
 
@@ -31,7 +36,7 @@ internal sealed class CriterionReader
 
         var members = file.Members(source, $"the {Type} criterion", ["type", .. keys]);
         Description = Type;
-        foreach (string key in keys)
+        foreach (string key in keys.Where(key => members.ContainsKey(key) || !OptionalKeys.Contains(key)))
         {
             var value = file.Required(source, members, key);
             if (key == "weights")
@@ -44,7 +49,8 @@ internal sealed class CriterionReader
             }
             else
             {
-                Numbers[key] = file.Number(value, key, low: key == "alpha" ? 1e-9 : 0);
+                Numbers[key] =
+                    key == "reference" ? file.Number(value, key) : file.Number(value, key, low: key == "alpha" ? 1e-9 : 0);
                 Description += $", {key} {value}";
             }
         }
@@ -57,7 +63,8 @@ internal sealed class CriterionReader
         }
         catch (ArgumentException failure)
         {
-            throw file.Refuse(source, failure.Message);
+            string problem = failure.Message.Replace($" (Parameter '{failure.ParamName}')", "", StringComparison.Ordinal);
+            throw file.Refuse(members.GetValueOrDefault(failure.ParamName ?? "", source), problem);
         }
     }
 
@@ -65,6 +72,12 @@ internal sealed class CriterionReader
 
     /// <summary>Whether it is β-δ discounting, with β = 1 if it is exponential.</summary>
     public bool IsGeometric => Type is "exponential" or "quasi-hyperbolic";
+
+    /// <summary>Whether it scores the lottery of the total, and discounts nothing.</summary>
+    public bool IsOfRisk => PlansByTarget || Type == "prospect";
+
+    /// <summary>Whether a committed self aims at a target for its total, so that its plan depends on the reward so far.</summary>
+    public bool PlansByTarget => Type is "mean-variance" or "mean-deviation" or "mean-cvar";
 
     public Dictionary<string, double> Numbers { get; } = [];
 
@@ -86,6 +99,16 @@ internal sealed class CriterionReader
             "hyperbolic" => Criterion.Discounted(Discount.Hyperbolic(numbers["k"])),
             "generalised-hyperbolic" => Criterion.Discounted(Discount.GeneralisedHyperbolic(numbers["alpha"], numbers["beta"])),
             "discount-table" => Criterion.Discounted(Discount.Table(weights)),
+            "mean-deviation" => Criterion.MeanDeviation(numbers["k"]),
+            "mean-cvar" => Criterion.MeanCvar(numbers["weight"], numbers["level"]),
+            "prospect" => Criterion.Prospect(
+                numbers["curvature"],
+                numbers["weighting"],
+                numbers["lossAversion"],
+                numbers.GetValueOrDefault("lossCurvature", numbers["curvature"]),
+                numbers.GetValueOrDefault("lossWeighting", numbers["weighting"]),
+                numbers.GetValueOrDefault("reference")
+            ),
             _ when GammaByState is null => Criterion.MeanVariance(numbers["gamma"]),
             _ => Criterion.MeanVariance(AnyModelOfNames(), self => gammaOf(self.State)),
         };

@@ -55,8 +55,8 @@ internal sealed class ModelOutline
         if (members.TryGetValue("parameters", out var parameters))
             ReadParameters(parameters);
 
-        if (TasteShocks > 0 && Criterion.Type == "mean-variance")
-            throw file.Refuse(scale, "taste shocks need a criterion that discounts, not mean-variance.");
+        if (TasteShocks > 0 && Criterion.IsOfRisk)
+            throw file.Refuse(scale, $"taste shocks need a criterion that discounts, not {Criterion.Type}.");
         if (IsInfinite && Terminal.Values.Any(payoff => payoff != 0))
             throw file.Refuse(payoffs, "an infinite horizon has no terminal payoffs. Pay them as rewards on the way.");
     }

@@ -16,10 +16,10 @@ public sealed class Beliefs
     /// <summary>Each self knows what the later ones will do. The result is the subgame perfect equilibrium.</summary>
     public static Beliefs Sophisticated { get; } = new(BeliefKind.Sophisticated);
 
-    /// <summary>Each self expects the later ones to carry out its own best plan. Criteria with a G are refused.</summary>
+    /// <summary>Each self expects the later ones to carry out its own best plan.</summary>
     public static Beliefs Naive { get; } = new(BeliefKind.Naive);
 
-    /// <summary>The first self binds all later ones to its own best plan. Criteria with a G are refused.</summary>
+    /// <summary>The first self binds all later ones to its own best plan.</summary>
     public static Beliefs Precommitted { get; } = new(BeliefKind.Precommitted);
 
     private BeliefKind Kind { get; }

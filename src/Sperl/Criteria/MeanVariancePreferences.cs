@@ -1,14 +1,19 @@
 namespace Sperl;
 
 /// <summary>
-/// The outlook is the mean and the variance of the total reward. They are mixed by the law of total variance, because
-/// E[X²] − E[X]² loses the answer when payoffs are large.
+/// Mean-variance and mean-deviation. The outlook is the mean and the variance of the total. They are mixed by the law of total
+/// variance, because E[X²] − E[X]² loses the answer when payoffs are large.
 /// </summary>
 internal sealed class MeanVariancePreferences<TState, TAction>(RiskAversion<TState> gamma) : Preferences<TState, TAction>
 {
     public override bool IsNonlinear => true;
 
     public override bool HasSpread => true;
+
+    public override bool IsOfTotal => true;
+
+    // A square root is infinitely steep at 0, so it magnifies a critic's errors in a small variance without bound.
+    public override bool SuitsCritics => !gamma.IsOnDeviation;
 
     public override RiskAversion<TState> RiskAversion => gamma;
 
@@ -40,7 +45,7 @@ internal sealed class MeanVariancePreferences<TState, TAction>(RiskAversion<TSta
 
     // γ is not evaluated for a riskless outlook, so it may be undefined in such states, as γ / wealth is after ruin.
     public override double Score(Self<TState> self, ReadOnlySpan<double> outlook) =>
-        outlook[1] == 0 ? outlook[0] : outlook[0] - gamma.Of(self) / 2 * outlook[1];
+        outlook[1] == 0 ? outlook[0] : outlook[0] - gamma.Penalty(gamma.Of(self), outlook[1]);
 
     // In the paper's form, which has no running rewards, G is −γ/2 · (E[payoff²] − E[payoff]²).
     public override double Reward(Self<TState> self, Step<TState, TAction> step) => step.Reward;

@@ -22,6 +22,18 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>Whether rewards and payoffs enter the outlook. If not, only a personal R or F counts them.</summary>
     public virtual bool OutlookHoldsRewards => true;
 
+    /// <summary>Whether the score depends only on the self and on the lottery of the undiscounted total.</summary>
+    public virtual bool IsOfTotal => false;
+
+    /// <summary>Whether a random future must be kept as a <see cref="Lottery"/>, as no outlook sums it up.</summary>
+    public virtual bool NeedsLottery => false;
+
+    /// <summary>Whether a random reward counts by more than its mean and variance, so that a learner must keep its values.</summary>
+    public bool NeedsEachReward => IsPersonal || NeedsLottery;
+
+    /// <summary>Whether a critic can learn the outlook from samples well enough to choose by its score.</summary>
+    public virtual bool SuitsCritics => true;
+
     /// <summary>If the score is a discounted sum, the weight of each delay from 0 to the horizon.</summary>
     public virtual double[]? DiscountWeights => null;
 
@@ -31,8 +43,11 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>α and p, if those weights are (1 + α·delay)^(−p).</summary>
     public virtual (double Alpha, double Power)? PowerLaw => null;
 
-    /// <summary>γ, if the score is the mean less γ/2 times the variance.</summary>
+    /// <summary>The risk aversion, if the score is the mean less a multiple of the variance or of the deviation.</summary>
     public virtual RiskAversion<TState>? RiskAversion => null;
+
+    /// <summary>The weight and the level, if the score is mean-CVaR.</summary>
+    public virtual MeanCvar? MeanCvar => null;
 
     /// <summary>Whether this number of the outlook is a spread, which the best and worst rewards do not bound.</summary>
     public virtual bool IsSpread(int index) => false;
@@ -61,6 +76,12 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>What a self makes of an outlook from its own time.</summary>
     public abstract double Score(Self<TState> self, ReadOnlySpan<double> outlook);
 
+    /// <summary>What a self makes of the lottery of its total, if the criterion <see cref="NeedsLottery"/>.</summary>
+    public virtual double Score(Self<TState> self, Lottery lottery) => throw new NotSupportedException();
+
+    /// <summary>The size to which the rounding error of that score is proportional.</summary>
+    public virtual double GrossScore(Self<TState> self, Lottery lottery) => throw new NotSupportedException();
+
     /// <summary>R.</summary>
     public abstract double Reward(Self<TState> self, Step<TState, TAction> step);
 
@@ -69,6 +90,16 @@ internal abstract class Preferences<TState, TAction>
 
     /// <summary>The statistics of a final state whose expectations G takes.</summary>
     public virtual double[] Statistics(TState state, double payoff) => [];
+
+    /// <summary>Itself, unless a method that learns outlooks from samples cannot serve it.</summary>
+    /// <param name="method">The method, as the subject of a sentence.</param>
+    public Preferences<TState, TAction> RequireCritic(string method) =>
+        SuitsCritics
+            ? this
+            : throw new SperlException(
+                $"{method} cannot learn mean-deviation, mean-CVaR, prospect theory or another criterion of the whole lottery. "
+                    + "Use QLearning with its default algorithm, or solve a finite model or a grid."
+            );
 
     /// <summary>The outlook from an absorbing state, where nothing happens until its payoff comes at the horizon.</summary>
     public double[] OutlookOfWaiting(Self<TState> from, int horizon, double payoff)

@@ -87,7 +87,7 @@ public static class ActorCritic
         var source = training.Source;
         var search = new ActionUnits(
             source,
-            criterion.Bind<Vec, Vec>(source.Horizon),
+            criterion.Bind<Vec, Vec>(source.Horizon).RequireCritic("The actor-critic"),
             options.Seed,
             options.Steps / StepsPerSearchStep
         );

@@ -88,7 +88,7 @@ public static class QLearning
         var doubts =
             source.Simulator is FiniteMdp<TState, TAction> ? [] : probe.Run(options.Steps / StepsPerProbeStep ?? long.MaxValue);
         ITabularLearner<TState, TAction> learner = isPaper
-            ? new TabularLearner<TState, TAction>(source, preferences, options)
+            ? new TabularLearner<TState, TAction>(source, preferences.RequireCritic("The paper's Q-learning"), options)
             : new PooledLearner<TState, TAction>(source, preferences, options);
         string method = isPaper ? "the paper's tabular Q-learning" : "tabular Q-learning";
         var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options) { StepsBefore = probe.Steps };

@@ -38,7 +38,9 @@ internal sealed class RolloutScorer<TState, TAction>(Preferences<TState, TAction
 
     /// <summary>The same without the personal sums.</summary>
     public double ScoreOutlooks(params ReadOnlySpan<Rollout<TState>> rollouts) =>
-        preferences.Score(rollouts[0].Self, Blend(rollouts));
+        preferences.NeedsLottery
+            ? preferences.Score(rollouts[0].Self, LotteryOf(rollouts))
+            : preferences.Score(rollouts[0].Self, Blend(rollouts));
 
     /// <summary>The score, less the bias that a non-linear criterion has in a small sample.</summary>
     public double DebiasedScore(ReadOnlySpan<Rollout<TState>> rollouts)
@@ -53,6 +55,11 @@ internal sealed class RolloutScorer<TState, TAction>(Preferences<TState, TAction
     /// </summary>
     public double[] Linearise(Rollout<TState>[] rollouts)
     {
+        if (preferences.NeedsLottery)
+        {
+            double[] totals = Array.ConvertAll(rollouts, rollout => rollout.Outlook[0]);
+            return LotteryInfluence.Linearise(totals, lottery => preferences.Score(rollouts[0].Self, lottery));
+        }
         double[] all = Blend(rollouts);
         var self = rollouts[0].Self;
         double score = preferences.Score(self, all);
@@ -62,6 +69,14 @@ internal sealed class RolloutScorer<TState, TAction>(Preferences<TState, TAction
             preferences.Blend(shifted, rollout.Outlook, InfluenceStep);
             return score + (preferences.Score(self, shifted) - score) / InfluenceStep + rollout.Personal;
         });
+    }
+
+    private static Lottery LotteryOf(ReadOnlySpan<Rollout<TState>> rollouts)
+    {
+        var totals = new (double Total, double Probability)[rollouts.Length];
+        for (int i = 0; i < totals.Length; i++)
+            totals[i] = (rollouts[i].Outlook[0], 1);
+        return Compounding.OfWeights(totals);
     }
 
     private double PersonalSum(Self<TState> self, Episode<TState, TAction> episode) =>

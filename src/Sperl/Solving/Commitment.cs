@@ -108,7 +108,10 @@ public static partial class Commitment
         {
             try
             {
-                return PrecommittedAgent.Solve(paying(price), criterion, options, cancellation).StartValue;
+                var model = paying(price);
+                return model.IsInfinite
+                    ? PrecommittedAgent.Solve(model, criterion, options, cancellation).StartValue
+                    : new FiniteHorizon<TState, TAction>(model, criterion, options, cancellation).CommittedValue();
             }
             catch (ModelException failure) when (failure.IsDeadEnd)
             {

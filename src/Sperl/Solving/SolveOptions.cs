@@ -12,6 +12,26 @@ public record SolveOptions
         init => field = Require.AtLeast(value, 1, nameof(MaxThreads));
     } = Environment.ProcessorCount;
 
+    /// <summary>
+    /// The most outcomes that a state's lottery keeps, under a criterion of the whole lottery on a finite model. Beyond that,
+    /// neighbouring totals are merged, and the solution gives the error and a warning.
+    /// </summary>
+    public int MaxOutcomes
+    {
+        get;
+        init => field = Require.AtLeast(value, 2, nameof(MaxOutcomes));
+    } = 4096;
+
+    /// <summary>
+    /// The most plans that are tried, by all selves together, where naive or precommitted selves must try every one. If there are
+    /// more, solving is refused before any is tried.
+    /// </summary>
+    public long MaxPlans
+    {
+        get;
+        init => field = Require.Holds(value, value >= 1, "be at least 1", nameof(MaxPlans));
+    } = 1_000_000;
+
     /// <summary>Told the share of the current backward sweep that is done, after each period.</summary>
     public IProgress<double>? Progress { get; init; }
 }

@@ -74,23 +74,6 @@ public sealed class AgentTests
             .Be("earn");
     }
 
-    [Fact]
-    public void With_a_G_the_naive_and_precommitted_agents_are_refused_with_the_reason()
-    {
-        var betting = new Case("betting");
-
-        betting
-            .Invoking(c => NaiveAgent.Solve(c.Model, c.Criterion))
-            .Should()
-            .Throw<SperlException>()
-            .WithMessage("The naive*non-linear G*whole history*");
-        betting
-            .Invoking(c => PrecommittedAgent.Solve(c.Model, c.Criterion))
-            .Should()
-            .Throw<SperlException>()
-            .WithMessage("The precommitted*");
-    }
-
     private static double Plan(World world, Self<int> self, int action) =>
         world.Optimum(self.Time, self.State, action, step => World.R(self, step), end => World.F(self, end, world.Payoffs[end]));
 }

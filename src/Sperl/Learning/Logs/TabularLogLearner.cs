@@ -17,7 +17,7 @@ internal sealed class TabularLogLearner<TState, TAction>(
     // The fewest periods in which an action must have behaved alike before another may borrow it. By trial.
     private const int PeriodsToBorrowFrom = 3;
 
-    private readonly OutcomeTable<TState, TAction> table = new(log.Horizon, preferences.IsPersonal);
+    private readonly OutcomeTable<TState, TAction> table = new(log.Horizon, preferences.NeedsEachReward);
     private readonly Dictionary<int, Dictionary<int, long>> taken = [];
     private EmpiricalPlan<TState, TAction>? plan;
 

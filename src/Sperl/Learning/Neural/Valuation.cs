@@ -15,7 +15,7 @@ internal sealed class Valuation<TAction>
 
     public Valuation(Criterion criterion, int horizon)
     {
-        preferences = criterion.Bind<Vec, TAction>(horizon);
+        preferences = criterion.Bind<Vec, TAction>(horizon).RequireCritic("A network learner");
         Horizon = horizon;
         isByDelay = preferences is { DiscountWeights: not null, Geometric: null };
         width = isByDelay ? 0 : preferences.Width(horizon);

@@ -8,6 +8,9 @@ internal sealed class EmpiricalPlan<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
+    // A state's lottery is merged down to this many totals. That error is far below the sampling error of the counts.
+    private const int MostTotals = 512;
+
     private readonly Preferences<TState, TAction> preferences;
     private readonly OutcomeTable<TState, TAction> table;
     private readonly Dictionary<int, (int Time, double[] Outlook)> absorbedOutlooks = [];
@@ -80,14 +83,19 @@ internal sealed class EmpiricalPlan<TState, TAction>
         var self = new Self<TState>(time, table.States[node.State]);
         double[] best = new double[preferences.Width(time)];
         double[] outlook = new double[best.Length];
+        Lottery? bestLottery = null;
         for (int option = 0; option < node.Options.Length; option++)
         {
-            var (count, size) = Expect(time, node.Options[option].Outcomes, outlook);
+            List<LotteryBranch>? branches = preferences.NeedsLottery ? [] : null;
+            var (count, size) = Expect(time, node.Options[option].Outcomes, outlook, branches);
             node.Q[option] = double.NegativeInfinity;
             if (count == 0)
                 continue;
-            double q =
-                preferences.Score(self, outlook) + (selves.Length == 0 ? 0 : ExpectedRAndF(time, node, option, node.Index));
+            Lottery? lottery = branches is null
+                ? null
+                : Compounding.Of([.. branches.Select(branch => branch with { Chance = branch.Chance / count })]);
+            double q = lottery is null ? preferences.Score(self, outlook) : preferences.Score(self, lottery);
+            q += selves.Length == 0 ? 0 : ExpectedRAndF(time, node, option, node.Index);
             if (!double.IsFinite(q))
             {
                 throw new DivergenceException(
@@ -101,19 +109,22 @@ internal sealed class EmpiricalPlan<TState, TAction>
             {
                 node.Chosen = option;
                 (best, outlook) = (outlook, best);
+                bestLottery = lottery;
             }
         }
         int sums = node.Chosen < 0 ? 0 : earlierSelves;
         return new(
             best,
+            bestLottery is null ? null : Compounding.Shorten(bestLottery, MostTotals),
             sums == 0 ? [] : [.. Enumerable.Range(0, sums).Select(earlier => ExpectedRAndF(time, node, node.Chosen, earlier))]
         );
     }
 
     /// <summary>
-    /// Blends the known outcomes into the outlook. Returns how many were seen, and the mean size of their rewards.
+    /// Blends the known outcomes into the outlook, or lists them by their counts if there is a list of branches. Returns how many
+    /// were seen, and the mean size of their rewards.
     /// </summary>
-    private (double Count, double Size) Expect(int time, Tally tally, Span<double> outlook)
+    private (double Count, double Size) Expect(int time, Tally tally, Span<double> outlook, List<LotteryBranch>? branches)
     {
         double count = 0;
         double size = 0;
@@ -124,12 +135,18 @@ internal sealed class EmpiricalPlan<TState, TAction>
             double[] next = Model.Ends(time, seen) ? AbsorbedOutlook(time + 1, seen.Next) : later[seen.Next].Outlook;
 
             // A random reward stands as two equally likely ones with its mean and variance.
-            double deviation = preferences.HasSpread ? Math.Sqrt(seen.Squares / seen.Count) : 0;
+            double deviation = preferences.IsOfTotal ? Math.Sqrt(seen.Squares / seen.Count) : 0;
             for (int sign = deviation > 0 ? -1 : 1; sign <= 1; sign += 2)
             {
                 double weight = deviation > 0 ? seen.Count / 2.0 : seen.Count;
                 count += weight;
                 size += weight * Math.Abs(seen.Mean);
+                if (branches is not null)
+                {
+                    Lottery rest = Model.Ends(time, seen) ? Lottery.Sure(next[0]) : later[seen.Next].Lottery!;
+                    branches.Add(new(weight, seen.Mean + sign * deviation, rest));
+                    continue;
+                }
                 preferences.Prepend(time, seen.Mean + sign * deviation, next, sample);
                 preferences.Blend(outlook, sample, weight / count);
             }
@@ -175,6 +192,6 @@ internal sealed class EmpiricalPlan<TState, TAction>
         return known.Outlook;
     }
 
-    /// <summary>What follows from a node under the plan: its outlook, and the sum of R and F for each earlier self.</summary>
-    private sealed record Future(double[] Outlook, double[] Sums);
+    /// <summary>What follows from a node under the plan: its outlook or lottery, and each earlier self's sum of R and F.</summary>
+    private sealed record Future(double[] Outlook, Lottery? Lottery, double[] Sums);
 }

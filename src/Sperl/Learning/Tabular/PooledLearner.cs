@@ -33,7 +33,7 @@ internal sealed class PooledLearner<TState, TAction>(
     private const double Untried = Require.LongestHorizon + 1;
 
     private readonly int horizon = source.Horizon;
-    private readonly OutcomeTable<TState, TAction> table = new(source.Horizon, preferences.IsPersonal);
+    private readonly OutcomeTable<TState, TAction> table = new(source.Horizon, preferences.NeedsEachReward);
     private readonly IPolicy<TState, TAction>? initialPolicy = options.InitialPolicyOf<TState, TAction>();
     private readonly SeededRandom random = new(options.Seed, Streams.Choices);
     private readonly (TableEntry Visit, int Action)[] path = new (TableEntry, int)[source.Horizon];

@@ -12,6 +12,9 @@ internal interface IScoredActions
 
     double GrossOf(int position, int index);
 
+    /// <summary>What the self makes of the chances that it plays, or null if that is the average of their values.</summary>
+    double? ScoreOfMix(int position);
+
     /// <summary>Compares two actions whose values may have underflowed. Null if they have not.</summary>
     bool? BeatsBelowRange(int position, int one, int other);
 }
@@ -55,6 +58,21 @@ internal readonly ref struct ActionValues(
         while (ChoiceAt(action) != choice)
             action++;
         return action;
+    }
+
+    /// <inheritdoc cref="IScoredActions.ScoreOfMix"/>
+    public double? ScoreOfMix() => scored.ScoreOfMix(position);
+
+    /// <summary>The chosen action, and then those that it does not beat.</summary>
+    public List<int> TiedWith(int chosen)
+    {
+        List<int> tied = [chosen];
+        for (int action = 0; action < q.Length; action++)
+        {
+            if (action != chosen && double.IsFinite(q[action]) && !Beats(chosen, action))
+                tied.Add(action);
+        }
+        return tied;
     }
 
     public double[] ToArray() => q.ToArray();

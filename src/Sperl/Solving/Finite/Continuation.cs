@@ -23,22 +23,24 @@ internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction>
     protected double LargestTerm { get; private set; }
 
     /// <summary>The cheapest continuation that the criterion's structure allows.</summary>
-    public static Continuation<TState, TAction> For(
-        FiniteMdp<TState, TAction> model,
-        Preferences<TState, TAction> preferences,
-        CancellationToken cancellation
-    ) =>
-        preferences switch
+    public static Continuation<TState, TAction> For(Problem<TState, TAction> problem) =>
+        problem.Preferences switch
         {
-            { Geometric: { } geometric } => new GeometricContinuation<TState, TAction>(model, geometric.Beta, geometric.Delta),
-            { DiscountWeights: not null } => new DiscountContinuation<TState, TAction>(
-                model,
-                preferences,
-                gross: false,
-                cancellation
+            { Geometric: var (beta, delta) } => new GeometricContinuation<TState, TAction>(
+                problem.Model,
+                beta,
+                delta,
+                beyond: problem.Beyond
             ),
-            { RiskAversion: { } gamma } => new MeanVarianceContinuation<TState, TAction>(model, gamma),
-            _ => new GeneralContinuation<TState, TAction>(model, preferences, gross: false, cancellation),
+            { DiscountWeights: not null } => new DiscountContinuation<TState, TAction>(
+                problem.Model,
+                problem.Preferences,
+                gross: false,
+                problem.Cancellation
+            ),
+            { RiskAversion: { } aversion } => new MeanVarianceContinuation<TState, TAction>(problem.Model, aversion),
+            { NeedsLottery: true } => new LotteryContinuation<TState, TAction>(problem),
+            _ => new GeneralContinuation<TState, TAction>(problem.Model, problem.Preferences, gross: false, problem.Cancellation),
         };
 
     /// <summary>Makes what has been followed the future, and <paramref name="time"/> the present.</summary>
@@ -46,6 +48,12 @@ internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction>
 
     /// <summary>Q of one move, for the self at a time and position.</summary>
     public abstract double Score(int time, int position, Move move);
+
+    /// <summary>
+    /// What a self makes of choosing among moves by chance, which is then part of its lottery. It is null if the criterion is
+    /// linear in the chances, as that is then the average of the moves' Q.
+    /// </summary>
+    public virtual double? ScoreOfMix(int time, int position, ReadOnlySpan<Move> moves) => null;
 
     /// <summary>Carries the future back to a self's state, along its moves with their chances.</summary>
     public abstract void Follow(int time, int position, ReadOnlySpan<Move> moves);
@@ -75,7 +83,14 @@ internal abstract class Continuation<TState, TAction>(FiniteMdp<TState, TAction>
     /// <summary>A fresh continuation whose scores are the gross sizes of this one's.</summary>
     public abstract Continuation<TState, TAction> Gross();
 
-    /// <summary>A bound on those sizes if no payoff is larger than this, or 0 if no terms of a value can cancel.</summary>
+    /// <summary>The gross size of a move's Q, given its score in the <see cref="Gross"/> continuation.</summary>
+    public virtual double GrossScore(int time, int position, Move move, double gross) => gross;
+
+    /// <summary>After the last period has been swept: what merging outcomes has cost, or null if none were merged.</summary>
+    /// <param name="first">What the first selves do.</param>
+    public virtual Merging? Merging(DecisionRule first) => null;
+
+    /// <summary>A bound on gross sizes if no payoff is larger than this, or 0 if no terms of a value can cancel.</summary>
     public abstract double LargestGross(double largestPayoff);
 
     /// <summary>Roughly the multiplications in a period, to tell whether threads pay.</summary>

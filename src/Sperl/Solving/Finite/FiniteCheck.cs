@@ -5,11 +5,14 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
     where TState : notnull
     where TAction : notnull
 {
+    private const string MixRemark = "A self that randomises was compared with single actions, and not with other chances.";
+
     private readonly FiniteMdp<TState, TAction> model = problem.Model;
 
     // A period's regrets are allocated when its first self deviates, so checking an equilibrium allocates none.
     private readonly Regrets?[] regrets = new Regrets[rules.Length];
     private double shockScale;
+    private bool hasNonlinearMix;
 
     /// <param name="forever">
     /// Under an infinite horizon, sums the last period's gains over all time, with δ as the discount.
@@ -18,7 +21,7 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
     public EquilibriumCheck<TState, TAction> Run(Func<double[], double[]>? forever = null, string? assumption = null)
     {
         shockScale = problem.TasteShocks * (problem.Preferences.DiscountWeights?[0] ?? 0);
-        problem.Evaluate(rules, Examine);
+        Merging? merging = problem.Evaluate(rules, Examine).Merging;
         double[][] gains = Array.ConvertAll(regrets, period => period?.Gains ?? []);
         return new(gains, ExpectedGain(gains, forever), (time, position) =>
             new(
@@ -30,7 +33,11 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
             )
         )
         {
-            Remarks = assumption is null ? "" : $" {assumption}",
+            Remarks = string.Concat(
+                new[] { assumption, hasNonlinearMix ? MixRemark : null, merging?.ToString() }
+                    .OfType<string>()
+                    .Select(remark => $" {remark}")
+            ),
         };
     }
 
@@ -58,7 +65,13 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
             return;
         }
 
-        // A mixture is right only if nothing beats any of its actions.
+        if (values.ScoreOfMix() is { } own)
+        {
+            ExamineMix(time, position, values, mix, own);
+            return;
+        }
+
+        // Under a linear criterion, a mixture is right only if nothing beats any of its actions.
         int top = values.Best(0);
         int worst = top;
         double gain = 0;
@@ -72,6 +85,17 @@ internal sealed class FiniteCheck<TState, TAction>(Problem<TState, TAction> prob
         }
         if (gain > 0)
             Note(time, position, values.ChoiceAt(worst), values.ChoiceAt(top), gain);
+    }
+
+    /// <summary>Under a non-linear criterion a mixture may be worse than each of its actions, or better than all.</summary>
+    private void ExamineMix(int time, int position, ActionValues values, ChoiceProbability[] mix, double own)
+    {
+        hasNonlinearMix = true;
+        int top = values.Best(0);
+        int preferred = values.ChoiceAt(top);
+        int givenUp = mix.OrderBy(played => played.Choice == preferred).ThenByDescending(played => played.Chance).First().Choice;
+        if (values.ExceedsRounding(values[top] - own, top, values.IndexOf(givenUp)))
+            Note(time, position, givenUp, preferred, values[top] - own);
     }
 
     /// <summary>Under taste shocks the gain is σ times the divergence of the chances from the logit ones.</summary>

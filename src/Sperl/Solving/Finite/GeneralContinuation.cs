@@ -77,21 +77,11 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
         Reshape(time);
     }
 
-    public override double Score(int time, int position, Move move)
-    {
-        if (move.Action == TransitionTable.NoAction)
-            return 0;
-        var self = new Self<TState>(time, Model.StateAt(time, position));
-        int width = preferences.Width(time);
-        Span<double> outlook = width <= WidestOnStack ? stackalloc double[width] : new double[width];
-        Mix(time, [move with { Chance = 1 }], outlook);
-        double q = Counted(preferences.Score(self, outlook));
-        if (!preferences.IsPersonal)
-            return q;
-        for (int k = Table.RowStart[move.Row]; k < Table.RowStart[move.Row + 1]; k++)
-            q += Table.Probability[k] * future.Sums.Of(Table.Next[k])[selfAt[time][position]];
-        return q + PersonalReward(preferences, self, self, move);
-    }
+    public override double Score(int time, int position, Move move) =>
+        move.Action == TransitionTable.NoAction ? 0 : Score(time, position, [move with { Chance = 1 }]);
+
+    public override double? ScoreOfMix(int time, int position, ReadOnlySpan<Move> moves) =>
+        preferences.IsNonlinear ? Score(time, position, moves) : null;
 
     public override void Follow(int time, int position, ReadOnlySpan<Move> moves)
     {
@@ -119,6 +109,22 @@ internal sealed class GeneralContinuation<TState, TAction> : Continuation<TState
 
     public override double Work(int time) =>
         CostOfLambda * (base.Work(time) + (double)selvesBefore[time] * Model.Periods[time].States.Length);
+
+    private double Score(int time, int position, ReadOnlySpan<Move> moves)
+    {
+        var self = new Self<TState>(time, Model.StateAt(time, position));
+        int width = preferences.Width(time);
+        Span<double> outlook = width <= WidestOnStack ? stackalloc double[width] : new double[width];
+        Mix(time, moves, outlook);
+        double q = Counted(preferences.Score(self, outlook));
+        foreach (Move move in preferences.IsPersonal ? moves : [])
+        {
+            for (int k = Table.RowStart[move.Row]; k < Table.RowStart[move.Row + 1]; k++)
+                q += move.Chance * Table.Probability[k] * future.Sums.Of(Table.Next[k])[selfAt[time][position]];
+            q += move.Chance * PersonalReward(preferences, self, self, move);
+        }
+        return q;
+    }
 
     private IEnumerable<int> Deciding(int time) =>
         Enumerable.Range(0, Model.Periods[time].States.Length).Where(position => !Model.IsAbsorbing(time, position));

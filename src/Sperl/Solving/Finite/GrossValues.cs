@@ -28,7 +28,7 @@ internal sealed class GrossValues<TState, TAction>(
     {
         if (present > time)
             CatchUp(time);
-        double size = gross!.Score(time, position, move);
+        double size = continuation.GrossScore(time, position, move, gross!.Score(time, position, move));
         return size < double.MaxValue ? size : double.MaxValue;
     }
 

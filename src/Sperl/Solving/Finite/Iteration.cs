@@ -4,7 +4,7 @@ namespace Sperl;
 /// Policy iteration as <see cref="SolveOptions{TState, TAction}"/> sets it up: where sweeps start, how a self improves, and when
 /// they stop. With the default options it is a single sweep.
 /// </summary>
-internal sealed class Iteration<TState, TAction>
+internal sealed record Iteration<TState, TAction>
     where TState : notnull
     where TAction : notnull
 {
@@ -26,6 +26,9 @@ internal sealed class Iteration<TState, TAction>
     /// <summary>The first incumbents, or null for each state's first action.</summary>
     public DecisionRule[]? Initial { get; }
 
+    /// <summary>Replaces the usual way of breaking ties.</summary>
+    public TieRule? Ties { get; init; }
+
     /// <summary>Whether a self may stop short of its best action, so that sweeps must be repeated.</summary>
     public bool IsLocal => settings is not { Improvement: Improvement.Best, Neighbourhood: null };
 
@@ -39,7 +42,7 @@ internal sealed class Iteration<TState, TAction>
         Func<Continuation<TState, TAction>>? continuation = null
     )
     {
-        sweep = sweep with { Incumbents = Initial, Rule = IsLocal ? Improve : null };
+        sweep = sweep with { Incumbents = Initial, Ties = Ties, Rule = IsLocal ? Improve : null };
         while (true)
         {
             SweepResult result = sweep.Run(problem, continuation?.Invoke());

@@ -36,15 +36,17 @@ internal sealed record Problem<TState, TAction>
     public Problem<TState, TAction> Detached() =>
         this with
         {
-            Options = new() { MaxThreads = Options.MaxThreads },
+            Options = new()
+            {
+                MaxThreads = Options.MaxThreads,
+                MaxOutcomes = Options.MaxOutcomes,
+                MaxPlans = Options.MaxPlans,
+            },
             Cancellation = default,
             Pool = new(Options.MaxThreads),
         };
 
-    public Continuation<TState, TAction> FromHorizon() =>
-        Beyond is not null && Preferences.Geometric is { } geometric
-            ? new GeometricContinuation<TState, TAction>(Model, geometric.Beta, geometric.Delta, beyond: Beyond)
-            : Continuation<TState, TAction>.For(Model, Preferences, Cancellation);
+    public Continuation<TState, TAction> FromHorizon() => Continuation<TState, TAction>.For(this);
 
     public SweepResult Evaluate(DecisionRule[] rules, Observer? observer = null) =>
         new Sweep

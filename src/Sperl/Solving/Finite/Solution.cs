@@ -17,6 +17,7 @@ public sealed class Solution<TState, TAction>
     private readonly Problem<TState, TAction> problem;
     private readonly SweepResult result;
     private readonly Lazy<double[][][]> q;
+    private readonly Lazy<IReadOnlyList<string>> warnings;
 
     /// <param name="model">The user's model.</param>
     /// <param name="problem">The problem that was swept: under an infinite horizon, the model's first periods.</param>
@@ -28,6 +29,7 @@ public sealed class Solution<TState, TAction>
         this.result = result;
         Policy = new(model, result.Rules);
         q = new(ScoreEveryAction);
+        warnings = new(() => [.. Caveats().Prepend(result.Merging?.ToString()).OfType<string>()]);
     }
 
     /// <summary>What each self does: an action, or chances under taste shocks and in a mixed equilibrium.</summary>
@@ -50,6 +52,22 @@ public sealed class Solution<TState, TAction>
         model.IsInfinite
             ? throw new SperlException("The adjustment functions need a finite horizon. Evaluate on model.WithHorizon(periods).")
             : field ??= new(model, problem.Preferences, result.Rules);
+
+    /// <summary>
+    /// What limits the answer: merged outcomes, a search over only some plans, or a tie on which the values on the way from the
+    /// start depend. It is empty if there is nothing to say.
+    /// </summary>
+    /// <remarks>The first call solves once more to look for such ties, and up to four times if there are ties.</remarks>
+    public IReadOnlyList<string> Warnings => warnings.Value;
+
+    /// <summary>
+    /// How far <see cref="StartValue"/> may be off because lotteries outgrew <see cref="SolveOptions.MaxOutcomes"/>, or 0. It is
+    /// a bound for a criterion that prefers higher totals, and otherwise an estimate.
+    /// </summary>
+    public double MergingError => result.Merging?.ValueError ?? 0;
+
+    /// <summary>Works out the solver's warnings, of which any may be null.</summary>
+    internal Func<IEnumerable<string?>> Caveats { get; init; } = () => [];
 
     internal Perceptions? Perceptions { get; init; }
 
@@ -79,11 +97,12 @@ public sealed class Solution<TState, TAction>
         return At(q.Value, time)[position][model.Moves(time, position).FindIndex(other => other.Choice == move.Choice)];
     }
 
-    /// <summary>The first self's value, what it expects if that differs, and which equilibrium this is.</summary>
+    /// <summary>The first self's value, what it expects if that differs, which equilibrium this is, and any warnings.</summary>
     public override string ToString() =>
         FormattableString.Invariant($"The policy is worth {StartValue:G6} to the first self")
         + (Perceptions is null ? "." : FormattableString.Invariant($", which expects {PerceivedStartValue:G6}."))
-        + (Selection is null ? "" : $" {Selection}");
+        + (Selection is null ? "" : $" {Selection}")
+        + string.Concat(Warnings.Select(warning => $" {warning}"));
 
     /// <summary>Under an infinite horizon the last period holds ever after.</summary>
     private static T At<T>(T[] periods, int time) => periods[Math.Min(time, periods.Length - 1)];

@@ -75,6 +75,8 @@ internal sealed class SplitWorker<TState, TAction>(SweepState<TState, TAction> s
         double value = 0;
         foreach (Move move in moves)
             value += move.Chance * Continuation.Score(Time, position, move);
+        if (moves.Length > 1)
+            value = ScoreOfMix(position) ?? value;
         Result.Values[Time][position] = double.IsFinite(value) ? value : throw Overflow(position);
         Follow(position, moves);
     }

@@ -3,11 +3,14 @@ namespace Sperl;
 /// <summary>Picks an action, by its place among the values, for the self at a time and position.</summary>
 internal delegate int ImprovementRule(int time, int position, ActionValues values, int incumbent);
 
+/// <summary>Picks one of a self's equally good choices, by its index. The first is the one that is usually taken.</summary>
+internal delegate int TieRule(int time, int position, ReadOnlySpan<int> tied);
+
 /// <summary>Is shown the values of all the actions of the self at a time and position.</summary>
 internal delegate void Observer(int time, int position, ActionValues values);
 
 /// <summary>What a sweep leaves behind, by time: what the selves do, and what that is worth to each as it sees it.</summary>
-internal sealed record SweepResult(DecisionRule[] Rules, double[][] Values);
+internal sealed record SweepResult(DecisionRule[] Rules, double[][] Values, Merging? Merging = null);
 
 /// <summary>
 /// The one backward sweep behind solving, evaluating and checking, for every kind of self. From the last period to the first,
@@ -28,6 +31,9 @@ internal sealed record Sweep
 
     /// <summary>Replaces the choice of the best action.</summary>
     public ImprovementRule? Rule { get; init; }
+
+    /// <summary>Replaces the usual way of breaking ties.</summary>
+    public TieRule? Ties { get; init; }
 
     public Observer? Observer { get; init; }
 
@@ -59,7 +65,7 @@ internal sealed record Sweep
             state.Decide(time);
             problem.Options.Progress?.Report((double)(model.Horizon - time) / (model.Horizon - Until));
         }
-        return state.Result;
+        return Until == 0 ? state.Result with { Merging = continuation.Merging(state.Followed[0]) } : state.Result;
     }
 
     // All periods are allocated first, because worker threads go to sleep during a pause between periods and are slow to wake.

@@ -46,6 +46,11 @@ internal abstract class SweepWorker<TState, TAction>(SweepState<TState, TAction>
     public double GrossOf(int position, int index) =>
         shared.Gross.Of(Time, position, Model.MoveOf(Time, position, ChoiceAt(index)));
 
+    public double? ScoreOfMix(int position) =>
+        Problem.Preferences.IsNonlinear
+            ? Continuation.ScoreOfMix(Time, position, Result.Rules[Time].Moves(Model, Time, position))
+            : null;
+
     public bool? BeatsBelowRange(int position, int one, int other) =>
         shared.Wide is { IsNeeded: true } wide
             ? wide.Beats(Time, Model.MoveOf(Time, position, ChoiceAt(one)), Model.MoveOf(Time, position, ChoiceAt(other)))
@@ -62,11 +67,13 @@ internal abstract class SweepWorker<TState, TAction>(SweepState<TState, TAction>
         double value;
         if (Sweep.OnlyEvaluates)
         {
-            value = rule.Mixes?[position] is { } mix ? actions.Expected(mix, scale) : actions[incumbent];
+            value = rule.Mixes?[position] is { } mix ? ScoreOfMix(position) ?? actions.Expected(mix, scale) : actions[incumbent];
         }
         else
         {
             int chosen = Sweep.Rule is null ? actions.Best(incumbent) : Sweep.Rule(Time, position, actions, incumbent);
+            if (Sweep.Ties is not null && actions.TiedWith(chosen) is { Count: > 1 } tied)
+                chosen = tied[Sweep.Ties(Time, position, ChoicesOf(tied, actions))];
             rule.Choices[position] = actions.ChoiceAt(chosen);
             value = actions[chosen];
             if (scale > 0 && actions.Count > 1)
@@ -93,4 +100,12 @@ internal abstract class SweepWorker<TState, TAction>(SweepState<TState, TAction>
     }
 
     protected ModelException Overflow(int position) => Sweep.Overflow(Time, Model.StateAt(Time, position));
+
+    private static int[] ChoicesOf(List<int> listed, ActionValues actions)
+    {
+        int[] choices = new int[listed.Count];
+        for (int i = 0; i < choices.Length; i++)
+            choices[i] = actions.ChoiceAt(listed[i]);
+        return choices;
+    }
 }

@@ -53,6 +53,7 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
         int[]? incumbents = Sweep.Incumbents?[Time].Choices;
         int[] choices = Result.Rules[Time].Choices;
         double[] values = Result.Values[Time];
+        bool takesBest = Shared.TakesBest && Sweep.Ties is null;
         bool onlyEvaluates = Sweep is { OnlyEvaluates: true, Observer: null } && Result.Rules[Time].Mixes is null;
         for (int i = 0; i < block.States; i++)
         {
@@ -60,7 +61,7 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
             int first = starts[i];
             var q = scratch.Q.AsSpan(first - block.FirstRow, starts[i + 1] - first);
             var actions = new ActionValues(q, this, position, first, largestGross);
-            if (!Shared.TakesBest && !onlyEvaluates)
+            if (!takesBest && !onlyEvaluates)
             {
                 Choose(position, actions);
                 continue;
@@ -68,7 +69,7 @@ internal sealed class TableWorker<TState, TAction>(SweepState<TState, TAction> s
 
             // Plain solving and plain evaluating bypass the general Choose, whose overhead would rival the expectations.
             int chosen = incumbents is null ? 0 : incumbents[position] - first;
-            if (Shared.TakesBest)
+            if (takesBest)
             {
                 chosen = actions.Best(chosen);
                 choices[position] = first + chosen;

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-/// <summary>Mean-variance needs two vectors: the mean and the variance of all that is still to come.</summary>
+/// <summary>Mean-variance and mean-deviation need two vectors: the mean and the variance of all that is still to come.</summary>
 internal sealed class MeanVarianceContinuation<TState, TAction>(
     FiniteMdp<TState, TAction> model,
     RiskAversion<TState> riskAversion
@@ -20,30 +20,14 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
 
     public override void StepBack(int time) => (present, future) = (future, present);
 
-    public override double Score(int time, int position, Move move)
-    {
-        var (mean, variance) = Moments(move);
-        double gamma = move.Action == TransitionTable.NoAction ? 0 : riskAversion.Of(new(time, Model.StateAt(time, position)));
-        if (Model.LargestPayoff < Tiny && gamma * Model.LargestPayoff > Rounding.Relative)
-            throw new ModelException("The payoffs are so small that their variance underflows. Measure them in a smaller unit.");
+    public override double Score(int time, int position, Move move) => Score(time, position, move.Action, Moments(move));
 
-        // A variance that overflows counts as the largest double. If the action still wins, Follow reports the overflow.
-        return mean - gamma / 2 * (variance < double.MaxValue ? variance : double.MaxValue);
-    }
+    public override double? ScoreOfMix(int time, int position, ReadOnlySpan<Move> moves) =>
+        Score(time, position, moves[0].Action, Moments(moves));
 
     public override void Follow(int time, int position, ReadOnlySpan<Move> moves)
     {
-        var (mean, variance) = Moments(moves[0]);
-        double seen = moves[0].Chance;
-        foreach (Move move in moves[1..])
-        {
-            var other = Moments(move);
-            seen += move.Chance;
-            double share = move.Chance / seen;
-            double gap = other.Mean - mean;
-            mean += share * gap;
-            variance += share * (other.Variance - variance) + share * (1 - share) * gap * gap;
-        }
+        var (mean, variance) = Moments(moves);
         if (!double.IsFinite(variance) && riskAversion.Constant != 0)
             throw Sweep.Overflow(time, Model.StateAt(time, position));
         present[Model.Periods[time].States[position]] = (mean, variance);
@@ -60,6 +44,12 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
         var means = scratch.Means.AsSpan(0, block.Rows);
         var variances = scratch.Variances.AsSpan(0, block.Rows);
         Model.Kernel.Moments(future, block.FirstRow, means, variances);
+        if (riskAversion is { IsOnDeviation: true, Constant: { } k })
+        {
+            for (int i = 0; i < means.Length; i++)
+                scratch.Q[i] = means[i] - riskAversion.Penalty(k, variances[i]);
+            return;
+        }
         if (riskAversion.Constant is { } constant)
         {
             Spans.AddScaled(means, -constant / 2, variances, scratch.Q);
@@ -89,10 +79,39 @@ internal sealed class MeanVarianceContinuation<TState, TAction>(
 
     public override double? RewardWeight(int time) => riskAversion.Constant is null || isExtreme ? null : 1;
 
-    // γ/2 · variance = mean − Q, and the tie rule already counts the size of Q. So the mean's gross size is enough.
+    // The penalty for risk is mean − Q, and the tie rule already counts the size of Q. So the mean's gross size is enough.
     public override Continuation<TState, TAction> Gross() => new GeometricContinuation<TState, TAction>(Model, 1, 1, gross: true);
 
     public override double LargestGross(double largestPayoff) => largestPayoff * (Model.Horizon + 1);
+
+    private double Score(int time, int position, int action, (double Mean, double Variance) moments)
+    {
+        double gamma = action == TransitionTable.NoAction ? 0 : riskAversion.Of(new(time, Model.StateAt(time, position)));
+        double weightOfRisk = riskAversion.IsOnDeviation ? gamma : gamma * Model.LargestPayoff;
+        if (Model.LargestPayoff is > 0 and < Tiny && weightOfRisk > Rounding.Relative)
+            throw new ModelException("The payoffs are so small that their variance underflows. Measure them in a smaller unit.");
+
+        // A variance that overflows counts as the largest double. If the action still wins, Follow reports the overflow.
+        return moments.Mean
+            - riskAversion.Penalty(gamma, moments.Variance < double.MaxValue ? moments.Variance : double.MaxValue);
+    }
+
+    /// <summary>The law of total variance, over a self's own chances.</summary>
+    private (double Mean, double Variance) Moments(ReadOnlySpan<Move> moves)
+    {
+        var (mean, variance) = Moments(moves[0]);
+        double seen = moves[0].Chance;
+        foreach (Move move in moves[1..])
+        {
+            var other = Moments(move);
+            seen += move.Chance;
+            double share = move.Chance / seen;
+            double gap = other.Mean - mean;
+            mean += share * gap;
+            variance += share * (other.Variance - variance) + share * (1 - share) * gap * gap;
+        }
+        return (mean, variance);
+    }
 
     private (double Mean, double Variance) Moments(Move move)
     {
