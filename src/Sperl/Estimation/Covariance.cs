@@ -5,13 +5,13 @@ namespace Sperl;
 /// <summary>The inverse of an information matrix, in the directions in which it has any information.</summary>
 internal sealed class Covariance
 {
-    // Of a matrix scaled to a unit diagonal. Below this, an eigenvalue cannot be told from the error of the differences.
-    private const double Singular = 1e-10;
+    /// <summary>With a unit diagonal, an eigenvalue below this cannot be told from the error of short differences.</summary>
+    public const double Singular = 1e-10;
 
     // A parameter takes part in a singular direction if its entry in that unit eigenvector is larger than this.
     private const double Involved = 1e-3;
 
-    public Covariance(Matrix<double> information)
+    public Covariance(Matrix<double> information, double leastEigenvalue = Singular)
     {
         int size = information.RowCount;
         double[] scales = [.. information.Diagonal().Select(entry => entry > 0 ? 1 / Math.Sqrt(entry) : 0)];
@@ -29,15 +29,21 @@ internal sealed class Covariance
             double eigenvalue = scaled.EigenValues[k].Real;
             for (int i = 0; i < size; i++)
             {
-                IsUnknown[i] |= eigenvalue < Singular && Math.Abs(axis[i]) > Involved;
+                IsUnknown[i] |= eigenvalue < leastEigenvalue && Math.Abs(axis[i]) > Involved;
                 axis[i] *= scales[i];
             }
-            if (eigenvalue >= Singular)
+            if (eigenvalue >= leastEigenvalue)
+            {
                 Matrix += axis.OuterProduct(axis) / eigenvalue;
+                Rank++;
+            }
         }
     }
 
     public Matrix<double> Matrix { get; }
+
+    /// <summary>The number of directions with information.</summary>
+    public int Rank { get; }
 
     /// <summary>By parameter, whether it can change, alone or with others, without any effect.</summary>
     public bool[] IsUnknown { get; }

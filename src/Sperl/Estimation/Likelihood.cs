@@ -1,29 +1,17 @@
 namespace Sperl;
 
-/// <summary>The likelihood at one value of the parameters.</summary>
-/// <param name="At">The parameters.</param>
-/// <param name="LogChances">By cell.</param>
-/// <param name="Total">The log-likelihood.</param>
-/// <param name="Discounting">β, β̂ and δ, where the criterion has them.</param>
-/// <param name="LongRun">
-/// Under an infinite horizon, the fixed point, from which that of nearby parameters is quickly found.
-/// </param>
-internal sealed record LikelihoodValue(double[] At, double[] LogChances, double Total, double[] Discounting, double[]? LongRun);
-
 /// <summary>The data as counts in <em>cells</em>: one for each action of each self that was observed.</summary>
-internal interface ILikelihood
+internal interface ICellCounts
 {
     /// <summary>By cell, how often the action was taken.</summary>
     IReadOnlyList<double> Counts { get; }
 
     /// <summary>By cell, how often its self was observed.</summary>
     IReadOnlyList<double> Visits { get; }
-
-    LikelihoodValue Evaluate(double[] at, LikelihoodValue? near, CancellationToken cancellation);
 }
 
 /// <summary>Solves the user's model, and reads off the chances of the observed choices.</summary>
-internal sealed class Likelihood<TState, TAction> : ILikelihood
+internal sealed class Likelihood<TState, TAction> : IObjective, ICellCounts
     where TState : notnull
     where TAction : notnull
 {
@@ -65,11 +53,14 @@ internal sealed class Likelihood<TState, TAction> : ILikelihood
 
     public FreeParameter[] Parameters { get; }
 
+    /// <summary>A likelihood is smooth, so the search goes on to rounding error, and at least to a thousandth of a standard error.</summary>
+    public SearchTolerances Tolerances { get; } = new(Exact: 1e-13, CloseEnough: 1e-7, LeastPromise: 0);
+
     public IReadOnlyList<double> Counts => counts;
 
     public IReadOnlyList<double> Visits => visits;
 
-    public LikelihoodValue Evaluate(double[] at, LikelihoodValue? near, CancellationToken cancellation)
+    public ObjectiveValue Evaluate(double[] at, ObjectiveValue? near, CancellationToken cancellation)
     {
         var (model, criterion, given) = Specify(at);
         Beliefs beliefs = given ?? Beliefs.Sophisticated;
@@ -104,12 +95,19 @@ internal sealed class Likelihood<TState, TAction> : ILikelihood
 
         var actual = criterion.Geometric.GetValueOrDefault();
         double believedBeta = beliefs.OfLaterSelves(criterion)?.Geometric?.Beta ?? 0;
-        return new(at, logs, Total(logs), [actual.Beta, believedBeta, actual.Delta], longRun);
+        return new(at, logs, Total(logs)) { Discounting = [actual.Beta, believedBeta, actual.Delta], LongRun = longRun };
     }
+
+    public IDerivatives Differentiate(
+        FreeParameter[] parameters,
+        ObjectiveValue centre,
+        Evaluator evaluate,
+        IDerivatives? earlier
+    ) => new Scores(this, parameters, centre, evaluate, earlier as Scores);
 
     public ChoiceModel<TState, TAction> Specify(double[] at)
     {
-        var specified = specify(Parameters.Zip(at).ToDictionary(pair => pair.First.Name, pair => pair.Second));
+        var specified = specify(FreeParameter.Named(Parameters, at));
         if (specified?.Model is null || specified.Criterion is null)
             throw new ModelException("The specification returned no model or no criterion.");
         if (specified.Criterion.TasteShocks == 0)

@@ -1,17 +1,5 @@
 namespace Sperl;
 
-/// <summary>A parameter to estimate.</summary>
-/// <param name="Name">How the specification asks for it.</param>
-/// <param name="Start">Where the search begins.</param>
-/// <param name="Low">The least that it may be.</param>
-/// <param name="High">The most that it may be.</param>
-public sealed record FreeParameter(
-    string Name,
-    double Start,
-    double Low = double.NegativeInfinity,
-    double High = double.PositiveInfinity
-);
-
 /// <summary>How people choose, at one value of the parameters.</summary>
 /// <param name="Model">Their world.</param>
 /// <param name="Criterion">What they want. It needs taste shocks, which give every action a chance.</param>
@@ -58,23 +46,9 @@ public static class MaximumLikelihood
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(choices);
-        ArgumentNullException.ThrowIfNull(parameters);
         ArgumentNullException.ThrowIfNull(specify);
-        foreach (var (name, start, low, high) in parameters)
-        {
-            if (parameters.Count(other => other.Name == name) > 1)
-                throw new ArgumentException($"The parameter '{name}' is listed twice.", nameof(parameters));
-            if (!(double.IsFinite(start) && low <= start && start <= high && low < high))
-            {
-                throw new ArgumentException(
-                    $"The parameter '{name}' starts at {start}, which is not within {low} to {high}.",
-                    nameof(parameters)
-                );
-            }
-        }
-
         options ??= new();
-        var likelihood = new Likelihood<TState, TAction>(choices, [.. parameters], specify, cancellation);
+        var likelihood = new Likelihood<TState, TAction>(choices, FreeParameter.Checked(parameters), specify, cancellation);
         return new(likelihood, Search(likelihood, options, cancellation), options, cancellation);
     }
 
@@ -92,7 +66,7 @@ public static class MaximumLikelihood
     {
         FreeParameter[] all = likelihood.Parameters;
         double[] start = Array.ConvertAll(all, parameter => parameter.Start);
-        SearchEnd direct = new LikelihoodSearch(likelihood, all, options, cancellation).Run(start);
+        SearchEnd direct = new ScoringSearch(likelihood, all, options, cancellation).Run(start);
         bool[] discounts = Array.ConvertAll(direct.Scores.DiscountingSlopes, slope => slope > 0);
         if (!discounts.Contains(true) || !discounts.Contains(false))
             return [direct];
@@ -103,7 +77,7 @@ public static class MaximumLikelihood
                 (parameter, i) => discounts[i] ? parameter with { Low = parameter.Start, High = parameter.Start } : parameter
             ),
         ];
-        double[] fitted = new LikelihoodSearch(likelihood, held, options, cancellation).Run(start).Value.At;
-        return [direct, new LikelihoodSearch(likelihood, all, options, cancellation).Run(fitted)];
+        double[] fitted = new ScoringSearch(likelihood, held, options, cancellation).Run(start).Value.At;
+        return [direct, new ScoringSearch(likelihood, all, options, cancellation).Run(fitted)];
     }
 }

@@ -5,7 +5,7 @@ namespace Sperl;
 /// <summary>
 /// The derivatives of each cell's log chance, by central differences, and the sums of them that estimation needs.
 /// </summary>
-internal sealed class Scores
+internal sealed class Scores : IDerivatives
 {
     // Each parameter's step is sized to move the log chances by about this much, whatever its unit.
     private const double WantedChange = 1e-4;
@@ -26,18 +26,12 @@ internal sealed class Scores
     // Below this logarithm a chance is about to underflow.
     private const double NegligibleLogChance = -700;
 
-    private readonly ILikelihood likelihood;
-    private readonly LikelihoodValue centre;
-    private readonly Func<double[], LikelihoodValue?, LikelihoodValue?> evaluate;
+    private readonly ICellCounts likelihood;
+    private readonly ObjectiveValue centre;
+    private readonly Evaluator evaluate;
     private readonly double[] steps;
 
-    public Scores(
-        ILikelihood likelihood,
-        FreeParameter[] parameters,
-        LikelihoodValue centre,
-        Func<double[], LikelihoodValue?, LikelihoodValue?> evaluate,
-        Scores? earlier
-    )
+    public Scores(ICellCounts likelihood, FreeParameter[] parameters, ObjectiveValue centre, Evaluator evaluate, Scores? earlier)
     {
         this.likelihood = likelihood;
         this.centre = centre;
@@ -46,7 +40,7 @@ internal sealed class Scores
         DiscountingSlopes = new double[parameters.Length];
         double[][] slopes = [.. parameters.Select(Differentiate)];
         double[] counts = [.. likelihood.Counts];
-        double[] expected = [.. likelihood.Visits.Select((visits, cell) => visits * Math.Exp(centre.LogChances[cell]))];
+        double[] expected = [.. likelihood.Visits.Select((visits, cell) => visits * Math.Exp(centre.Terms[cell]))];
         Gradient = CreateVector.Dense(slopes.Length, i => Spans.Dot(counts, slopes[i]));
         OuterProduct = Products(slopes, counts);
         Information = Products(slopes, expected);
@@ -64,6 +58,8 @@ internal sealed class Scores
     /// <summary>By parameter, the most that a unit of it moves β, β̂ or δ.</summary>
     public double[] DiscountingSlopes { get; }
 
+    public double LeastEigenvalue => Covariance.Singular;
+
     private static Matrix<double> Products(double[][] slopes, double[] weights) =>
         CreateMatrix.Dense(slopes.Length, slopes.Length, (i, j) =>
         {
@@ -75,13 +71,13 @@ internal sealed class Scores
 
     private double[] Differentiate(FreeParameter parameter, int index)
     {
-        double[] slopes = new double[centre.LogChances.Length];
+        double[] slopes = new double[centre.Terms.Length];
         double largestStep = LargestStep * Math.Min(Math.Max(1, Math.Abs(centre.At[index])), parameter.High - parameter.Low);
         for (int resizing = 0; resizing < Resizings && parameter.Low < parameter.High; resizing++)
         {
             double step = steps[index];
-            LikelihoodValue above = Beside(index, Math.Min(parameter.High, centre.At[index] + step));
-            LikelihoodValue below = Beside(index, Math.Max(parameter.Low, centre.At[index] - step));
+            ObjectiveValue above = Beside(index, Math.Min(parameter.High, centre.At[index] + step));
+            ObjectiveValue below = Beside(index, Math.Max(parameter.Low, centre.At[index] - step));
             double width = above.At[index] - below.At[index];
             if (width == 0)
                 break;
@@ -99,7 +95,7 @@ internal sealed class Scores
         return slopes;
     }
 
-    private LikelihoodValue Beside(int index, double value)
+    private ObjectiveValue Beside(int index, double value)
     {
         double[] at = [.. centre.At];
         at[index] = value;
@@ -107,14 +103,14 @@ internal sealed class Scores
     }
 
     /// <summary>Writes each cell's change, and returns their root mean square over the observations.</summary>
-    private double Differences(LikelihoodValue above, LikelihoodValue below, double[] changes)
+    private double Differences(ObjectiveValue above, ObjectiveValue below, double[] changes)
     {
         double squares = 0;
         double count = 0;
         for (int cell = 0; cell < changes.Length; cell++)
         {
-            double change = above.LogChances[cell] - below.LogChances[cell];
-            bool matters = likelihood.Counts[cell] > 0 || centre.LogChances[cell] > NegligibleLogChance;
+            double change = above.Terms[cell] - below.Terms[cell];
+            bool matters = likelihood.Counts[cell] > 0 || centre.Terms[cell] > NegligibleLogChance;
             changes[cell] = matters && double.IsFinite(change) ? change : 0;
             squares += likelihood.Counts[cell] * changes[cell] * changes[cell];
             count += likelihood.Counts[cell];

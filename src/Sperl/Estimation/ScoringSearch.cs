@@ -3,27 +3,25 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Sperl;
 
 /// <summary>Where a search ended.</summary>
-/// <param name="Value">The likelihood there.</param>
+/// <param name="Value">The objective there.</param>
 /// <param name="Scores">Its derivatives.</param>
 /// <param name="Iterations">The steps taken.</param>
 /// <param name="Failure">Why it is no maximum, or null if it is one.</param>
-internal sealed record SearchEnd(LikelihoodValue Value, Scores Scores, int Iterations, string? Failure);
+internal sealed record SearchEnd(ObjectiveValue Value, IDerivatives Scores, int Iterations, string? Failure);
 
 /// <summary>
-/// Maximises a likelihood by Fisher scoring with Levenberg and Marquardt's damping, within bounds. Near the maximum, BFGS updates
-/// correct the information matrix toward the true curvature. No step depends on the units of the parameters, which is why this is
-/// not one of Math.NET's minimisers.
+/// Maximises a likelihood by Fisher scoring, which for moments is the Gauss–Newton method, with Levenberg and Marquardt's damping
+/// and within bounds. Near the maximum, BFGS updates correct the information matrix toward the true curvature. No step depends on
+/// the units of the parameters, which is why this is not one of Math.NET's minimisers.
 /// </summary>
-internal sealed class LikelihoodSearch(
-    ILikelihood likelihood,
+internal sealed class ScoringSearch(
+    IObjective objective,
     FreeParameter[] parameters,
     LikelihoodOptions options,
     CancellationToken cancellation
 )
 {
-    // The decrement is the squared distance to the maximum, in standard errors.
-    private const double Exact = 1e-13;
-    private const double CloseEnough = 1e-7;
+    // The decrement is the squared distance to the maximum, in standard errors. Within one, BFGS updates begin.
     private const double Near = 1;
 
     // Marquardt's first damping and his divisor after a success. The rest of the schedule was set by trial.
@@ -44,24 +42,25 @@ internal sealed class LikelihoodSearch(
     // The step that leaves a saddle, as a share of the parameter's size or range.
     private const double EscapeStride = 0.1;
 
+    private readonly SearchTolerances tolerances = objective.Tolerances;
     private readonly List<(Vector<double> Step, Vector<double> Change)> secants = [];
     private double damping = FirstDamping;
     private string? refusal;
 
     public SearchEnd Run(double[] start)
     {
-        var value = likelihood.Evaluate(start, near: null, cancellation);
-        var scores = new Scores(likelihood, parameters, value, TryEvaluate, earlier: null);
+        var value = objective.Evaluate(start, near: null, cancellation);
+        var scores = objective.Differentiate(parameters, value, TryEvaluate, earlier: null);
         double before = double.PositiveInfinity;
         for (int iteration = 0; ; iteration++)
         {
             int[] free = [.. Enumerable.Range(0, parameters.Length).Where(i => IsFree(i, value.At[i], scores.Gradient[i]))];
             var curvature = Curvature(scores.Information);
             double decrement = scores.Gradient * Step(curvature, scores, free, NegligibleDamping);
-            bool arrived = decrement < Exact || (decrement < CloseEnough && decrement > before / 2);
+            bool arrived = decrement < tolerances.Exact || (decrement < tolerances.CloseEnough && decrement > before / 2);
             if (iteration == options.MaxIterations)
                 return new(value, scores, iteration, arrived ? null : $"It was still climbing after {iteration} steps.");
-            LikelihoodValue? next = arrived ? null : Climb(value, curvature, scores, free);
+            ObjectiveValue? next = arrived ? null : Climb(value, curvature, scores, free);
             next ??= Escape(value, scores);
             if (next is null)
             {
@@ -69,11 +68,11 @@ internal sealed class LikelihoodSearch(
                     value,
                     scores,
                     iteration,
-                    decrement < CloseEnough ? null : $"No step raises the likelihood. {refusal}".Trim()
+                    decrement < tolerances.CloseEnough ? null : $"No step raises the likelihood. {refusal}".Trim()
                 );
             }
 
-            var nextScores = new Scores(likelihood, parameters, next, TryEvaluate, scores);
+            var nextScores = objective.Differentiate(parameters, next, TryEvaluate, scores);
             if (decrement < Near)
                 secants.Add((Difference(next, value), scores.Gradient - nextScores.Gradient));
             else
@@ -85,11 +84,11 @@ internal sealed class LikelihoodSearch(
         }
     }
 
-    private static Vector<double> Difference(LikelihoodValue one, LikelihoodValue other) =>
+    private static Vector<double> Difference(ObjectiveValue one, ObjectiveValue other) =>
         CreateVector.Dense(one.At) - CreateVector.Dense(other.At);
 
     /// <summary>The damped Newton step in the free parameters, which leaves alone what the data do not tell.</summary>
-    private static Vector<double> Step(Matrix<double> curvature, Scores scores, int[] free, double damping)
+    private static Vector<double> Step(Matrix<double> curvature, IDerivatives scores, int[] free, double damping)
     {
         var step = CreateVector.Dense<double>(scores.Gradient.Count);
         var part = CreateMatrix.Dense(free.Length, free.Length, (i, j) => curvature[free[i], free[j]]);
@@ -97,7 +96,8 @@ internal sealed class LikelihoodSearch(
         // Far from the maximum the information can vanish where the outer product does not.
         for (int i = 0; i < free.Length; i++)
             part[i, i] += damping * Math.Max(part[i, i], scores.OuterProduct[free[i], free[i]]);
-        var solved = new Covariance(part).Matrix * CreateVector.Dense(free.Length, i => scores.Gradient[free[i]]);
+        var solved =
+            new Covariance(part, scores.LeastEigenvalue).Matrix * CreateVector.Dense(free.Length, i => scores.Gradient[free[i]]);
         for (int i = 0; i < free.Length; i++)
             step[free[i]] = solved[i];
         return step;
@@ -119,7 +119,7 @@ internal sealed class LikelihoodSearch(
     }
 
     /// <summary>A higher point, found with as little damping as will do.</summary>
-    private LikelihoodValue? Climb(LikelihoodValue value, Matrix<double> curvature, Scores scores, int[] free)
+    private ObjectiveValue? Climb(ObjectiveValue value, Matrix<double> curvature, IDerivatives scores, int[] free)
     {
         double noise = RelativeNoise * Math.Abs(value.Total);
         for (; damping < MostDamping; damping = Math.Max(DampingMultiplier * damping, LeastRetryDamping))
@@ -139,6 +139,8 @@ internal sealed class LikelihoodSearch(
                 damping /= DampingDivisor;
                 return next;
             }
+            if (promised > 0 && promised < tolerances.LeastPromise)
+                break;
         }
         return null;
     }
@@ -147,7 +149,7 @@ internal sealed class LikelihoodSearch(
     /// A higher point some way along a parameter that has next to no score, or null. That may be a saddle, as it is at β̂ = 1,
     /// where a small error in the imagined choices costs nothing to first order.
     /// </summary>
-    private LikelihoodValue? Escape(LikelihoodValue value, Scores scores)
+    private ObjectiveValue? Escape(ObjectiveValue value, IDerivatives scores)
     {
         foreach (var (index, (_, _, low, high)) in parameters.Index())
         {
@@ -158,7 +160,7 @@ internal sealed class LikelihoodSearch(
             {
                 double[] at = [.. value.At];
                 at[index] = Math.Clamp(at[index] + step, low, high);
-                if (TryEvaluate(at, near: null) is { } next && next.Total > value.Total + CloseEnough)
+                if (TryEvaluate(at, near: null) is { } next && next.Total > value.Total + tolerances.CloseEnough)
                 {
                     damping = FirstDamping;
                     return next;
@@ -169,11 +171,11 @@ internal sealed class LikelihoodSearch(
     }
 
     /// <summary>Null where the user's model or criterion is not defined, as when δ reaches 1.</summary>
-    private LikelihoodValue? TryEvaluate(double[] at, LikelihoodValue? near)
+    private ObjectiveValue? TryEvaluate(double[] at, ObjectiveValue? near)
     {
         try
         {
-            return likelihood.Evaluate(at, near, cancellation);
+            return objective.Evaluate(at, near, cancellation);
         }
         catch (Exception failure) when (failure is SperlException or ArgumentException)
         {
