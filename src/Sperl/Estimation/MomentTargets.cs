@@ -32,10 +32,12 @@ internal sealed class MomentTargets
         ArgumentNullException.ThrowIfNull(standardErrors);
         double[] values = Checked(targets);
         if (standardErrors.Count != values.Length)
+        {
             throw new ArgumentException(
                 $"There are {standardErrors.Count} standard errors for {values.Length} targets.",
                 nameof(standardErrors)
             );
+        }
         return new(values, Positive([.. standardErrors], "standard error", nameof(standardErrors)), decorrelation: null);
     }
 
@@ -45,10 +47,12 @@ internal sealed class MomentTargets
         double[] values = Checked(targets);
         var matrix = CreateMatrix.DenseOfArray(covariance);
         if (matrix.RowCount != values.Length || matrix.ColumnCount != values.Length)
+        {
             throw new ArgumentException(
                 $"The covariance is {matrix.RowCount} × {matrix.ColumnCount}, and there are {values.Length} targets.",
                 nameof(covariance)
             );
+        }
 
         double[] errors = Array.ConvertAll(Positive([.. matrix.Diagonal()], "variance", nameof(covariance)), Math.Sqrt);
         var correlations = matrix.MapIndexed((i, j, entry) => entry / errors[i] / errors[j]);

@@ -20,9 +20,15 @@ public static partial class PolicyEvaluation
         where TAction : notnull
     {
         ArgumentNullException.ThrowIfNull(criterion);
-        DecisionRule[] rules = new PolicyReader<TState, TAction>(model, policy, cancellation).Rules();
+        var reader = new PolicyReader<TState, TAction>(model, policy, cancellation);
+        DecisionRule[] rules = reader.Rules();
         if (model.IsInfinite)
-            return new InfiniteHorizon<TState, TAction>(model, criterion, options, cancellation).Evaluate(rules);
+        {
+            return new InfiniteHorizon<TState, TAction>(model, criterion, options, cancellation).Evaluate(
+                rules,
+                reader.Assumption
+            );
+        }
         var problem = new Problem<TState, TAction>(model, criterion, options, cancellation);
         return new(model, problem, problem.Evaluate(rules));
     }

@@ -58,6 +58,29 @@ public sealed record SolveOptions<TState, TAction> : SolveOptions
     /// sophisticated or under an infinite horizon, it is shown the solution once.
     /// </summary>
     public Action<Solution<TState, TAction>>? OnSweep { get; init; }
+
+    /// <summary>
+    /// Under an infinite horizon, asks for the limit of long finite horizons in place of a stationary equilibrium. Under present
+    /// bias the two often differ. Where the limit does not exist, the policy changes with time, and a warning says so.
+    /// </summary>
+    public bool LimitOfFiniteHorizons { get; init; }
+
+    /// <summary>
+    /// How long the search for a mixed stationary equilibrium may take in one group of states that all lead to each other, before it
+    /// gives up with a <see cref="SperlException"/>. It is 50 seconds by default.
+    /// </summary>
+    public TimeSpan MaxSearchTime
+    {
+        get;
+        init =>
+            field =
+                value > TimeSpan.Zero
+                    ? value
+                    : throw new ArgumentOutOfRangeException(
+                        nameof(MaxSearchTime),
+                        $"MaxSearchTime must be above zero, but is {value}."
+                    );
+    } = SearchClock.DefaultLimit;
 }
 
 /// <summary>The rule by which a self replaces its incumbent action.</summary>

@@ -34,6 +34,10 @@ public sealed class StationarityTests
         var ofLambda = Equilibrium.Check(Report, PresentBias, Policy.From(Report, (time, _) => plan[time]));
 
         ofLambda.ToString().Should().EndWith("assumed never to change after time 1. It was tried at every time up to 4.");
+        PolicyEvaluation
+            .Evaluate(Report, PresentBias, Policy.From(Report, (_, _) => "wait"))
+            .Warnings.Should()
+            .ContainMatch("*assumed*");
         Equilibrium.Check(Report, PresentBias, table).ToString().Should().NotContain("assumed");
     }
 

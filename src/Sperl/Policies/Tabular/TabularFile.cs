@@ -194,8 +194,10 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
             else if (isAction)
                 action = actions.IdOf(json[first..(int)reader.BytesConsumed]);
             else if (isChances)
+            {
                 chances = JsonSerializer.Deserialize(json[first..(int)reader.BytesConsumed], StoredForms.Of<StoredChance[]>())
                     ?? throw new JsonException("It has null in place of some chances.");
+            }
         }
         PolicyFile.Expect(state >= 0 && action >= 0, "A decision lacks its state or its action.");
         if (chances is not null)

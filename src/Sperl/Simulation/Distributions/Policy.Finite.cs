@@ -27,7 +27,8 @@ public static partial class Policy
     /// <summary>
     /// The long-run share of time in each state under an infinite horizon, without the states that are left for good.
     /// </summary>
-    /// <remarks>Where the long run depends on the start, it is that from the model's start.</remarks>
+    /// <remarks>Where the long run depends on the start, it is that from the model's start. For the
+    /// beginning of a long finite game, whose rules never settle, it is the average over the later half of the listed periods.</remarks>
     public static IReadOnlyDictionary<TState, double> StationaryDistribution<TState, TAction>(
         this IPolicy<TState, TAction> policy,
         FiniteMdp<TState, TAction> model,
@@ -41,8 +42,17 @@ public static partial class Policy
             throw new SperlException("A stationary distribution needs an infinite horizon. Distribution gives each time's.");
         DecisionRule[] rules = reader.Rules();
         double[] chances = Occupancy.AtStart(model);
+        double[] average = new double[chances.Length];
+        int averaged = rules.Length / 2;
         for (int time = 0; time + 1 < rules.Length; time++)
+        {
             chances = Occupancy.Advance(model, time, chances, position => rules[time].Moves(model, time, position));
+            if (time + 1 >= rules.Length - averaged)
+                Spans.AddScaled(average, 1.0 / averaged, chances);
+        }
+        if (!rules.Skip(averaged).All(rules[^1].IsSameAs))
+            return new StateChances<TState>(model.StateIds, model.Periods[0], average);
+
         var chain = MarkovChain.Of(model, rules[^1], delta: 1);
         return new StateChances<TState>(model.StateIds, model.Periods[0], MarkovChain.LongRun(chain, chances, cancellation));
     }

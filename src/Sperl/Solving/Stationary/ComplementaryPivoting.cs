@@ -39,6 +39,7 @@ internal sealed class ComplementaryPivoting
     private readonly int size;
     private readonly double[] values;
     private readonly LinearSystem prior;
+    private readonly SearchClock clock;
     private readonly int firstAction;
     private readonly double[] handicaps;
 
@@ -64,12 +65,22 @@ internal sealed class ComplementaryPivoting
     /// <param name="actions">The given policy. At first no other action is admitted.</param>
     /// <param name="prior">Its equations.</param>
     /// <param name="pivots">How many all paths together may take.</param>
-    public ComplementaryPivoting(StationaryModel model, int from, double[] values, int[] actions, LinearSystem prior, long pivots)
+    /// <param name="clock">Ends a search that takes too long.</param>
+    public ComplementaryPivoting(
+        StationaryModel model,
+        int from,
+        double[] values,
+        int[] actions,
+        LinearSystem prior,
+        long pivots,
+        SearchClock clock
+    )
     {
         this.model = model;
         this.from = from;
         this.values = values;
         this.prior = prior;
+        this.clock = clock;
         pivotsLeft = pivots;
         size = actions.Length;
         firstAction = model.ActionStart[from];
@@ -184,6 +195,7 @@ internal sealed class ComplementaryPivoting
         while (pivotsLeft-- > 0 && double.IsFinite(theta))
         {
             model.Cancellation.ThrowIfCancellationRequested();
+            clock.Tick();
             var (length, corner) = NextCorner();
             bool falls = direction[size] < 0;
             double toEnd = falls ? theta / -direction[size] : double.PositiveInfinity;

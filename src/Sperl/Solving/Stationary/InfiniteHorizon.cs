@@ -38,26 +38,25 @@ internal sealed class InfiniteHorizon<TState, TAction>
             throw new SperlException(FormattableString.Invariant($"An infinite horizon needs δ below 1, but it is {delta}."));
     }
 
+    private SolveOptions<TState, TAction> Settings => options as SolveOptions<TState, TAction> ?? new();
+
     public Solution<TState, TAction> Solve(Reasoning reasoning, DecisionRule? initial)
     {
         Criterion believed = reasoning.Believed!;
-        var (imagined, longRun, found) = Under(believed).Certified(initial);
-        string selection =
-            believed.Geometric!.Value.Beta == 1
-                ? "the optimum without present bias. All such optima have the same long-run values."
-                : $"{found}. There may be others, stationary or not.";
+        var (imagined, longRun, selection, warning) = Under(believed).Equilibrium(initial);
         if (believed == criterion)
-            return Evaluate([imagined], longRun, $"This is {selection}");
+            return Evaluate(imagined, longRun, $"This is {selection}", warning);
 
-        LongRunValues expected = ValuesOf(imagined);
+        LongRunValues expected = ValuesOf(imagined[^1]);
         var response = Respond(imagined, expected, initial);
         if (reasoning.Kind == ReasoningKind.Commitment)
-            return Evaluate([response.Rules[0], imagined], expected, "This is the first self's best plan.");
+            return Evaluate([response.Rules[0], imagined[0]], expected, "This is the first self's best plan.");
         return Evaluate(
             response.Rules,
-            ValuesOf(response.Rules[0]),
+            ValuesOf(response.Rules[^1]),
             $"Each self responds best to what it expects of the later ones, which is {selection}",
-            new(response.Values, (_, _) => [imagined])
+            warning,
+            new(response.Values, (_, _) => imagined)
         );
     }
 
@@ -75,11 +74,12 @@ internal sealed class InfiniteHorizon<TState, TAction>
 
         bool sameValues = believed.Geometric!.Value.Delta == delta && believed.TasteShocks == criterion.TasteShocks;
         var longRun = sameValues ? new(ByState(values), ByState(values)) : ValuesOf(search.Rule);
-        DecisionRule response = Respond(search.Rule, longRun).Rules[0];
+        DecisionRule response = Respond([search.Rule], longRun).Rules[0];
         return (reasoning.Kind == ReasoningKind.Commitment ? [response, search.Rule] : [response], values);
     }
 
-    public Solution<TState, TAction> Evaluate(DecisionRule[] rules) => Evaluate(rules, ValuesOf(rules[^1]), selection: null);
+    public Solution<TState, TAction> Evaluate(DecisionRule[] rules, string? assumption) =>
+        Evaluate(rules, ValuesOf(rules[^1]), selection: null, assumption);
 
     public EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules, string? assumption) =>
         Check(rules, ValuesOf(rules[^1]), assumption);
@@ -87,7 +87,37 @@ internal sealed class InfiniteHorizon<TState, TAction>
     private InfiniteHorizon<TState, TAction> Under(Criterion other) => new(model, other, options, cancellation);
 
     private StationarySearch Search() =>
-        new(StationaryModel.Of(model, beta, delta, cancellation), criterion.TasteShocks, options.Progress);
+        new(
+            StationaryModel.Of(model, beta, delta, cancellation),
+            criterion.TasteShocks,
+            Settings.MaxSearchTime,
+            options.Progress
+        );
+
+    /// <summary>What sophisticated selves play: the rules, the last one's values, which equilibrium it is, and any warning.</summary>
+    private (DecisionRule[] Rules, LongRunValues Values, string Selection, string? Warning) Equilibrium(DecisionRule? initial)
+    {
+        if (beta == 1 || !Settings.LimitOfFiniteHorizons)
+        {
+            var (rule, values, found) = Certified(initial);
+            string selection =
+                beta == 1
+                    ? "the optimum without present bias. All such optima have the same long-run values."
+                    : $"{found}. There may be others, stationary or not.";
+            return ([rule], values, selection, null);
+        }
+
+        var game = LongHorizon.Solve(model, criterion, options, cancellation);
+        LongRunValues first = ValuesOf(game.Rules[0]);
+        return game.ChangingStates == 0 && Check([game.Rules[0]], first).IsEquilibrium
+            ? (
+                [game.Rules[0]],
+                first,
+                "the limit of long finite horizons, which is stationary. There may be other equilibria.",
+                null
+            )
+            : (game.Rules, ValuesOf(game.Rules[^1]), "the beginning of a long finite game.", game.NoLimit());
+    }
 
     /// <summary>An equilibrium that has passed the check, which takes nothing from the search but the policy.</summary>
     private (DecisionRule Rule, LongRunValues Values, string Selection) Certified(DecisionRule? initial)
@@ -123,7 +153,7 @@ internal sealed class InfiniteHorizon<TState, TAction>
         while (tried.Count < MostSweeps && tried.Add(PolicyIteration.Fingerprint(rule.Choices)))
         {
             LongRunValues longRun = ValuesOf(rule);
-            DecisionRule response = Respond(rule, longRun).Rules[0];
+            DecisionRule response = Respond([rule], longRun).Rules[0];
             if (response.Choices.SequenceEqual(rule.Choices))
                 return Check([rule], longRun).IsEquilibrium ? (rule, longRun) : null;
             rule = response;
@@ -134,18 +164,26 @@ internal sealed class InfiniteHorizon<TState, TAction>
     private Problem<TState, TAction> FirstPeriods(int periods, LongRunValues beyond) =>
         new(model.WithHorizon(periods), criterion, new() { MaxThreads = options.MaxThreads }, cancellation) { Beyond = beyond };
 
-    private SweepResult Respond(DecisionRule later, LongRunValues longRun, DecisionRule? incumbent = null) =>
-        new Sweep { Expected = [later], Incumbents = incumbent is null ? null : [incumbent] }.Run(FirstPeriods(1, longRun));
+    private SweepResult Respond(DecisionRule[] later, LongRunValues longRun, DecisionRule? incumbent = null) =>
+        new Sweep { Expected = later, Incumbents = incumbent is null ? null : Array.ConvertAll(later, _ => incumbent) }.Run(
+            FirstPeriods(later.Length, longRun)
+        );
 
     private Solution<TState, TAction> Evaluate(
         DecisionRule[] rules,
         LongRunValues longRun,
         string? selection,
+        string? warning = null,
         Perceptions? perceptions = null
     )
     {
         var problem = FirstPeriods(rules.Length, longRun);
-        return new(model, problem, problem.Evaluate(rules)) { Selection = selection, Perceptions = perceptions };
+        return new(model, problem, problem.Evaluate(rules))
+        {
+            Selection = selection,
+            Perceptions = perceptions,
+            Caveats = () => [warning],
+        };
     }
 
     private EquilibriumCheck<TState, TAction> Check(DecisionRule[] rules, LongRunValues longRun, string? assumption = null) =>

@@ -19,8 +19,6 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
     private const int NewtonSteps = 30;
     private const int PolicyIterationSteps = 900;
     private const int CorrectorSteps = 6;
-    private const int LeastSteps = 1000;
-    private const int LeastStepsPerState = 5;
     private const int ArcLengthAllowance = 100;
 
     // A step's arc length grows after a success. It is halved after a failure, or if the tangent turns by more than about 45°.
@@ -38,14 +36,10 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
     private const double StartingScale = 100;
     private const double LargestScale = 1e100;
 
-    // Steps times outcomes, over all paths. It bounds the time of a search that fails to some minutes.
-    private const int MostWork = 500_000_000;
-
     private readonly int first = model.ActionStart[from];
 
     /// <summary>Chances well above this are compared by their ratios, and those below it by their differences.</summary>
     private double smallChance;
-    private long stepsLeft;
 
     private double[] prior = new double[model.ActionStart[to] - model.ActionStart[from]];
 
@@ -59,7 +53,8 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
     /// <summary>Follows the path from an equilibrium without shocks, whose values are the guess. Null if it is lost.</summary>
     /// <param name="played">That equilibrium's actions, with their chances.</param>
     /// <param name="random">Perturbs the prior.</param>
-    public LogitEquations? FromPrior(IEnumerable<ChoiceProbability> played, Random random)
+    /// <param name="clock">Ends a search that takes too long.</param>
+    public LogitEquations? FromPrior(IEnumerable<ChoiceProbability> played, Random random, SearchClock clock)
     {
         double[] near = BestResponse();
         foreach (var (action, _, logChance) in played)
@@ -67,9 +62,6 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
 
         if (Newton(new([.. near], values[from..to], Math.Log(tasteShocks)), NewtonSteps) is { } beside)
             return beside;
-
-        int outcomes = model.OutcomeStart[model.ActionStart[to]] - model.OutcomeStart[first];
-        stepsLeft = Math.Max(LeastSteps + (long)LeastStepsPerState * (to - from), MostWork / outcomes);
 
         // When δ is near 1, a chance as small as 1 − δ moves the values. So later attempts watch smaller chances, in shorter steps.
         double leak = 1 - model.Delta;
@@ -89,7 +81,7 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
             // In a symmetric model a symmetric prior would make the path branch.
             prior = Array.ConvertAll(centre, log => log + jitter * random.NextDouble());
             smallChance = small;
-            if (Follow(Math.Log(tasteShocks), longestMove) is { } found)
+            if (Follow(Math.Log(tasteShocks), longestMove, clock) is { } found)
                 return found;
         }
         return null;
@@ -155,19 +147,20 @@ internal sealed class LogitPath(StationaryModel model, int from, int to, double[
 
     /// <param name="target">log σ.</param>
     /// <param name="longestMove">The longest <see cref="Distance"/> of one step.</param>
-    private LogitEquations? Follow(double target, double longestMove)
+    /// <param name="clock">Ends a search that takes too long.</param>
+    private LogitEquations? Follow(double target, double longestMove, SearchClock clock)
     {
-        if (stepsLeft <= 0 || Start(target) is not { } here)
+        if (Start(target) is not { } here)
             return null;
         LogitPoint tangent = here.Tangent();
         double length = -FirstStepLength;
 
         // A step that jumps to another part of the path may lead back to the start, or round a loop forever.
         double start = here.Point.LogScale;
-        double mostSteps = Math.Min(stepsLeft, (ArcLengthAllowance + to - from) / longestMove);
+        double mostSteps = (ArcLengthAllowance + to - from) / longestMove;
         for (int step = 0; step < mostSteps && here.Point.LogScale <= start && Math.Abs(length) > ShortestStep; step++)
         {
-            stepsLeft--;
+            clock.Tick();
 
             // Below rounding error, a smaller τ changes nothing.
             if (here.Point.LogScale <= Math.Max(target, Math.Log(Tolerance * here.Size)))

@@ -9,10 +9,11 @@ namespace Sperl;
 /// <param name="nearest">The policy that came nearest to an equilibrium.</param>
 /// <param name="values">W by state: known before the component, and written within it.</param>
 /// <param name="seed">Another seed takes other paths.</param>
-internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest, double[] values, int seed)
+/// <param name="clock">Ends a search that takes too long.</param>
+internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest, double[] values, int seed, SearchClock clock)
 {
-    // Pivots times states, in the last round. It bounds the time of a search that fails to some minutes.
-    private const double MostWork = 2e7;
+    // By then the clock has long run out, unless every path ends at once in rounding error.
+    private const int MostRounds = 32;
 
     // From this many actions a state, a path that admits them all is the slower kind.
     private const int ManyActions = 8;
@@ -29,7 +30,7 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
 
     /// <summary>By state, the actions that are played and their chances. Null if no path came to its end.</summary>
     /// <param name="rounds">The most rounds.</param>
-    public ChoiceProbability[][]? Run(int rounds = int.MaxValue)
+    public ChoiceProbability[][]? Run(int rounds = MostRounds)
     {
         // A later seed means that an earlier result failed its check. The staged paths would only find it again.
         bool stagesFirst = seed <= 1 && model.ActionStart[from + size] - model.ActionStart[from] >= ManyActions * size;
@@ -37,7 +38,7 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
             ? [StagedByNumber, StagedByValue, FromNearest, FromOptimum]
             : [FromNearest, FromOptimum, StagedByNumber, StagedByValue];
         long pivots = FirstPivots + (long)FirstPivotsPerState * size;
-        for (int round = 0; round < rounds && (round == 0 || pivots * size <= MostWork); round++)
+        for (int round = 0; round < rounds; round++)
         {
             foreach (var kind in kinds)
             {
@@ -84,7 +85,7 @@ internal sealed class MixedSearch(StationaryModel model, int from, int[] nearest
     private ComplementaryPivoting PathFrom(int[] prior, long pivots)
     {
         LinearSystem equations = model.Evaluate(from, prior, values);
-        return new(model, from, values, prior, equations, pivots);
+        return new(model, from, values, prior, equations, pivots, clock);
     }
 
     private ChoiceProbability[][]? Result(ComplementaryPivoting path, PathEnd end)

@@ -3,8 +3,9 @@ namespace Sperl;
 /// <summary>Finds a stationary equilibrium under β-δ discounting, component by component.</summary>
 /// <param name="model">The model, with β and δ.</param>
 /// <param name="tasteShocks">σ.</param>
-/// <param name="progress">Told the share of the states that is done.</param>
-internal sealed class StationarySearch(StationaryModel model, double tasteShocks, IProgress<double>? progress)
+/// <param name="limit">How long the search within one component may take.</param>
+/// <param name="progress">Told the share of the states that is done. A component in hand counts by the share of its time.</param>
+internal sealed class StationarySearch(StationaryModel model, double tasteShocks, TimeSpan limit, IProgress<double>? progress)
 {
     public const string ByIteration = "the pure stationary equilibrium at which policy iteration stops";
 
@@ -51,12 +52,6 @@ internal sealed class StationarySearch(StationaryModel model, double tasteShocks
         return byPosition;
     }
 
-    private static SperlException NotFound(int states) =>
-        new(
-            $"A stationary equilibrium exists, but the search among {states:N0} states that all lead to each other is too long. "
-                + "Use fewer states, larger taste shocks, or a long finite horizon."
-        );
-
     private static ChoiceProbability[][] Surely(int[] actions) =>
         Array.ConvertAll(actions, action => new ChoiceProbability[] { new(action, 1, 0) });
 
@@ -68,20 +63,24 @@ internal sealed class StationarySearch(StationaryModel model, double tasteShocks
         if (iteration.Run(start))
             return Surely(iteration.Actions);
         followedPath = true;
-        return new MixedSearch(model, from, iteration.Actions, values, seed).Run() ?? throw NotFound(to - from);
+        var clock = ClockFor(from, to);
+        return new MixedSearch(model, from, iteration.Actions, values, seed, clock).Run() ?? throw clock.Lost();
     }
 
     /// <summary>The equilibrium without shocks if it is quickly found, or else a policy near one. Its values are left.</summary>
-    private ChoiceProbability[][] FindPrior(int from, int to, int seed)
+    private ChoiceProbability[][] FindPrior(int from, int to, int seed, SearchClock clock)
     {
         var iteration = new PolicyIteration(model, from, to, values);
         if (iteration.Run(initial: null))
             return Surely(iteration.Actions);
-        if (new MixedSearch(model, from, iteration.Actions, values, seed).Run(rounds: 1) is { } found)
+        if (new MixedSearch(model, from, iteration.Actions, values, seed, clock).Run(rounds: 1) is { } found)
             return found;
         model.Evaluate(from, iteration.Actions, values);
         return Surely(iteration.Actions);
     }
+
+    private SearchClock ClockFor(int from, int to) =>
+        new(to - from, limit, share => progress?.Report((from + share * (to - from)) / values.Length));
 
     private int ActionIn(DecisionRule rule, int state) =>
         Array.IndexOf(model.Choices, rule.Choices[model.Positions[state]], model.ActionStart[state]);
@@ -91,8 +90,12 @@ internal sealed class StationarySearch(StationaryModel model, double tasteShocks
         var path = new LogitPath(model, from, to, values, tasteShocks);
         LogitEquations? found = path.FromGuess();
         followedPath |= found is null;
-        found ??= path.FromPrior(FindPrior(from, to, seed).SelectMany(played => played), new SeededRandom(seed))
-            ?? throw NotFound(to - from);
+        if (found is null)
+        {
+            var clock = ClockFor(from, to);
+            var prior = FindPrior(from, to, seed, clock).SelectMany(played => played);
+            found = path.FromPrior(prior, new SeededRandom(seed), clock) ?? throw clock.Lost();
+        }
 
         var played = new ChoiceProbability[to - from][];
         int first = model.ActionStart[from];
