@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Sperl.Cli;
 
-/// <summary>The messages of Sperl.Files name its options. A user of the console is told the flags that set them.</summary>
+/// <summary>The libraries' messages name their options. A user of the console is told the flags that set them.</summary>
 internal static partial class FlagWording
 {
     public static string Translate(string message)
@@ -23,7 +23,7 @@ internal static partial class FlagWording
     private static string ValueOf(Match match) =>
         match.Groups["value"].Success ? $" {match.Groups["value"].Value.ToLowerInvariant()}" : "";
 
-    [GeneratedRegex(@"\b(?:PriceFile|Read)Options\.(?<option>[A-Z]\w+)(?: = \w+\.(?<value>\w+))?")]
+    [GeneratedRegex(@"\b(?:PriceFile|Read|Solve)Options\.(?<option>[A-Z]\w+)(?: = \w+\.(?<value>\w+))?")]
     private static partial Regex Setting();
 
     [GeneratedRegex(@"PriceHistory\.Rebalanced\(Rebalancing\.(?<value>\w+)\)")]

@@ -4,6 +4,7 @@ namespace Sperl.Cli;
 
 internal sealed class CheckCommand(CommonFlags flags) : ModelCommand(flags)
 {
+    private readonly Option maxOutcomes = flags.MaxOutcomes;
     private readonly Argument<string> policy = new("POLICY")
     {
         Description = "What solve or learn printed with --json, or any object with its policy field",
@@ -17,13 +18,15 @@ internal sealed class CheckCommand(CommonFlags flags) : ModelCommand(flags)
     {
         base.Declare(command);
         command.Arguments.Add(policy);
+        command.Options.Add(maxOutcomes);
     }
 
     protected override Result Run(Invocation call, ModelFile source)
     {
-        var file = ResultFile.Read(call.Parsed.GetRequiredValue(policy), source, call.Cancellation);
+        WarnOfIdleLimits(call, source);
+        var (file, fitting) = Read(call.Parsed.GetRequiredValue(policy), source, call.Cancellation);
         call.Warn(file.Warnings);
-        var verdict = Evaluate(call, source, file.Policy);
+        var verdict = Evaluate(call, fitting, file.Policy) with { HasExtendedStates = fitting != source };
         return new(
             ResultJson.Of(verdict.Fields()),
             [new Paragraph(source.Description), .. verdict.Summary()],
@@ -32,4 +35,21 @@ internal sealed class CheckCommand(CommonFlags flags) : ModelCommand(flags)
             verdict.Check.IsEquilibrium ? App.Success : App.Deviates
         );
     }
+
+    /// <summary>The policy, and the model that it fits. A precommitted agent's may be over extended states.</summary>
+    private static (ResultFile File, ModelFile Model) Read(string path, ModelFile source, CancellationToken cancellation)
+    {
+        try
+        {
+            return (ResultFile.Read(path, source, cancellation), source);
+        }
+        catch (InputFileException) when (source.ScoresRisk && SaysItsStatesAreExtended(path))
+        {
+            ModelFile extended = source.ForCommitment(cancellation);
+            return (ResultFile.Read(path, extended, cancellation), extended);
+        }
+    }
+
+    private static bool SaysItsStatesAreExtended(string path) =>
+        File.ReadLines(path).Any(line => line.Contains($"\"{Verdict.ExtendedStatesField}\"", StringComparison.Ordinal));
 }

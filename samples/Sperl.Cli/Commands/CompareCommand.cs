@@ -5,6 +5,7 @@ namespace Sperl.Cli;
 internal sealed class CompareCommand(CommonFlags flags) : ModelCommand(flags)
 {
     private readonly Option<double?> believedBeta = flags.BelievedBeta;
+    private readonly List<Option> limits = [flags.MaxOutcomes, flags.MaxPlans];
 
     public override string Name => "compare";
 
@@ -14,11 +15,13 @@ internal sealed class CompareCommand(CommonFlags flags) : ModelCommand(flags)
     {
         base.Declare(command);
         command.Options.Add(believedBeta);
+        limits.ForEach(command.Options.Add);
     }
 
     protected override Result Run(Invocation call, ModelFile source)
     {
-        // Those go first that some criteria do not have, so that they are refused before any other work.
+        WarnOfIdleLimits(call, source);
+        // The agents that may be refused go first, so that no other work is done in vain.
         var partlyNaive = call.Get(believedBeta) is { } believed ? Solve(call, source, Beliefs.PartlyNaive(believed)) : null;
         var naive = Solve(call, source, Beliefs.Naive);
         List<(string Name, string Key, Verdict Verdict)> agents =
@@ -56,6 +59,7 @@ internal sealed class CompareCommand(CommonFlags flags) : ModelCommand(flags)
             new Paragraph(source.Description),
             new Paragraph("What each agent does from the start, along the likeliest outcomes:"),
             table,
+            .. agents[^1].Verdict.NoteOnStates(),
         ];
         if (agents[0].Verdict.Solution.Selection is { } selection)
             summary.Add(new Paragraph($"Of the sophisticated agent: {selection}"));

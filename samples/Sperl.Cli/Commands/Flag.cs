@@ -109,4 +109,22 @@ internal sealed class CommonFlags
 
     public Option<int?> Threads { get; } =
         Flag.Whole("--threads", "The most threads to use; all cores by default", null, 1, 4096);
+
+    public Option<int?> MaxOutcomes { get; } =
+        Flag.Whole(
+            "--max-outcomes",
+            "The length beyond which lotteries are merged",
+            new SolveOptions().MaxOutcomes,
+            2,
+            int.MaxValue
+        );
+
+    public Option<int?> MaxPlans { get; } =
+        Flag.Whole(
+            "--max-plans",
+            "The most plans to try under prospect theory",
+            (int)new SolveOptions().MaxPlans,
+            1,
+            int.MaxValue
+        );
 }

@@ -5,6 +5,7 @@ namespace Sperl.Cli;
 internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
 {
     private readonly Option<double?> believedBeta = flags.BelievedBeta;
+    private readonly List<Option> limits = [flags.MaxOutcomes, flags.MaxPlans];
     private readonly Option<Agent?> agent = Flag.Choice<Agent>(
         "--agent",
         "How each self treats the later ones",
@@ -27,10 +28,12 @@ internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
         base.Declare(command);
         command.Options.Add(agent);
         command.Options.Add(believedBeta);
+        limits.ForEach(command.Options.Add);
     }
 
     protected override Result Run(Invocation call, ModelFile source)
     {
+        WarnOfIdleLimits(call, source);
         var chosen = call.Get(agent) ?? Agent.Sophisticated;
         var fields = new Dictionary<string, object?> { ["agent"] = Flag.Word(chosen) };
         var beliefs = chosen switch

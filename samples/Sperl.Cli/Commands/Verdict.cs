@@ -14,6 +14,8 @@ internal sealed record Verdict(
     bool Brief
 )
 {
+    public const string ExtendedStatesField = "extendedStates";
+
     private const int DeviationsShown = 10;
     private const int StepsShown = 20;
 
@@ -24,6 +26,12 @@ internal sealed record Verdict(
 
     /// <summary>The share of time in each state in the long run; null for a finite horizon, or if it is not wanted.</summary>
     public IReadOnlyDictionary<string, double>? LongRun { get; init; }
+
+    /// <summary>Whether the criterion scores the lottery of the total, which a report then draws.</summary>
+    public bool ScoresRisk { get; init; }
+
+    /// <summary>Whether the states also hold the start or the reward so far, as a committed plan may need.</summary>
+    public bool HasExtendedStates { get; init; }
 
     /// <summary>Stops the writing of a large result.</summary>
     public CancellationToken Cancellation { get; init; }
@@ -44,6 +52,12 @@ internal sealed record Verdict(
         };
         if (Solution.Selection is not null)
             fields["selection"] = Solution.Selection;
+        if (Solution.Warnings.Count > 0)
+            fields["warnings"] = Solution.Warnings;
+        if (Solution.MergingError > 0)
+            fields["mergingError"] = Solution.MergingError;
+        if (HasExtendedStates)
+            fields[ExtendedStatesField] = true;
         if (Brief)
             return fields;
 
@@ -65,6 +79,8 @@ internal sealed record Verdict(
         );
         if (Solution.Selection is not null)
             yield return new Paragraph(Solution.Selection);
+        foreach (Section note in NoteOnStates())
+            yield return note;
         if (Check.IsEquilibrium)
         {
             yield return new Paragraph("This is an equilibrium: no self gains by deviating.");
@@ -86,6 +102,11 @@ internal sealed record Verdict(
             );
         yield return new TextTable(["Time", "State", "Policy says", "Would rather", "Gain"], [.. rows]);
     }
+
+    public IEnumerable<Section> NoteOnStates() =>
+        HasExtendedStates
+            ? [new Paragraph("A committed plan depends on where it began and what it has earned, so its states say that too.")]
+            : [];
 
     /// <summary>The likeliest action, with its chance unless it is certain.</summary>
     public string Describe(int time, string state)

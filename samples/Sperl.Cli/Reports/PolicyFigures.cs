@@ -89,7 +89,7 @@ internal sealed class PolicyFigures
             .Order(NaturalOrder.Comparer)
             .Index()
             .ToDictionary(action => action.Item, action => action.Index);
-        return figures.SelectMany(figure => figure.Sections(colours));
+        return LotteryFigures.Of(agents, cancellation).Concat(figures.SelectMany(figure => figure.Sections(colours)));
     }
 
     private IEnumerable<Self<string>> Cells() =>

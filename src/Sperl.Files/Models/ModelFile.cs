@@ -5,7 +5,7 @@ namespace Sperl.Files;
 /// <summary>
 /// A model file, read and checked: a finite model and a criterion in JSON, with its transitions there or in a table.
 /// </summary>
-public sealed class ModelFile
+public sealed partial class ModelFile
 {
     private readonly string path;
 
@@ -25,7 +25,7 @@ public sealed class ModelFile
     /// <summary>The model.</summary>
     /// <exception cref="InputFileException">The file has no transitions, as one that goes with a log need not.</exception>
     public FiniteMdp<string, string> Model =>
-        Loader?.Model ?? throw new InputFileException($"{path}: the key 'transitions' is missing.");
+        extended?.Model ?? Loader?.Model ?? throw new InputFileException($"{path}: the key 'transitions' is missing.");
 
     /// <summary>Whether there is a <see cref="Model"/>.</summary>
     public bool HasTransitions => Loader is not null;
@@ -34,7 +34,10 @@ public sealed class ModelFile
     public int Horizon => Outline.Horizon;
 
     /// <summary>What each self wants.</summary>
-    public Criterion Criterion { get; }
+    public Criterion Criterion { get; private set; }
+
+    /// <summary>Whether the criterion scores the lottery of the total, as mean-variance does, and is no discounting.</summary>
+    public bool ScoresRisk => Outline.Criterion.IsOfRisk;
 
     /// <summary>The file's <c>parameters</c>, at whose values the model is built.</summary>
     public IReadOnlyDictionary<string, double> Parameters => Outline.Parameters.AsReadOnly<string, double>();
@@ -81,10 +84,10 @@ public sealed class ModelFile
         ReadContext.Run(options, context => new ModelFile(InputFile.Of(stream, JsonFile.Limit, context), context), cancellation);
 
     /// <summary>A state's payoff at the horizon: 0 unless the file gives one.</summary>
-    public double Terminal(string state) => Outline.TerminalOf(state);
+    public double Terminal(string state) => Outline.TerminalOf(Original(state));
 
     /// <summary>Whether the file lists a state as one in which nothing more happens.</summary>
-    public bool IsAbsorbing(string state) => Outline.IsAbsorbing(state);
+    public bool IsAbsorbing(string state) => Outline.IsAbsorbing(Original(state));
 
     /// <inheritdoc cref="Description"/>
     public override string ToString() => Description;

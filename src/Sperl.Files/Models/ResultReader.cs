@@ -61,7 +61,8 @@ internal sealed class ResultReader(JsonFile file, ModelFile source, Cancellation
         var choices = new Dictionary<string, T>();
         foreach (var (name, entry) in file.Members(period, $"the policy at time {time}"))
         {
-            if (outline.States.Find(name) is not { } state || !states.Contains(state))
+            string state = outline.States.Find(name) ?? name;
+            if (!states.Contains(state))
             {
                 throw file.Refuse(
                     entry,

@@ -39,7 +39,6 @@ public sealed class CommandTests : Sandbox
             .Should()
             .Contain("solveSeconds")
             .And.NotContain(["policy", "value"]);
-        Run("compare", Repository.PathOf("samples/models/betting.json")).ShouldRefuse("naive", "mean-variance");
     }
 
     [Fact]

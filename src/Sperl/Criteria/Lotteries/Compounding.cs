@@ -21,12 +21,16 @@ internal static class Compounding
         if (branches is [{ Reward: 0 } only])
             return only.Later;
         double mergingError = 0;
+        double shortfallError = 0;
         foreach (var branch in branches)
+        {
             mergingError = Math.Max(mergingError, branch.Later.MergingError);
+            shortfallError += branch.Chance * branch.Later.ShortfallError;
+        }
         var (rented, count) = MergeSort(branches);
         Atom[] outcomes = rented[..count];
         ArrayPool<Atom>.Shared.Return(rented);
-        return new(outcomes, mergingError);
+        return new(outcomes, mergingError) { ShortfallError = shortfallError };
     }
 
     /// <summary>The lottery of totals in any order, with chances in proportion to their weights. It reorders the span.</summary>
@@ -63,6 +67,7 @@ internal static class Compounding
         double width = NarrowestWidth(outcomes, most);
         var merged = new List<Atom>(most);
         double farthest = 0;
+        double shortfall = 0;
         for (int first = 0, end; first < outcomes.Length; first = end)
         {
             double origin = outcomes[first].Total;
@@ -75,9 +80,14 @@ internal static class Compounding
             }
             double offset = moment / chance;
             merged.Add((origin + offset, chance));
-            farthest = Math.Max(farthest, Math.Max(offset, outcomes[end - 1].Total - origin - offset));
+            double span = outcomes[end - 1].Total - origin;
+            farthest = Math.Max(farthest, Math.Max(offset, span - offset));
+
+            // Only the run that holds a target changes the shortfall below it, and most if all its chance lay at its two ends.
+            if (span > 0)
+                shortfall = Math.Max(shortfall, chance * offset * (span - offset) / span);
         }
-        return new([.. merged], lottery.MergingError + farthest);
+        return new([.. merged], lottery.MergingError + farthest) { ShortfallError = lottery.ShortfallError + shortfall };
     }
 
     /// <summary>A sum that is exactly 0 if its terms cancel within rounding error. Prospect theory is very steep there.</summary>

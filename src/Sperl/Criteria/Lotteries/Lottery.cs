@@ -48,6 +48,9 @@ public sealed class Lottery
     /// </summary>
     public double MergingError { get; }
 
+    /// <summary>The most by which merging has lowered the expected shortfall below any target.</summary>
+    internal double ShortfallError { get; init; }
+
     internal ReadOnlySpan<(double Total, double Probability)> Span => outcomes;
 
     internal int Count => outcomes.Length;

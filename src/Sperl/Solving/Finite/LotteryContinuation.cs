@@ -11,7 +11,7 @@ internal sealed record Merging(int MaxOutcomes, double Distance, double ValueErr
     public override string ToString() =>
         Invariant($"Lotteries grew past {MaxOutcomes:N0} outcomes, so neighbouring totals were merged. ")
         + Invariant($"No total moved by more than {Distance:G2}, which can change the first self's value by {ValueError:G2}, ")
-        + "and can turn a choice that is as close as that. A larger limit on the outcomes shrinks the error.";
+        + "and can turn a choice that is as close as that. Raising SolveOptions.MaxOutcomes shrinks the error.";
 }
 
 /// <summary>Each state carries the lottery of all that is still to come. A reward shifts it, and chance mixes it.</summary>
@@ -35,6 +35,7 @@ internal sealed class LotteryContinuation<TState, TAction> : Continuation<TState
     private Lottery[] future;
     private int longest;
     private double farthestMove;
+    private double largestShortfallError;
 
     public LotteryContinuation(Problem<TState, TAction> problem)
         : base(problem.Model, gross: false)
@@ -59,6 +60,7 @@ internal sealed class LotteryContinuation<TState, TAction> : Continuation<TState
         {
             longest = Math.Max(longest, future[state].Count);
             farthestMove = Math.Max(farthestMove, future[state].MergingError);
+            largestShortfallError = Math.Max(largestShortfallError, future[state].ShortfallError);
         }
         Reserve(BytesNeeded(time), time);
     }
@@ -102,6 +104,10 @@ internal sealed class LotteryContinuation<TState, TAction> : Continuation<TState
     {
         if (farthestMove == 0)
             return null;
+
+        // Merging keeps the mean, and CVaR depends only on expected shortfalls, which gives a far tighter bound.
+        if (preferences.MeanCvar is var (weight, level))
+            return new(maxOutcomes, farthestMove, weight * Math.Min(farthestMove, largestShortfallError / level));
         double error = 0;
         foreach (var (start, chance) in Model.Starts)
         {
@@ -123,7 +129,7 @@ internal sealed class LotteryContinuation<TState, TAction> : Continuation<TState
         MemoryBudget.Reserve(
             bytes,
             $"Keeping the lotteries of time {time}",
-            "Lower the limit on their outcomes, or use fewer states."
+            "Lower SolveOptions.MaxOutcomes, or use fewer states."
         );
 
     /// <summary>A moved total may leave the range on which the criterion is defined, and the error then has no bound.</summary>

@@ -37,7 +37,7 @@ public static partial class Policy
             MemoryBudget.Reserve(
                 Compounding.BytesPerOutcome * outcomes,
                 "The lottery of the total",
-                "Lower the limit on its outcomes."
+                "Lower SolveOptions.MaxOutcomes."
             );
             reached = arrivals.ToDictionary(arrival => arrival.Key, arrival => Arrive(arrival.Value, most, cancellation));
         }

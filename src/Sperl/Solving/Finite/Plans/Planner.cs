@@ -144,7 +144,7 @@ internal sealed class Planner<TState, TAction>(Problem<TState, TAction> problem,
             {
                 throw new SperlException(
                     "Under this criterion a self finds its best plan only by trying every pure plan over times and states, "
-                        + $"and there are more than {most:N0} to try. Shorten the horizon, or raise the limit on the plans. "
+                        + $"and there are more than {most:N0} to try. Shorten the horizon, or raise SolveOptions.MaxPlans. "
                         + "Mean-variance, mean-deviation and mean-CVaR have no such limit, nor has a sophisticated self."
                 );
             }
