@@ -13,10 +13,23 @@ internal sealed class PriceFlags
     private readonly Option<string> to = Flag.Text("--to", "The last date to use", "DATE");
     private readonly Option<DateOrder?> dateOrder = Flag.Choice<DateOrder>(
         "--date-order",
-        "Day or month first, if the dates leave it open"
+        "Day, month or year first, if the dates leave it open"
+    );
+    private readonly Option<string> dateColumn = Flag.Text("--date-column", "The column of dates", "NAME");
+    private readonly Option<string> idColumn = Flag.Text(
+        "--id-column",
+        "The column that says which asset a row is about",
+        "NAME"
+    );
+    private readonly Option<string> valueColumn = Flag.Text("--value-column", "The column of prices or returns", "NAME");
+    private readonly Option<string> rateColumn = Flag.Text("--rate-column", "The column with each row's riskless return", "NAME");
+    private readonly Option<bool> excessReturns = Flag.Switch(
+        "--excess-returns",
+        "The returns are already net of the riskless rate"
     );
 
-    public IEnumerable<Option> All => [prices, assets, returns, from, to, dateOrder];
+    public IEnumerable<Option> All =>
+        [prices, assets, returns, from, to, dateOrder, dateColumn, idColumn, valueColumn, rateColumn, excessReturns];
 
     public string? PathOf(Invocation call) => call.Get(prices);
 
@@ -36,6 +49,11 @@ internal sealed class PriceFlags
             From = SpanOf(call, from)?.First,
             To = SpanOf(call, to)?.Last,
             DateOrder = call.Get(dateOrder),
+            DateColumn = TitleOf(call, dateColumn),
+            IdColumn = TitleOf(call, idColumn),
+            ValueColumn = TitleOf(call, valueColumn),
+            RateColumn = TitleOf(call, rateColumn),
+            ExcessReturns = call.Get(excessReturns),
             PeriodsPerYear = rowsPerYear,
             DecimalMark = reading.DecimalMark,
             Sheet = reading.Sheet,
@@ -44,6 +62,9 @@ internal sealed class PriceFlags
         call.Warn(file.Warnings);
         return file;
     }
+
+    private static string? TitleOf(Invocation call, Option<string> flag) =>
+        call.Get(flag)?.Trim() is var title && title != "" ? title : throw new InputException($"{flag.Name} names no column.");
 
     /// <summary>The first and last day of the day, month or year that a flag names.</summary>
     private static (DateOnly First, DateOnly Last)? SpanOf(Invocation call, Option<string> flag)

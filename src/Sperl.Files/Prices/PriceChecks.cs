@@ -3,10 +3,11 @@ using MathNet.Numerics.Statistics;
 namespace Sperl.Files;
 
 /// <summary>Refuses numbers that cannot be what they are read as, and points out those that probably mislead.</summary>
-internal sealed class PriceChecks(PriceTable table, PricePanel panel)
+internal sealed class PriceChecks(PriceSheet sheet, PricePanel panel)
 {
     private const string SayReturns =
-        "If they are, say so with PriceFileOptions.Returns = ReturnUnit.Percent or PriceFileOptions.Returns = ReturnUnit.Fraction";
+        "If they are, say so with PriceFileOptions.Returns = ReturnUnit.Percent "
+        + "or PriceFileOptions.Returns = ReturnUnit.Fraction";
     private const string SayGross = "If they are, say so with PriceFileOptions.Returns = ReturnUnit.Gross";
 
     // The thresholds below are by trial. This is about a year of daily rows.
@@ -15,10 +16,6 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
     // Numbers with this share below zero, or that are all this small, are returns and not prices with a faulty cell.
     private const double ShareOfLosses = 0.15;
     private const double LargestUsualReturn = 0.5;
-
-    // Annual volatilities outside this range suggest the wrong unit.
-    private const double HighestVolatility = 2;
-    private const double LowestVolatility = 0.01;
 
     // A jump may be a split if it is near three for two, the least that is usual, and is many median steps long.
     private const double SmallestSplit = 1.42;
@@ -71,37 +68,16 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         {
             throw asset.Refuse(
                 Array.FindIndex(asset.Values, double.IsFinite),
-                $", and would usually gain {shares.Median():P0} in a period. These look like prices, or returns in another unit. "
+                $", and would usually gain {shares.Median():P0} in a period. "
+                    + $"The numbers of '{asset.Name}' look like prices, or returns in another unit. "
                     + "Change PriceFileOptions.Returns, or choose other columns with PriceFileOptions.Assets."
-            );
-        }
-    }
-
-    /// <summary>Percentages that are read as fractions are absurdly volatile, and the reverse absurdly calm.</summary>
-    public void WarnOfWrongUnit(ReturnUnit unit, double perYear)
-    {
-        double Volatility(AssetValues asset) =>
-            panel.Common.Select(date => asset.Values[date]).StandardDeviation() * Math.Sqrt(perYear);
-        double highest = panel.Assets.Max(Volatility);
-        bool hasLosses = panel.Assets.Any(asset => asset.Values.Any(share => share < 0));
-        if (unit == ReturnUnit.Fraction && highest > HighestVolatility)
-        {
-            table.Warn(
-                $"read as fractions, the returns have a volatility of {highest:P0} a year. Should it be PriceFileOptions.Returns = ReturnUnit.Percent?"
-            );
-        }
-        if (unit == ReturnUnit.Percent && highest < LowestVolatility && hasLosses)
-        {
-            table.Warn(
-                $"read as percentages, the returns have a volatility of only {highest:P2} a year. "
-                    + $"Should it be PriceFileOptions.Returns = ReturnUnit.Fraction?"
             );
         }
     }
 
     public void WarnOfJumps(AssetValues asset)
     {
-        table.ThrowIfCancelled();
+        sheet.ThrowIfCancelled();
         int[] dates = panel.Common;
         double[] moves = new double[dates.Length - 1];
         for (int i = 0; i < moves.Length; i++)
@@ -117,8 +93,8 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
             return;
         int at = Array.IndexOf(moves, largest);
         int after = dates[at + 1];
-        string when = table.DateColumns is null ? "" : $"on {panel.Dates[after]:O} ";
-        table.Warn(
+        string when = !sheet.HasDates ? "" : $"on {panel.Dates[after]:O} ";
+        sheet.Warn(
             $"{asset.Name} jumps from {asset.TextAt(dates[at])} to {asset.TextAt(after)} {when}(row {asset.RowAt(after)})"
                 + $"{(jumps > 1 ? $", and {jumps - 1} more times" : "")}. If that is a split, use adjusted prices."
         );
@@ -131,8 +107,8 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         int count = gaps.Count(gap => gap > tolerated);
         if (count == 0)
             return;
-        string when = table.DateColumns is null ? "" : $" of {gaps.Max()} days after {dates[Array.IndexOf(gaps, gaps.Max())]:O}";
-        table.Warn(
+        string when = !sheet.HasDates ? "" : $" of {gaps.Max()} days after {dates[Array.IndexOf(gaps, gaps.Max())]:O}";
+        sheet.Warn(
             $"a gap{when}{(count > 1 ? $", and {count - 1} shorter ones" : "")}. The return across a gap counts as one period's."
         );
     }
@@ -141,9 +117,11 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
     public void WarnOfFrequency(double counted, double? given)
     {
         if (given is null && !Frequency.IsUsual(counted))
-            table.Warn(
+        {
+            sheet.Warn(
                 $"counted {counted} rows in a year, which is no usual calendar. PriceFileOptions.PeriodsPerYear says otherwise."
             );
+        }
         if (given is not { } perYear || perYear / counted is > 1 / FrequencyTolerance and < FrequencyTolerance)
             return;
         string calendar = perYear switch
@@ -153,9 +131,9 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
             < 25 => "Monthly",
             _ => "Weekly",
         };
-        table.Warn(
-            $"the dates give {counted} rows in a year, but PriceFileOptions.PeriodsPerYear is {perYear}. Each row still counts as one period, "
-                + $"so the annual figures are off by that ratio. "
+        sheet.Warn(
+            $"the dates give {counted} rows in a year, but PriceFileOptions.PeriodsPerYear is {perYear}. "
+                + "Each row still counts as one period, so the annual figures are off by that ratio. "
                 + $"To trade less often than the rows, use PriceHistory.Rebalanced(Rebalancing.{calendar}) instead."
         );
     }
@@ -191,7 +169,7 @@ internal sealed class PriceChecks(PriceTable table, PricePanel panel)
         if (staysNearOne || isWild || isTiny || (highest <= LargestReturn && Titles.MentionsReturns(asset.Column.Title)))
         {
             string remedy = (staysNearOne ? SayGross : SayReturns) + OrPrices;
-            table.Warn($"read {asset.Name} as prices, but numbers such as {asset.TextAt(first)} may be returns. {remedy}");
+            sheet.Warn($"read {asset.Name} as prices, but numbers such as {asset.TextAt(first)} may be returns. {remedy}");
         }
     }
 }

@@ -9,42 +9,43 @@ public sealed class PriceFile
 
     private PriceFile(InputFile input, PriceFileOptions options, ReadContext context)
     {
-        var table = new PriceTable(input, Limit, options, context);
-        var panel = new PricePanel(table, new PriceLayout(table, options).Choose(), options, context.Cancellation);
-        var checks = new PriceChecks(table, panel);
-        var unit = options.Returns == ReturnUnit.None ? null : options.Returns;
+        var sheet = new PriceSheet(input, Limit, options, context);
+        var choice = new AssetChoice(sheet);
+        var panel = new PricePanel(sheet, choice);
+        var checks = new PriceChecks(sheet, panel);
         foreach (var asset in panel.Assets)
         {
-            context.Cancellation.ThrowIfCancellationRequested();
-            if (unit is null)
-                checks.CheckPrices(asset, isDeclared: options.Returns is not null);
+            sheet.ThrowIfCancelled();
+            if (options.HoldsReturns)
+                PriceChecks.CheckReturns(asset, options.Returns!.Value);
             else
-                PriceChecks.CheckReturns(asset, unit.Value);
+                checks.CheckPrices(asset, isDeclared: options.Returns is not null);
         }
-        RequireEnoughRows(table, panel);
+        RequireEnoughRows(sheet, panel);
 
         // Dropping a row lengthens the next period between prices, but not that of a return. So returns count all dates.
         DateOnly[] dates = Array.ConvertAll(panel.Common, date => panel.Dates[date]);
-        double counted = Frequency.PerYear(unit is null ? dates : panel.Dates);
+        double counted = Frequency.PerYear(options.HoldsReturns ? LongestCalendar(panel) : dates);
         PeriodsPerYear = options.PeriodsPerYear ?? counted;
-        if (table.DateColumns is not null)
+        if (sheet.HasDates)
         {
             checks.WarnOfFrequency(counted, options.PeriodsPerYear);
             FirstDate = dates[0];
             LastDate = dates[^1];
         }
-
-        if (unit is null)
+        if (!options.HoldsReturns)
         {
             panel.Assets.ForEach(checks.WarnOfJumps);
             checks.WarnOfGaps(dates);
         }
-        else
-        {
-            checks.WarnOfWrongUnit(unit.Value, PeriodsPerYear);
-        }
 
-        History = new([.. panel.Assets.Select(asset => asset.Name)], unit is null ? Prices(panel) : Compounded(panel));
+        var returnChecks = new ReturnChecks(sheet, panel, PeriodsPerYear);
+        returnChecks.WarnOfImplausibleAssets(choice.Unused());
+        returnChecks.WarnOfExcessReturns();
+        if (panel.Rate is { } rate)
+            returnChecks.CheckRate(rate);
+
+        History = PanelHistory.Of(panel, options);
         Columns = [.. panel.Assets.Select(asset => asset.Column.Title)];
         DroppedRows = panel.Dates.Length - dates.Length;
         Warnings = context.Finish(input);
@@ -52,7 +53,7 @@ public sealed class PriceFile
 
     /// <summary>
     /// The dates on which every chosen asset has a value. Returns are compounded into an index that is 1 a period before the
-    /// first. A file without dates gets made-up ones, from the year 2.
+    /// first. A file without dates gets made-up ones, from the year 2. It carries the riskless returns, if there are any.
     /// </summary>
     public PriceHistory History { get; }
 
@@ -110,61 +111,34 @@ public sealed class PriceFile
             throw new ArgumentException($"PeriodsPerYear must be positive and finite, but is {perYear}.", nameof(options));
         if (options?.Assets is { Count: 0 })
             throw new ArgumentException("Assets must name an asset, or be null for all of them.", nameof(options));
+        string?[] titles = [options?.DateColumn, options?.IdColumn, options?.ValueColumn, options?.RateColumn];
+        if (titles.Any(title => title?.Trim() == ""))
+            throw new ArgumentException("A column must be named by its title, or be null.", nameof(options));
         return options ?? new();
     }
 
-    private static void RequireEnoughRows(PriceTable table, PricePanel panel)
+    /// <summary>Tables side by side may date one month differently, so the union of their dates is no calendar.</summary>
+    private static DateOnly[] LongestCalendar(PricePanel panel) =>
+        panel
+            .Assets.Select(asset => asset.Column.Table)
+            .Distinct()
+            .Select(table => panel.Dates.Intersect(table.Dates).ToArray())
+            .MaxBy(dates => dates.Length)!;
+
+    private static void RequireEnoughRows(PriceSheet sheet, PricePanel panel)
     {
         string? advice = panel.ShortHistories();
         if (panel.Common.Length < PricePanel.FewestRows)
         {
             advice ??= panel.Assets.Count > 1 ? "Choose fewer assets with PriceFileOptions.Assets." : "";
-            throw table.Source.Refuse(
-                table.Rows[^1].Number,
-                $"too few rows: {panel.Common.Length} "
-                    + $"dates have a value for {Wording.List(panel.Assets.Select(asset => asset.Name))}, "
+            var names = panel.Assets.Append(panel.Rate).OfType<AssetValues>().Select(asset => asset.Name);
+            throw sheet.Source.Refuse(
+                sheet.LastRow,
+                $"too few rows: {panel.Common.Length} dates have a value for {Wording.List(names)}, "
                     + $"and at least {PricePanel.FewestRows} are needed. {advice}".TrimEnd()
             );
         }
         if (advice is not null)
-            table.Warn(advice);
-    }
-
-    private static IEnumerable<(DateOnly, Vec)> Prices(PricePanel panel) =>
-        panel.Common.Select(date => (panel.Dates[date], Vec.Of([.. panel.Assets.Select(asset => asset.Values[date])])));
-
-    private static IEnumerable<(DateOnly, Vec)> Compounded(PricePanel panel)
-    {
-        double[] index = [.. panel.Assets.Select(_ => 1.0)];
-        yield return (PeriodBefore(panel.Dates, panel.Common[0]), Vec.Of(index));
-        foreach (int date in panel.Common)
-        {
-            for (int i = 0; i < index.Length; i++)
-            {
-                index[i] *= 1 + panel.Assets[i].Values[date];
-                if (!double.IsNormal(index[i]))
-                {
-                    throw panel
-                        .Assets[i]
-                        .Refuse(date, ", and by then its returns compound beyond any number. Is PriceFileOptions.Returns right?");
-                }
-            }
-            yield return (panel.Dates[date], Vec.Of(index));
-        }
-    }
-
-    private static DateOnly PeriodBefore(DateOnly[] dates, int index)
-    {
-        if (index > 0)
-            return dates[index - 1];
-
-        // A month or more is stepped back by the calendar, so that the date falls in the month before and no earlier.
-        const double DaysInMonth = 30.44;
-        const int ShortestMonthlyGap = 26;
-        int days = Math.Min(Frequency.MedianGap(dates), dates[0].DayNumber);
-        int months = (int)Math.Round(days / DaysInMonth);
-        return days >= ShortestMonthlyGap && dates[0].Year > 1 + months / 12
-            ? dates[0].AddMonths(-months)
-            : dates[0].AddDays(-days);
+            sheet.Warn(advice);
     }
 }

@@ -22,6 +22,26 @@ public sealed record PriceFileOptions : ReadOptions
 
     /// <summary>How many rows make a year. A file without dates needs it.</summary>
     public double? PeriodsPerYear { get; init; }
+
+    /// <summary>The title of the column of dates, if the file has several or an unusual one.</summary>
+    public string? DateColumn { get; init; }
+
+    /// <summary>In a table with a row for each date and asset, the title of the column that says which asset.</summary>
+    public string? IdColumn { get; init; }
+
+    /// <summary>The title of the column with an asset's price or return, if each asset has several columns.</summary>
+    public string? ValueColumn { get; init; }
+
+    /// <summary>
+    /// The title of the column with the riskless return of each row. It is in the unit of <see cref="Returns"/>; beside prices it
+    /// is a fraction, or has a % sign. It is no asset.
+    /// </summary>
+    public string? RateColumn { get; init; }
+
+    /// <summary>Whether the assets' returns are already net of the riskless rate, as Kenneth French's factors are.</summary>
+    public bool ExcessReturns { get; init; }
+
+    internal bool HoldsReturns => Returns is not (null or ReturnUnit.None);
 }
 
 /// <summary>How a file writes a gain of 5 %.</summary>
@@ -48,4 +68,7 @@ public enum DateOrder
 
     /// <summary>Month, day, year.</summary>
     Mdy,
+
+    /// <summary>Year, month, day, for a year of two digits.</summary>
+    Ymd,
 }

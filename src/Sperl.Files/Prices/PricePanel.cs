@@ -5,52 +5,54 @@ internal sealed class PricePanel
 {
     public const int FewestRows = 3;
 
-    private readonly PriceTable table;
-    private readonly ReturnUnit? unit;
-    private readonly NumberReader numbers;
+    // By judgement. Bills have lost a few hundredths of a percent in a month, and any stock loses more than this.
+    private const double LargestLossOfCash = 0.002;
 
-    public PricePanel(PriceTable table, List<PriceColumn> columns, PriceFileOptions options, CancellationToken cancellation)
+    private readonly PriceSheet sheet;
+
+    /// <summary>For each row of a table, the index of its date, which is negative if the date is not wanted.</summary>
+    private readonly Dictionary<PriceTable, int[]> dateIndices;
+
+    public PricePanel(PriceSheet sheet, AssetChoice choice)
     {
-        this.table = table;
-        unit = options.Returns == ReturnUnit.None ? null : options.Returns;
-        bool IsWanted(DateOnly date) => !(date < options.From || date > options.To);
-        Dates = [.. table.Dates.Where(IsWanted).Distinct().Order()];
+        this.sheet = sheet;
+        var options = sheet.Options;
+
+        // Between two prices, cash earns on each of its own dates.
+        var dated = choice.Assets.Append(options.HoldsReturns ? null : choice.Rate).OfType<PriceColumn>();
+        var allDates = dated.Select(column => column.Table).Distinct().SelectMany(table => table.Dates);
+        Dates = [.. allDates.Where(date => !(date < options.From || date > options.To)).Distinct().Order()];
         if (Dates.Length == 0)
         {
             throw new InputFileException(
-                $"{table.Name} runs from {table.Dates.Min():O} "
-                    + $"to {table.Dates.Max():O}, and PriceFileOptions.From and PriceFileOptions.To leave none of its rows."
+                $"{sheet.Name} runs from {allDates.Min():O} to {allDates.Max():O}, "
+                    + "and PriceFileOptions.From and PriceFileOptions.To leave none of its rows."
             );
         }
+        dateIndices = sheet.Tables.ToDictionary(
+            table => table,
+            table => Array.ConvertAll(table.Dates, date => Array.BinarySearch(Dates, date))
+        );
 
-        int[] rows = [.. Enumerable.Range(0, table.Rows.Count).Where(index => IsWanted(table.Dates[index]))];
-        numbers = NumbersOf(columns);
-        Assets = [.. columns.Select((column, i) => new AssetValues(table, column, NameOf(columns, i), Dates.Length))];
-        int? ticker = columns[0].TickerColumn;
-        var assetsByTicker = Assets.ToLookup(asset => ticker is null ? "" : asset.Column.Asset);
-        foreach (int index in rows)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            var row = table.Rows[index];
-            int date = Array.BinarySearch(Dates, table.Dates[index]);
-            foreach (var asset in assetsByTicker[ticker is null ? "" : row[ticker.Value]])
-            {
-                double value = Read(row, asset.Column.Column, asset.Name);
-                if (asset.Column.AskColumn is { } ask)
-                    value = (value + Read(row, ask, asset.Name)) / 2;
-                if (!double.IsNaN(value))
-                    asset.Set(date, index, value);
-            }
-        }
-
+        var unit = options.HoldsReturns ? options.Returns : null;
+        var reader = new ValueReader(sheet, choice.Assets, unit);
+        Assets = [.. choice.Assets.Select((column, index) => Read(column, NameOf(choice.Assets, index), reader))];
+        if (choice.Rate is { } rate)
+            Rate = Read(rate, rate.Asset, new ValueReader(sheet, [rate], unit ?? ReturnUnit.Fraction));
         if (options.Assets is null)
-            LeaveOutEmptyAssets();
-        Common = [.. Enumerable.Range(0, Dates.Length).Where(date => Assets.TrueForAll(asset => asset.Has(date)))];
+            LeaveOutWhatIsNoAsset();
+
+        // A row of returns is of no use without its rate. Between prices, a missing rate is a fault.
+        List<AssetValues> needed = Rate is not null && unit is not null ? [.. Assets, Rate] : Assets;
+        Common = [.. Enumerable.Range(0, Dates.Length).Where(date => needed.TrueForAll(asset => asset.Has(date)))];
     }
 
     public DateOnly[] Dates { get; }
 
     public List<AssetValues> Assets { get; }
+
+    /// <summary>The riskless return of each row, if the user has named its column.</summary>
+    public AssetValues? Rate { get; }
 
     /// <summary>The indices of the dates on which every asset has a value.</summary>
     public int[] Common { get; }
@@ -74,10 +76,11 @@ internal sealed class PricePanel
         string Names(int from, int to) => Wording.List(shortestFirst[from..to].Select(asset => asset.Name));
         var shortest = shortestFirst[0];
         int first = Array.FindIndex(shortest.Values, double.IsFinite);
-        string since = first > 0 && table.DateColumns is not null ? $", from {Dates[first]:O}" : "";
+        string since = first > 0 && sheet.HasDates ? $", from {Dates[first]:O}" : "";
         string advice =
             $"{shortest.Name} has a value on only {shortest.Values.Count(double.IsFinite):N0} of {Dates.Length:N0} dates{since}. "
-            + $"Leaving out {Names(0, few)} with PriceFileOptions.Assets would keep {kept[few]:N0} rows instead of {Common.Length:N0}";
+            + $"Leaving out {Names(0, few)} with PriceFileOptions.Assets "
+            + $"would keep {kept[few]:N0} rows instead of {Common.Length:N0}";
         int more = FewestToKeep(Math.Max(0.9 * kept[^2], 1.1 * kept[few]));
         return more < 0 ? $"{advice}." : $"{advice}; leaving out {Names(few, more)} too would keep {kept[more]:N0}.";
     }
@@ -86,56 +89,42 @@ internal sealed class PricePanel
     {
         var column = columns[index];
         bool isRepeated = columns.FindIndex(other => other.Asset == column.Asset) < index;
-        return isRepeated ? $"{column.Asset} (column {column.Column + 1})" : column.Asset;
+        return isRepeated ? $"{column.Asset} (column {column.Number})" : column.Asset;
     }
 
-    private NumberReader NumbersOf(List<PriceColumn> columns)
+    private AssetValues Read(PriceColumn column, string name, ValueReader reader)
     {
-        IEnumerable<string> Cells(int column) =>
-            table.Rows.Select(row => row[column]).Where(cell => !NumberReader.IsMissing(cell));
-        int[] used = [.. columns.Select(column => column.Column).Distinct()];
-
-        // If all of a column's prices are like 1,234, both readings give the same returns.
-        bool BothMarksAgree() =>
-            unit is null && used.All(column => Cells(column).Select(NumberReader.IsAmbiguous).Distinct().Take(2).Count() < 2);
-        return table.Source.Numbers(used.SelectMany(Cells).Select(cell => cell.TrimEnd('%', ' ')), BothMarksAgree);
-    }
-
-    private double Read(Row row, int column, string asset)
-    {
-        string cell = row[column];
-        if (NumberReader.IsMissing(cell))
-            return double.NaN;
-        bool isPercent = cell.EndsWith('%');
-        if (isPercent && unit is null)
+        sheet.ThrowIfCancelled();
+        var asset = new AssetValues(column, name, Dates.Length);
+        int[] dates = dateIndices[column.Table];
+        int first = column.RowIndices.MinBy(index => column.Table.Dates[index]);
+        foreach (int index in column.RowIndices.Where(index => dates[index] >= 0))
         {
-            throw table.Source.Refuse(
-                row.Number,
-                $"{asset} is {Wording.Quote(cell)}, which is a return, not a price. Say so with PriceFileOptions.Returns = ReturnUnit.Percent."
+            double value = reader.Read(asset, column.Table.Rows[index], isFirst: index == first);
+            if (!double.IsNaN(value))
+                asset.Set(dates[index], index, value);
+        }
+        return asset;
+    }
+
+    private void LeaveOutWhatIsNoAsset()
+    {
+        LeaveOut(asset => !asset.Values.Any(double.IsFinite), "with no value on these dates.");
+        if (sheet.Options.HoldsReturns)
+        {
+            LeaveOut(
+                asset => Titles.MayBeRate(asset.Name) && !asset.Values.Any(share => share < -LargestLossOfCash),
+                "which is a riskless rate and no risky asset. To use it, name it with PriceFileOptions.RateColumn."
             );
         }
-        double value = numbers.TryRead(isPercent ? cell[..^1].TrimEnd() : cell, row.Number)
-            ?? throw table.Source.Refuse(
-                row.Number,
-                $"the {(unit is null ? "price" : "return")} of {asset} {Wording.Quote(cell)} is not a number."
-            );
-        if (unit is null)
-            return value;
-
-        // Kenneth French's library and CRSP write these numbers for a missing return.
-        isPercent |= unit == ReturnUnit.Percent;
-        if (value is -99.99 or -999 or -999.99 or -9999 || (!isPercent && value is -99 or -88 or -77 or -66))
-            return double.NaN;
-        double share = isPercent ? value / 100 : value;
-        return unit == ReturnUnit.Gross ? share - 1 : share;
     }
 
-    private void LeaveOutEmptyAssets()
+    private void LeaveOut(Predicate<AssetValues> fits, string reason)
     {
-        var empty = Assets.Where(asset => !asset.Values.Any(double.IsFinite)).ToList();
-        if (empty.Count == 0 || empty.Count == Assets.Count)
+        var found = Assets.FindAll(fits);
+        if (found.Count == 0 || found.Count == Assets.Count)
             return;
-        Assets.RemoveAll(empty.Contains);
-        table.Warn($"left out {Wording.List(empty.Select(asset => Wording.Quote(asset.Name)))}, with no value on these dates.");
+        Assets.RemoveAll(found.Contains);
+        sheet.Warn($"left out {Wording.List(found.Select(asset => Wording.Quote(asset.Name)))}, {reason}");
     }
 }

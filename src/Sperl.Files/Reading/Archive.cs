@@ -24,7 +24,8 @@ internal static class Archive
         if (files is not [var only])
         {
             throw new InputFileException(
-                $"{file.Name} is an archive of {files.Count} files. Unpack it, or if it is a spreadsheet, save it as .xlsx or CSV."
+                $"{file.Name} is an archive of {files.Count} files. "
+                    + "Unpack it, or if it is a spreadsheet, save it as .xlsx or CSV."
             );
         }
         int index = zip.Entries.IndexOf(only);

@@ -2,7 +2,7 @@ using System.Text.Unicode;
 
 namespace Sperl.Files;
 
-/// <summary>What one pass over a file's bytes tells its readers, so that a packed file is not unpacked for each question.</summary>
+/// <summary>What readers ask about a file's bytes. One pass answers all, since each pass unpacks a packed file.</summary>
 internal sealed record ByteSurvey(long Length, bool IsUtf8, bool HasQuote, bool HasHash)
 {
     private const int LongestCharacter = 4;

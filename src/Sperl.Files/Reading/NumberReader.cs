@@ -35,6 +35,9 @@ internal sealed partial class NumberReader(
 
     public static bool IsNumber(string cell) => ParseBothWays(cell.TrimEnd('%').TrimEnd()) != (null, null);
 
+    /// <summary>Whether a cell is meant as a number, though its formula may not have been computed.</summary>
+    public static bool IsNumberOrFormula(string cell) => IsNumber(cell) || cell == CellError.Uncomputed;
+
     public static bool IsAmbiguous(string cell) => ParseBothWays(cell) is ({ } point, { } comma) && point != comma;
 
     /// <summary>−∞ as Python, R, Julia and people write it.</summary>

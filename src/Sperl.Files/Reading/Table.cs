@@ -115,13 +115,13 @@ internal sealed class Table
     /// <summary>Whether # begins every row, so that it is part of an identifier such as #12, and marks no comment.</summary>
     public bool HashIsData => hashIsData ??= EveryRowHasHash();
 
-    public void RequireWidth(Row row, int width)
+    public void RequireWidth(Row row, int width, int offset = 0)
     {
         if (row.Width > width)
         {
             throw Refuse(
                 row.Number,
-                $"{Wording.Quote(row[row.Width - 1])} is in column {row.Width}, but the header has {width}. "
+                $"{Wording.Quote(row[row.Width - 1])} is in column {offset + row.Width}, but the header has {offset + width}. "
                     + "Quote any cell that holds the separator."
             );
         }

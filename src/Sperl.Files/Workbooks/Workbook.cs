@@ -72,7 +72,8 @@ internal abstract class Workbook(InputFile file) : IDisposable
         };
 
     protected static string ZeroMayBeUncomputed(int row) =>
-        $"the formula in row {row + 1} holds 0, and may never have been computed. Open the workbook in a spreadsheet and save it.";
+        $"the formula in row {row + 1} holds 0, and may never have been computed. "
+        + "Open the workbook in a spreadsheet and save it.";
 
     // A damaged workbook fails inside the parsers in more ways than they document.
     private static T Guarded<T>(InputFile file, Func<T> read)

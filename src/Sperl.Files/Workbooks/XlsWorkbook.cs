@@ -3,7 +3,7 @@ using ExcelDataReader;
 
 namespace Sperl.Files;
 
-/// <summary>An .xls file. ExcelDataReader gives its values, and <see cref="XlsFaults"/> the cells that it takes for empty.</summary>
+/// <summary>An .xls file. ExcelDataReader gives its values, and <see cref="XlsFaults"/> its errors.</summary>
 internal sealed class XlsWorkbook : Workbook
 {
     private readonly IExcelDataReader reader;

@@ -59,6 +59,31 @@ public sealed class WorkbookTests : Sandbox
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Faults))]
+    public void A_price_without_a_value_is_refused_even_if_its_whole_column_has_none(string cell, string message)
+    {
+        foreach (string other in new[] { "100", cell })
+        {
+            Sheet($"Date,A,B|2024-01-02,5,|2024-01-03,6,{cell}|2024-01-04,5,{other}|2024-01-05,6,{other}")
+                .Invoking(path => PriceFile.Read(path))
+                .Should()
+                .Throw<InputFileException>()
+                .WithMessage(message);
+        }
+    }
+
+    [Fact]
+    public void The_first_return_may_be_an_error_since_no_price_precedes_it()
+    {
+        string path = Sheet("""Date,A|2024-01,<c t="e"><v>#VALUE!</v></c>|2024-02,1%|2024-03,-2%|2024-04,3%""");
+
+        var file = PriceFile.Read(path, new() { Returns = ReturnUnit.Percent });
+
+        file.FirstDate.Should().Be(new DateOnly(2024, 2, 1));
+        file.Warnings.Should().ContainMatch("*row 2*#VALUE!*");
+    }
+
     [Fact]
     public void An_error_that_was_saved_as_text_names_no_state()
     {

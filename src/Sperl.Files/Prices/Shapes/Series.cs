@@ -71,7 +71,7 @@ internal sealed class Series
         Row[] sampled = Array.ConvertAll(sample, index => table.Rows[index]);
         return columns.ConvertAll(column =>
         {
-            table.ThrowIfCancelled();
+            table.Sheet.ThrowIfCancelled();
             string[] cells = Array.ConvertAll(sampled, row => row[column.Column]);
             var numbers = table.Source.Numbers(cells, bothMarksAgree: () => true);
             double[] values = [.. cells.Select((cell, i) => ParseLeniently(cell, sampled[i].Number, numbers))];

@@ -110,7 +110,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         var found = new List<Bars>();
         for (int first = 0; first + 3 <= kept.Count; first++)
         {
-            table.ThrowIfCancelled();
+            table.Sheet.ThrowIfCancelled();
 
             // A close that stands before its open, high and low must not be missed for the three alone.
             Bars? At(int start, int count) => start + count <= kept.Count ? Bars.Of(kept.GetRange(start, count)) : null;
@@ -218,7 +218,7 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         var taken = new HashSet<Series>();
         foreach (var first in kept)
         {
-            table.ThrowIfCancelled();
+            table.Sheet.ThrowIfCancelled();
             foreach (var second in Near(first).Where(other => other.Column.Column > first.Column.Column))
             {
                 if (!taken.Contains(first) && !taken.Contains(second) && PricePair.Of(first, second) is { } pair)

@@ -6,6 +6,10 @@ namespace Sperl.Files;
 /// <summary>
 /// One written date, as read with the day first. A month or quarter stands for its first day, and a year for its last.
 /// </summary>
+/// <param name="Year">With two digits or four.</param>
+/// <param name="Month">From 1.</param>
+/// <param name="Day">From 1.</param>
+/// <param name="MaySwap">Whether the text does not show which is the day and which the month.</param>
 internal readonly partial record struct DateParts(int Year, int Month, int Day, bool MaySwap = false)
 {
     // A bare number outside this range is not taken for a year. It covers the longest price histories.
@@ -14,6 +18,12 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
 
     private static readonly DateOnly SpreadsheetEpoch = new(1899, 12, 30);
 
+    /// <summary>Whether it is three numbers of two digits, so that the year may as well be the first.</summary>
+    public bool MayBeYearFirst => MaySwap && Year < 100;
+
+    /// <summary>A time without a date, as a live quote has: 16:00, 4:00 PM ET, or "Today 09:30:15".</summary>
+    public static bool IsTimeOfDay(string cell) => TimeOfDay().IsMatch(cell);
+
     /// <param name="cell">The text.</param>
     /// <param name="titled">Whether the column is known to hold dates, so that what could be a number is one.</param>
     public static DateParts? Of(string cell, bool titled)
@@ -21,6 +31,8 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
         if (cell.Length is < 4 or > 60)
             return null;
         string text = IgnoredParts().Replace(cell.Replace('年', '-').Replace('月', '-').Replace('日', ' '), "").TrimEnd();
+        if (text is [_, _, _, _, ':', ..])
+            text = text.Replace(':', '-');
         if (Scientific().IsMatch(text))
             text = double.Parse(text, CultureInfo.InvariantCulture).ToString("F0", CultureInfo.InvariantCulture);
         if (text.Length > 0 && text.All(char.IsAsciiDigit))
@@ -35,12 +47,21 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
 
     public int FullYear(int pivot) => Year >= 100 ? Year : Year + (Year < pivot ? 2000 : 1900);
 
+    /// <summary>The same text read in another order, if it leaves that open.</summary>
+    public DateParts In(DateOrder order) =>
+        order switch
+        {
+            DateOrder.Mdy when MaySwap => new(Year, Day, Month),
+            DateOrder.Ymd when MayBeYearFirst => new(Day, Month, Year),
+            _ => this,
+        };
+
     /// <summary>Null if the calendar has no such day.</summary>
-    public DateOnly? Resolve(DateOrder order, int pivot)
+    /// <param name="pivot">Years of two digits below this are in the 21st century.</param>
+    public DateOnly? Resolve(int pivot)
     {
-        var (month, day) = MaySwap && order == DateOrder.Mdy ? (Day, Month) : (Month, Day);
-        bool exists = month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(FullYear(pivot), month);
-        return exists ? new(FullYear(pivot), month, day) : null;
+        bool exists = Month is >= 1 and <= 12 && Day >= 1 && Day <= DateTime.DaysInMonth(FullYear(pivot), Month);
+        return exists ? new(FullYear(pivot), Month, Day) : null;
     }
 
     private static DateParts? OfWords(string text, bool titled)
@@ -84,7 +105,17 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
         {
             4 when number >= 1000 => new((int)number, 12, 31),
             5 => On(SpreadsheetEpoch.AddDays((int)number)),
-            6 when Digits(100, 10_000) is >= FirstYear and < EndYear => new(Digits(100, 10_000), Digits(1, 100), 1),
+            6 when Digits(100, 10_000) is >= FirstYear and < EndYear && Digits(1, 100) <= 12 => new(
+                Digits(100, 10_000),
+                Digits(1, 100),
+                1
+            ),
+            6 when Digits(100, 100) is >= 1 and <= 31 => new(
+                Digits(1, 100),
+                Digits(100, 100),
+                Digits(10_000, 100),
+                MaySwap: true
+            ),
             8 => new(Digits(1, 10_000), Digits(10_000, 100), Digits(1_000_000, 100), MaySwap: true),
             14 => OfNumber(number / 1_000_000, 8, titled: false),
 
@@ -112,12 +143,19 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
     )]
     private static partial Regex IgnoredParts();
 
-    // 2015Q1, Q1 2015 or 2015M03.
+    // 2015Q1, 2015M03, Q1 2015, Q1-15 or 1Q15.
     [GeneratedRegex(
-        @"^(?:(?<year>[0-9]{4})[- ]?(?:(?<quarter>Q)|M)(?<part>[0-9]{1,2})|(?<quarter>Q)(?<part>[1-4])[-/ ]?(?<year>[0-9]{4}))$",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+        """
+            ^(?: (?<year>[0-9]{4})[-/. ]?(?:(?<quarter>Q)|M)(?<part>[0-9]{1,2})
+               | (?<year>[0-9]{2})[-/ ]?(?<quarter>Q)(?<part>[1-4])
+               | (?:(?<quarter>Q)(?<part>[1-4])|(?<part>[1-4])(?<quarter>Q))[-/.'\ ]{0,2}(?<year>[0-9]{4}|[0-9]{2}) )$
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex PartOfYear();
+
+    [GeneratedRegex(@"^[^0-9]*[0-9]{1,2}(?::[0-9]{2}){1,2}(?:\.[0-9]+)?[^0-9]*$")]
+    private static partial Regex TimeOfDay();
 
     [GeneratedRegex(@"[0-9]+|\p{L}+")]
     private static partial Regex Word();
