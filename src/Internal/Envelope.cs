@@ -10,7 +10,7 @@ namespace Sperl;
 internal sealed class Envelope : IDisposable
 {
     /// <summary>The newest format. Every earlier one stays readable.</summary>
-    public const int NewestFormat = 2;
+    public const int NewestFormat = 3;
 
     /// <summary>The name of the field that holds the policy.</summary>
     public const string BodyName = "policy";

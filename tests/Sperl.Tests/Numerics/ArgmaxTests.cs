@@ -35,7 +35,7 @@ public sealed class ArgmaxTests
     [InlineData(-1)]
     public void A_peak_at_a_discontinuity_is_approached_from_its_high_side(double beyond)
     {
-        Argmax.Point best = Best(x => x <= 0.7 ? x : beyond, 0, 1);
+        Candidate best = Best(x => x <= 0.7 ? x : beyond, 0, 1);
 
         best.Action.Should().BeInRange(0.7 - 1e-9, 0.7);
         best.Cliff.Should().Be(double.IsFinite(beyond) ? Cliff.Jump : Cliff.Forbidden);
@@ -48,9 +48,18 @@ public sealed class ArgmaxTests
     [Fact]
     public void The_incumbent_stays_when_nothing_beats_it() => Best(_ => 1, 0, 1, incumbent: 0.37).Action.Should().Be(0.37);
 
-    private static Argmax.Point Best(Func<double, double> q, double low, double high, double? incumbent = null)
+    private static Candidate Best(Func<double, double> q, double low, double high, double? incumbent = null)
     {
-        var search = new Argmax(q, surrogate: null, scanPoints: 33, zooms: false);
+        var search = new Argmax<Function>(new(q), scanPoints: 33, zooms: false);
         return search.Over(low, high, search.Try(incumbent ?? low));
+    }
+
+    private readonly struct Function(Func<double, double> q) : IActionValue
+    {
+        public bool HasSurrogate => false;
+
+        public double At(double action) => q(action);
+
+        public double Roughly(double action) => q(action);
     }
 }

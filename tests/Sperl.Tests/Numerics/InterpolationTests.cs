@@ -70,7 +70,7 @@ public sealed class InterpolationTests
     {
         static double Broken(double x) => x < 0.4 ? x : 5 + Math.Abs(x - 1);
         double[] points = Uneven.Points;
-        var curve = new Curve(points, [0.4, 1], Array.ConvertAll(points, x => new[] { Broken(x) }), Interpolation.Cubic);
+        var curve = new Curve(points, [0.4, 1], [Array.ConvertAll(points, Broken)], _ => Interpolation.Cubic);
 
         foreach (double x in Between(0.1, 2))
             curve.At(0, x).Should().BeApproximately(Broken(x), 1e-12);
@@ -79,7 +79,14 @@ public sealed class InterpolationTests
     [Fact]
     public void A_curve_is_negative_infinity_on_a_piece_without_values()
     {
-        var curve = new Curve([0, 1, 2], [0.5], [null, [3], [4]], Interpolation.Cubic);
+        var curve = new Curve(
+            [0, 1, 2],
+            [0.5],
+            [
+                [double.NegativeInfinity, 3, 4],
+            ],
+            _ => Interpolation.Cubic
+        );
 
         new[] { 0.49, 0.5 }.Select(x => curve.At(0, x)).Should().Equal(double.NegativeInfinity, 2.5);
     }

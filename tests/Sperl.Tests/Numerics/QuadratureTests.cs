@@ -57,7 +57,10 @@ public sealed class QuadratureTests
     [Fact]
     public void The_rule_of_two_independent_shocks_multiplies_their_means()
     {
-        Quadrature rule = Shock.From(new LogNormal(0, 0.5)).And(Shock.Finite((1, 0.25), (3, 0.75))).Rule(levels: 2);
+        Quadrature rule = Shock
+            .From(new LogNormal(0, 0.5))
+            .And(Shock.Finite((1, 0.25), (3, 0.75)))
+            .Rule(default(Resolution).Raised(0, by: 2));
 
         double mean = rule.Values.Zip(rule.Chances, (value, chance) => chance * value[0] * value[1]).Sum();
 

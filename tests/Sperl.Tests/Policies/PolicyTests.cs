@@ -81,7 +81,7 @@ public sealed class PolicyTests : Sandbox
     }
 
     [Theory]
-    [InlineData("\"format\":1", "\"format\":3", "*format 3*Update Sperl*")]
+    [InlineData("\"format\":1", "\"format\":4", "*format 4*Update Sperl*")]
     [InlineData("tabular", "grid", "*kind 'grid', not 'tabular'*")]
     [InlineData("\"wait\"", "\"sleep\"", "*time 0*no action 'sleep'*")]
     [InlineData("\"pending\"", "null", "*not a saved tabular policy*")]

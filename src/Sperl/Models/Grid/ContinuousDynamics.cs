@@ -31,8 +31,6 @@ internal sealed class ContinuousDynamics : GridDynamics<Vec, Vec>
 
     public override int Statuses => 1;
 
-    public override (GridBranch Value, double Probability)[][] Options(int time, int status) => options;
-
     public override (Vec Next, double Reward) Step(int time, in GridSite site, GridChoice choice, int nextStatus, Vec shock) =>
         step(time, site.Position, choice.Amount, shock);
 
@@ -64,6 +62,8 @@ internal sealed class ContinuousDynamics : GridDynamics<Vec, Vec>
 
     protected override GridChoice RawChoiceOf(int time, in GridSite site, Vec action) =>
         new(0, action.Length == 1 ? action[0] : double.NaN);
+
+    protected override (GridBranch Value, double Probability)[][] RawOptions(int time, int status) => options;
 
     protected override (double Low, double High) RawBounds(int time, in GridSite site, int option) => bounds(time, site.Position);
 

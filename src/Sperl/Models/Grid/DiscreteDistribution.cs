@@ -16,12 +16,19 @@ internal static class DiscreteDistribution
     )
     {
         (T Value, double Probability)[] all = [.. outcomes];
-        double sum = all.Sum(outcome =>
-            Math.Abs(outcome.Probability) < RoundingError ? 0 : Require.NotNegative(outcome.Probability, "probability")
-        );
+        double sum = 0;
+        int possible = 0;
+        foreach (var outcome in all)
+        {
+            sum += Math.Abs(outcome.Probability) < RoundingError ? 0 : Require.NotNegative(outcome.Probability, "probability");
+            if (outcome.Probability > 0)
+                all[possible++] = outcome;
+        }
         if (Math.Abs(sum - 1) > SumTolerance + RoundingError)
             throw new ModelException($"The probabilities of {subject} sum to {sum:G10}, not 1.");
-        return [.. all.Where(outcome => outcome.Probability > 0).Select(outcome => (outcome.Value, outcome.Probability / sum))];
+        for (int i = 0; i < possible; i++)
+            all[i].Probability /= sum;
+        return possible == all.Length ? all : all[..possible];
     }
 
     public static T Draw<T>((T Value, double Probability)[] outcomes, Random random)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace Sperl;
@@ -20,6 +21,10 @@ internal record struct GridOutcome(double X, double Y, double Reward, double Cha
 internal abstract class GridDynamics(int horizon, Grid grid)
 {
     private readonly int dimension = grid.Axes.Length;
+    private readonly ConcurrentDictionary<(int Time, (int Status, int Option) From, GridBranch Branch), bool> lookups = new();
+
+    // By time and status, filled when first needed.
+    private (GridBranch Value, double Probability)[][]?[]? options;
 
     public int Horizon { get; } = Require.Horizon(horizon);
 
@@ -32,25 +37,33 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     /// <summary>Whether a step is a choice, which pays the reward, followed by a chance move.</summary>
     public virtual bool IsSplit => false;
 
-    /// <summary>For each option on offer, its branches and their chances.</summary>
-    public abstract (GridBranch Value, double Probability)[][] Options(int time, int status);
+    /// <summary>Whether dying pays anything.</summary>
+    public virtual bool HasBequest => false;
 
-    public (double Low, double High) Bounds(int time, in GridSite site, int option)
+    /// <summary>For each option on offer, its branches and their chances.</summary>
+    public (GridBranch Value, double Probability)[][] Options(int time, int status)
     {
-        var (low, high) = RawBounds(time, site, option);
-        return AreValid(low, high)
-            ? (low, high)
-            : throw new ModelException(
-                $"At time {time} in state {Show(site)}, the bounds are {(low, high)}. They must be finite and in order."
-            );
+        options ??= new (GridBranch, double)[checked(Horizon * Statuses)][][];
+        return options[time * Statuses + status] ??= WithFixedNodes(time, status);
+    }
+
+    /// <summary>The bounds for a self who must act.</summary>
+    public (double Low, double High) Bounds(int time, in GridSite site, int option) =>
+        TryBounds(time, site, option, out var bounds) ? bounds : throw BoundsFault(time, site, bounds);
+
+    /// <summary>The bounds. False means that they cross, so that no amount is allowed, as beyond a borrowing limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryBounds(int time, in GridSite site, int option, out (double Low, double High) bounds)
+    {
+        bounds = RawBounds(time, site, option);
+        return double.IsFinite(bounds.High - bounds.Low) ? bounds.Low <= bounds.High : throw BoundsFault(time, site, bounds);
     }
 
     /// <summary>The next state and the reward for one value of the shock, unchecked.</summary>
     public abstract (Vec Next, double Reward) Step(int time, in GridSite site, GridChoice choice, int nextStatus, Vec shock);
 
-    /// <summary>The post-decision state and the reward, in a split model.</summary>
-    public virtual (Vec After, double Reward) Choose(int time, in GridSite site, GridChoice choice) =>
-        throw new NotSupportedException();
+    /// <summary>The two halves of one option's step, in a split model.</summary>
+    public virtual StepSplit Split(int time, int status, int option) => throw new NotSupportedException();
 
     /// <summary>Takes a step for each node of a rule.</summary>
     public abstract void Expand(
@@ -61,10 +74,6 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         Quadrature rule,
         Span<GridOutcome> outcomes
     );
-
-    /// <summary>Makes the chance move of a split model for each node of a rule.</summary>
-    public virtual void ExpandAfter(int time, Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes) =>
-        throw new NotSupportedException();
 
     /// <summary>
     /// The terminal payoff, or the bequest of one who has died by this time. In a far tail, a faulty one is NaN.
@@ -118,6 +127,8 @@ internal abstract class GridDynamics(int horizon, Grid grid)
 
     public virtual string Show(int time, int status, GridChoice choice) => $"{choice.Amount:G6}";
 
+    protected abstract (GridBranch Value, double Probability)[][] RawOptions(int time, int status);
+
     protected abstract (double Low, double High) RawBounds(int time, in GridSite site, int option);
 
     protected abstract double RawPayoff(int time, in GridSite site, bool dies);
@@ -158,6 +169,31 @@ internal abstract class GridDynamics(int horizon, Grid grid)
                 + $"give the next state {next} and the reward {reward}. "
                 + $"The state needs {dimension} finite components, and the reward must be a number."
         );
+
+    private ModelException BoundsFault(int time, in GridSite site, (double Low, double High) bounds) =>
+        new($"At time {time} in state {Show(site)}, the bounds are {bounds}. They must be finite and in order.");
+
+    /// <summary>The options, with each shock kept to its starting nodes if the model gives no true answer between them.</summary>
+    private (GridBranch Value, double Probability)[][] WithFixedNodes(int time, int status)
+    {
+        var options = RawOptions(time, status);
+        if (!Array.Exists(options, branches => Array.Exists(branches, branch => branch.Value.Shock.CanBeRefined)))
+            return options;
+
+        // A chance move does not depend on the status that it comes from, so one probe serves them all.
+        bool LooksUp(int option, GridBranch branch) =>
+            lookups.GetOrAdd((time, IsSplit ? default : (status, option), branch with { Dies = false }), _ =>
+                NodeLookup.IsFound(this, time, status, option, branch)
+            );
+        GridBranch Fixed(int option, GridBranch branch) =>
+            branch.Shock.CanBeRefined && LooksUp(option, branch) ? branch with { Shock = branch.Shock.AtNodes } : branch;
+        return
+        [
+            .. options.Select(
+                (branches, option) => Array.ConvertAll(branches, branch => (Fixed(option, branch.Value), branch.Probability))
+            ),
+        ];
+    }
 
     private static bool AreValid(double low, double high) => low <= high && double.IsFinite(high - low);
 

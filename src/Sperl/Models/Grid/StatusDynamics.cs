@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>A <see cref="GridModel{TStatus, TOption}"/> for the solver, with its statuses and options numbered.</summary>
@@ -47,7 +49,7 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
 
     public override bool IsSplit => Lambdas.Step is null;
 
-    public override (GridBranch Value, double Probability)[][] Options(int time, int status) => MenuOf(time, status).Branches;
+    public override bool HasBequest => Lambdas.Bequest is not null;
 
     public TOption[] OptionValues(int time, int status) => MenuOf(time, status).Options;
 
@@ -63,16 +65,11 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     {
         if (Lambdas.Step is { } step)
             return step(time, StateOf(site), ActionOf(time, site.Status, choice), StatusValues[nextStatus], shock);
-        var (after, reward) = Choose(time, site, choice);
+        var (after, reward) = MenuOf(time, site.Status).Splits[choice.Option].Checked(site.Position, choice.Amount);
         return (double.IsFinite(reward) ? Lambdas.Chance!(time, after, StatusValues[nextStatus], shock) : site.Position, reward);
     }
 
-    public override (Vec After, double Reward) Choose(int time, in GridSite site, GridChoice choice)
-    {
-        var result = Lambdas.Choice!(time, StateOf(site), ActionOf(time, site.Status, choice));
-        bool isSound = double.IsFinite(result.Reward) && result.After.IsFinite && result.After.Length is 1 or 2;
-        return isSound || double.IsNegativeInfinity(result.Reward) ? result : throw ChoiceFault(time, site, choice, result);
-    }
+    public override StepSplit Split(int time, int status, int option) => MenuOf(time, status).Splits[option];
 
     public override void Expand(
         int time,
@@ -83,9 +80,10 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
         Span<GridOutcome> outcomes
     )
     {
-        if (IsSplit && Choose(time, site, choice) is { Reward: > double.NegativeInfinity } chosen)
+        StepSplit? split = IsSplit ? Split(time, site.Status, choice.Option) : null;
+        if (split?.Choose(site.Position, choice.Amount) is { Reward: > double.NegativeInfinity } chosen)
         {
-            ExpandAfter(time, chosen.After, nextStatus, rule, outcomes);
+            split.Expand(chosen.Position, nextStatus, rule, outcomes);
             for (int node = 0; node < rule.Values.Length; node++)
                 outcomes[node].Reward += chosen.Reward;
             return;
@@ -95,19 +93,6 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
             var (next, reward) = Step(time, site, choice, nextStatus, rule.Values[node]);
             if (!Record(next, reward, rule, node, out outcomes[node]))
                 throw Fault(time, site, choice, rule.Values[node], next, reward);
-        }
-    }
-
-    public override void ExpandAfter(int time, Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
-    {
-        var chance = Lambdas.Chance!;
-        TStatus status = StatusValues[nextStatus];
-        Vec[] shocks = rule.Values;
-        for (int node = 0; node < shocks.Length; node++)
-        {
-            Vec next = chance(time, after, status, shocks[node]);
-            if (!Record(next, 0, rule, node, out outcomes[node]))
-                throw ChanceFault(time, after, status, shocks[node], next);
         }
     }
 
@@ -134,6 +119,9 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     protected override GridChoice RawChoiceOf(int time, in GridSite site, GridAction<TOption> action) =>
         new(OptionOf(time, site, action.Option), action.Amount);
 
+    protected override (GridBranch Value, double Probability)[][] RawOptions(int time, int status) =>
+        MenuOf(time, status).Branches;
+
     protected override (double Low, double High) RawBounds(int time, in GridSite site, int option) =>
         Lambdas.Bounds(time, StateOf(site), OptionValues(time, site.Status)[option]);
 
@@ -159,42 +147,81 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
         {
             string subject = $"the risk at {place}{(option is NoOption ? "" : $" under option '{option}'")}";
             var risk = Lambdas.Risk(time, status, option) ?? throw new ModelException($"There is no list for {subject}.");
-            var alive = risk.Select(branch =>
-                    (Value: new GridBranch(NumberOf(branch.Status), branch.Shock ?? Shock.None), branch.Probability)
-                )
-                .ToList();
-            if (alive.Any(branch => !(branch.Probability >= -DiscreteDistribution.RoundingError)))
-                throw new ModelException($"A probability of {subject} is negative or not a number.");
-            return DiscreteDistribution.Normalised(
-                alive.SelectMany(branch =>
-                    new[]
-                    {
-                        (branch.Value, branch.Probability * survival),
-                        (branch.Value with { Dies = true }, branch.Probability * (1 - survival)),
-                    }
-                ),
-                subject
-            );
+            var branches = new List<(GridBranch, double)>(risk.TryGetNonEnumeratedCount(out int count) ? 2 * count : 0);
+            foreach (var (next, chance, shock) in risk)
+            {
+                var branch = new GridBranch(NumberOf(next), shock ?? Shock.None);
+                if (!(chance >= -DiscreteDistribution.RoundingError))
+                    throw new ModelException($"A probability of {subject} is negative or not a number.");
+                branches.Add((branch, chance * survival));
+                branches.Add((branch with { Dies = true }, chance * (1 - survival)));
+            }
+            return DiscreteDistribution.Normalised(branches, subject);
         }
 
         TOption[] options = Lambdas.Options is null
             ? [default!]
             : [.. Lambdas.Options(time, status) ?? throw new ModelException($"At {place}, the list of options is null.")];
-        return new(options, Array.ConvertAll(options, Branches));
+        DeclaredSplit[] splits = IsSplit
+            ? Array.ConvertAll(options, option => new DeclaredSplit(this, time, status, option))
+            : [];
+        return new(options, Array.ConvertAll(options, Branches), splits);
     }
 
-    private ModelException ChoiceFault(int time, in GridSite site, GridChoice choice, (Vec After, double Reward) result) =>
-        new(
-            $"At time {time} in state {Show(site)}, action {Show(time, site.Status, choice)} gives the post-decision position "
-                + $"{result.After} and the reward {result.Reward}. "
-                + "The position needs 1 or 2 finite components, and the reward must be a number."
-        );
+    private sealed record Menu(TOption[] Options, (GridBranch Value, double Probability)[][] Branches, DeclaredSplit[] Splits);
 
-    private ModelException ChanceFault(int time, Vec after, TStatus status, Vec shock, Vec next) =>
-        new(
-            $"At time {time}, the post-decision position {after}, next status '{status}' and shock {shock} give the next "
-                + $"position {next}. It needs {Grid.Axes.Length} finite components."
-        );
+    /// <summary>The model's <c>choice</c> and <c>chance</c> at one time, status and option.</summary>
+    private sealed class DeclaredSplit(StatusDynamics<TStatus, TOption> model, int time, TStatus status, TOption option)
+        : StepSplit
+    {
+        private readonly Func<int, GridState<TStatus>, GridAction<TOption>, (Vec After, double Reward)> choice = model
+            .Lambdas
+            .Choice!;
 
-    private sealed record Menu(TOption[] Options, (GridBranch Value, double Probability)[][] Branches);
+        public override PostDecision Choose(in Vec position, double amount)
+        {
+            var (after, reward) = Checked(position, amount);
+            return new(after.Length > 0 ? after[0] : double.NaN, after.Length > 1 ? after[1] : double.NaN, reward);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public (Vec After, double Reward) Checked(in Vec position, double amount)
+        {
+            var (after, reward) = choice(time, new(status, position), new(option, amount));
+            bool isSound =
+                double.IsFinite(reward)
+                && after.Length is 1 or 2
+                && double.IsFinite(after[0])
+                && (after.Length == 1 || double.IsFinite(after[1]));
+            return isSound || reward == double.NegativeInfinity
+                ? (after, reward)
+                : throw ChoiceFault(position, amount, after, reward);
+        }
+
+        public override void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
+        {
+            var chance = model.Lambdas.Chance!;
+            TStatus to = model.StatusValues[nextStatus];
+            Vec[] shocks = rule.Values;
+            for (int node = 0; node < shocks.Length; node++)
+            {
+                Vec next = chance(time, after, to, shocks[node]);
+                if (!model.Record(next, 0, rule, node, out outcomes[node]))
+                    throw ChanceFault(after, to, shocks[node], next);
+            }
+        }
+
+        private ModelException ChoiceFault(Vec position, double amount, Vec after, double reward) =>
+            new(
+                $"At time {time} in state {new GridState<TStatus>(status, position)}, action {new GridAction<TOption>(option, amount)} "
+                    + $"gives the post-decision position {after} and the reward {reward}. "
+                    + "The position needs 1 or 2 finite components, and the reward must be a number."
+            );
+
+        private ModelException ChanceFault(Vec after, TStatus to, Vec shock, Vec next) =>
+            new(
+                $"At time {time}, the post-decision position {after}, next status '{to}' and shock {shock} give the next "
+                    + $"position {next}. It needs {model.Grid.Axes.Length} finite components."
+            );
+    }
 }

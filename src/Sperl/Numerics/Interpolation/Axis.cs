@@ -38,12 +38,16 @@ internal sealed class Axis
             shift++;
 
         firstCellOfBucket = new int[Bucket(Last) + 1];
-        int filled = 0;
-        for (int cell = 0; cell + 1 < points.Length; cell++)
+        for (int cell = 1; cell + 1 < points.Length; cell++)
         {
-            for (long last = Bucket(points[cell + 1]); filled <= last; filled++)
-                firstCellOfBucket[filled] = cell;
+            long next = Bucket(points[cell]) + 1;
+            if (next < firstCellOfBucket.Length)
+                firstCellOfBucket[next] = cell;
         }
+
+        // A running maximum fills the buckets between, without the branches that a loop for each cell would mispredict.
+        for (int bucket = 1, cell = 0; bucket < firstCellOfBucket.Length; bucket++)
+            firstCellOfBucket[bucket] = cell = Math.Max(cell, firstCellOfBucket[bucket]);
     }
 
     public double[] Points { get; }
@@ -56,13 +60,16 @@ internal sealed class Axis
 
     /// <summary>The i with Points[i] ≤ x &lt; Points[i + 1], or the nearest such cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Cell(double x)
+    public int Cell(double x) =>
+        x >= Last ? Math.Max(0, Points.Length - 2)
+        : x > First ? InnerCell(x)
+        : 0;
+
+    /// <summary>The cell of an x with First ≤ x &lt; Last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int InnerCell(double x)
     {
         double[] points = Points;
-        if (x >= Last)
-            return Math.Max(0, points.Length - 2);
-        if (!(x > First))
-            return 0;
         int cell = firstCellOfBucket[Bucket(x)];
         while (points[cell + 1] <= x)
             cell++;
@@ -77,6 +84,9 @@ internal sealed class Axis
 
     /// <summary>This axis with a point added halfway between each two.</summary>
     public Axis Refined() => new([.. Points.Union(Points.Zip(Points.Skip(1), (a, b) => (a + b) / 2)).Order()]);
+
+    /// <summary>This axis, refined until it has at least so many points.</summary>
+    public Axis RefinedTo(int points) => Points.Length >= points ? this : Refined().RefinedTo(points);
 
     /// <summary>Every other point, and the last.</summary>
     public Axis Thinned() => new([.. Points.Where((_, i) => i % 2 == 0 || i == Points.Length - 1)]);

@@ -15,27 +15,22 @@ internal sealed class Curve
 
     /// <param name="points">In rising order, with at least one between any two breaks.</param>
     /// <param name="breaks">In rising order. A break belongs to the piece above it.</param>
-    /// <param name="rows">The functions' values at each point, or null.</param>
-    /// <param name="interpolation">How to fill in between points.</param>
-    public Curve(double[] points, double[] breaks, double[]?[] rows, Interpolation interpolation)
+    /// <param name="columns">Each function's values. Where the first is not finite, none has a value.</param>
+    /// <param name="interpolationAt">How to fill in the piece that holds a given point.</param>
+    public Curve(double[] points, double[] breaks, double[][] columns, Func<double, Interpolation> interpolationAt)
     {
-        Breaks = breaks;
-        pieces = new Spline[breaks.Length + 1][];
-        for (int piece = 0, from = 0; piece < pieces.Length; piece++)
+        double[] first = columns.Length > 0 ? columns[0] : points;
+        Breaks = WithEdgesOfGaps(points, breaks, first);
+        pieces = new Spline[Breaks.Length + 1][];
+        for (int piece = 0; piece < pieces.Length; piece++)
         {
-            int to = from;
-            while (to < points.Length && (piece == breaks.Length || points[to] < breaks[piece]))
-                to++;
-            if (to == from)
-                throw new ArgumentException("There must be a point on each side of each break.", nameof(breaks));
-            pieces[piece] = Splines(points, rows, from, to, interpolation);
-            from = to;
+            var (from, to) = PointsOf(piece, points, Breaks);
+            if (double.IsFinite(first[from]))
+                pieces[piece] = Splines(points, columns, from, to, interpolationAt(points[from]));
         }
     }
 
     public double[] Breaks { get; }
-
-    public int PieceAt(double x) => PieceAt(Breaks, x);
 
     /// <summary>How many of the breaks lie at or below x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,25 +49,46 @@ internal sealed class Curve
         return low;
     }
 
-    public bool HasValues(int piece) => pieces[piece] is not null;
+    /// <summary>The numbers of a piece's points, from the first to one past the last.</summary>
+    public static (int From, int To) PointsOf(int piece, double[] points, double[] breaks)
+    {
+        int from = piece == 0 ? 0 : PieceAt(points, Math.BitDecrement(breaks[piece - 1]));
+        int to = piece == breaks.Length ? points.Length : PieceAt(points, Math.BitDecrement(breaks[piece]));
+        return from < to
+            ? (from, to)
+            : throw new ArgumentException("There must be a point on each side of each break.", nameof(breaks));
+    }
+
+    public bool HasValuesAt(double x) => pieces[PieceAt(Breaks, x)] is not null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double At(int column, double x) => pieces[PieceAt(x)]?[column].At(x) ?? double.NegativeInfinity;
+    public double At(int column, double x) =>
+        pieces[PieceAt(Breaks, x)] is { } splines ? splines[column].At(x) : double.NegativeInfinity;
 
-    private static Spline[]? Splines(double[] points, double[]?[] rows, int from, int to, Interpolation interpolation)
+    /// <summary>The breaks, and one more wherever values end without one. It lies next to the last value.</summary>
+    private static double[] WithEdgesOfGaps(double[] points, double[] breaks, double[] values)
     {
-        if (rows.AsSpan(from..to).IndexOf((double[]?)null) >= 0)
-            return null;
-        var axis = new Axis(points[from..to]);
-        var splines = new Spline[rows[from]!.Length];
-        double[] values = new double[to - from];
+        List<double>? edges = null;
+        for (int i = 0; i + 1 < values.Length; i++)
+        {
+            bool isFinite = double.IsFinite(values[i]);
+            if (isFinite != double.IsFinite(values[i + 1]) && PieceAt(breaks, points[i]) == PieceAt(breaks, points[i + 1]))
+                (edges ??= []).Add(isFinite ? Math.BitIncrement(points[i]) : points[i + 1]);
+        }
+        return edges is null ? breaks : [.. breaks.Concat(edges).Order()];
+    }
+
+    private static Spline[] Splines(double[] points, double[][] columns, int from, int to, Interpolation interpolation)
+    {
+        bool isWhole = to - from == points.Length;
+        var axis = new Axis(isWhole ? points : points[from..to]);
+        var splines = new Spline[columns.Length];
         for (int column = 0; column < splines.Length; column++)
         {
-            for (int i = 0; i < values.Length; i++)
-                values[i] = rows[from + i]![column];
-            double? below = from == 0 ? TrendIfJagged(points, rows, column, 0, 1) : null;
-            double? above = to == points.Length ? TrendIfJagged(points, rows, column, to - 1, -1) : null;
-            splines[column] = new Spline(axis, values, interpolation, below, above);
+            double[] values = columns[column];
+            double? below = from == 0 ? TrendIfJagged(points, values, 0, 1) : null;
+            double? above = to == points.Length ? TrendIfJagged(points, values, to - 1, -1) : null;
+            splines[column] = new Spline(axis, isWhole ? values : values[from..to], interpolation, below, above);
         }
         return splines;
     }
@@ -81,19 +97,25 @@ internal sealed class Curve
     /// The mean slope next to an end, if the slopes there go up and down. The last cell's slope is then arbitrary, and
     /// extrapolating it could make states beyond the grid look better than they are.
     /// </summary>
-    private static double? TrendIfJagged(double[] points, double[]?[] rows, int column, int end, int inward)
+    private static double? TrendIfJagged(double[] points, double[] values, int end, int inward)
     {
         int cells = points.Length / PointsPerTrendCell;
-        double Slope(int a, int b) => ((rows[b]?[column] - rows[a]?[column]) ?? double.NaN) / (points[b] - points[a]);
+        if (cells < 2)
+            return null;
+        double Slope(int a, int b) => (values[b] - values[a]) / (points[b] - points[a]);
         double rises = 0;
         double falls = 0;
+        double slope = Slope(end, end + inward);
         for (int i = 1, node = end + inward; i < cells; i++, node += inward)
         {
-            double change = Slope(node, node + inward) - Slope(node - inward, node);
-            rises += Math.Max(change, 0);
-            falls += Math.Max(-change, 0);
+            double next = Slope(node, node + inward);
+            if (next > slope)
+                rises += next - slope;
+            else
+                falls += slope - next;
+            slope = next;
         }
         double trend = Slope(end, end + inward * cells);
-        return Math.Min(rises, falls) > Math.Abs(trend) ? trend : null;
+        return double.IsFinite(rises + falls) && Math.Min(rises, falls) > Math.Abs(trend) ? trend : null;
     }
 }

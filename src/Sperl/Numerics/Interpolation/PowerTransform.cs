@@ -15,6 +15,9 @@ internal sealed class PowerTransform
     // Four points fix the power law, and a fifth tests it.
     private const int FewestPoints = 5;
 
+    // Enough to judge a power law for extrapolation. By trial.
+    private const int SamplePoints = 25;
+
     // Thresholds of Roughness, by trial. Below the first, values are a parabola. Below the second, plain cubics suffice.
     private const double ParabolaRoughness = 1e-7;
     private const double CubicRoughness = 2e-3;
@@ -49,11 +52,34 @@ internal sealed class PowerTransform
         this.power = power;
     }
 
-    /// <summary>Whether plain cubics would do much worse between the points. Extrapolation always uses the transform.</summary>
-    public bool IsNeededInside { get; private set; }
-
     /// <summary>Whether the values follow the power law all but exactly.</summary>
     public bool IsExact { get; private set; }
+
+    /// <summary>A transform for use between the points: one that is exact, or that mends what plain cubics would miss.</summary>
+    public static PowerTransform? FitIfNeeded(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
+    {
+        if (points.Length < FewestPoints)
+            return null;
+        if (Roughness(points, values) > CubicRoughness)
+            return Fit(points, values);
+        return LooksLikePowerLaw(points, values) && Fit(points, values) is { IsExact: true } exact ? exact : null;
+    }
+
+    /// <summary>As <see cref="Fit"/>, on a few dozen of the points.</summary>
+    public static PowerTransform? FitToSample(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
+    {
+        if (points.Length <= 2 * SamplePoints)
+            return Fit(points, values);
+        Span<double> x = stackalloc double[SamplePoints];
+        Span<double> v = stackalloc double[SamplePoints];
+        for (int i = 0; i < SamplePoints; i++)
+        {
+            int point = (int)((points.Length - 1L) * i / (SamplePoints - 1));
+            x[i] = points[point];
+            v[i] = values[point];
+        }
+        return Fit(x, v);
+    }
 
     /// <summary>A transform that makes these values much straighter, or null.</summary>
     public static PowerTransform? Fit(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
@@ -64,9 +90,7 @@ internal sealed class PowerTransform
         if (plain < ParabolaRoughness || Through(points, values) is not { } transform)
             return null;
 
-        double[] straightened = new double[values.Length];
-        for (int i = 0; i < values.Length; i++)
-            straightened[i] = transform.Apply(values[i]);
+        double[] straightened = transform.Apply(values);
         double rest = Roughness(points, straightened);
         if (!(rest < UsefulShare * plain))
             return null;
@@ -74,7 +98,6 @@ internal sealed class PowerTransform
         bool isExact = rest < ExactShare * plain;
         transform.IsExact = isExact;
         transform.floor = straightened[0] * (isExact ? ExactReach : ApproximateReach);
-        transform.IsNeededInside = isExact || plain > CubicRoughness;
         transform.hasPole = isExact && transform.slope > 0 && transform.power < 1e-6;
         return transform;
     }
@@ -84,9 +107,19 @@ internal sealed class PowerTransform
     {
         double rise = (value - reference) / slope;
         double grown = 1 + power * rise;
+        if (power == -1)
+            return grown > 0 ? 1 / grown : double.NaN;
 
         // Kahan's form of log(1 + x), which keeps its digits as the power nears 0.
         return Math.Exp(grown == 1 ? rise : Math.Log(grown) * rise / (grown - 1));
+    }
+
+    public double[] Apply(ReadOnlySpan<double> values)
+    {
+        double[] straightened = new double[values.Length];
+        for (int i = 0; i < values.Length; i++)
+            straightened[i] = Apply(values[i]);
+        return straightened;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -109,6 +142,22 @@ internal sealed class PowerTransform
         return Math.Abs(y) > SeriesLimit
             ? (Math.Exp(y) - 1) / power
             : log * (1 + y * (1 / 2.0 + y * (1 / 6.0 + y * (1 / 24.0 + y * (1 / 120.0 + y * (1 / 720.0))))));
+    }
+
+    /// <summary>A quick test on a fine grid: under a power law, the risk tolerance −V′/V″ is linear in x.</summary>
+    private static bool LooksLikePowerLaw(ReadOnlySpan<double> x, ReadOnlySpan<double> v)
+    {
+        static (double X, double Tolerance) Near(int i, ReadOnlySpan<double> x, ReadOnlySpan<double> v)
+        {
+            double secant = (v[i + 1] - v[i]) / (x[i + 1] - x[i]);
+            double curvature = ((v[i + 2] - v[i + 1]) / (x[i + 2] - x[i + 1]) - secant) / (x[i + 2] - x[i]);
+            double centre = (x[i] + x[i + 1] + x[i + 2]) / 3;
+            return (centre, -(secant + curvature * (2 * centre - x[i] - x[i + 1])) / (2 * curvature));
+        }
+        int last = x.Length - 3;
+        var (low, middle, high) = (Near(last / 8, x, v), Near((last + 1) / 2, x, v), Near(last, x, v));
+        double onLine = low.Tolerance + (high.Tolerance - low.Tolerance) * (middle.X - low.X) / (high.X - low.X);
+        return Math.Abs(onLine / middle.Tolerance - 1) < CubicRoughness;
     }
 
     /// <summary>The power law through four points that are spread over the range.</summary>
@@ -193,7 +242,7 @@ internal sealed class PowerTransform
         {
             double nextSecant = (v[i] - v[i - 1]) / (x[i] - x[i - 1]);
             double nextBend = (nextSecant - secant) / (x[i] - x[i - 2]);
-            sum += Math.Min(1, Math.Abs((nextBend - bend) * (x[i] - x[i - 3]) / secant));
+            sum += double.MinNative(1, Math.Abs((nextBend - bend) * (x[i] - x[i - 3]) / secant));
             secant = nextSecant;
             bend = nextBend;
         }

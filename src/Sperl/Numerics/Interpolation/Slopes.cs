@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Sperl;
 
 /// <summary>
@@ -14,82 +16,92 @@ internal static class Slopes
     /// <summary>Second differences that agree to this share are those of one parabola. It leaves room for rounding.</summary>
     public const double SameCurvature = 1e-5;
 
+    private const int Stencil = 5;
+
     // A limited slope stays within this factor of the gentler secant. Up to 3 keeps a cubic monotone (Fritsch and Carlson).
     private const double SlopeLimit = 2;
 
     // Keeps differences next to a pole finite.
     private const double LargestDifference = 1e300;
 
-    public static double[] Of(ReadOnlySpan<double> x, ReadOnlySpan<double> values)
+    public static void Of(ReadOnlySpan<double> x, ReadOnlySpan<double> values, Span<double> slopes)
     {
         int count = x.Length;
-        double[] slopes = new double[count];
-        if (count == 1)
-            return slopes;
-        double[] first = Differences(x, values, 1);
-        if (count == 2)
-            return [first[0], first[0]];
-        double[] second = Differences(x, first, 2);
-        double[] third = Differences(x, second, 3);
-        double[] fourth = count > 4 ? Differences(x, third, 4) : [0];
+        using var scratch = new Borrowed(4 * count);
+        ReadOnlySpan<double> first = Differences(x, values, 1, scratch.Span);
+        if (count <= 2)
+        {
+            slopes.Fill(count == 1 ? 0 : first[0]);
+            return;
+        }
+        ReadOnlySpan<double> second = Differences(x, first, 2, scratch.Span[count..]);
+        ReadOnlySpan<double> third = Differences(x, second, 3, scratch.Span[(2 * count)..]);
+        ReadOnlySpan<double> fourth = count > 4 ? Differences(x, third, 4, scratch.Span[(3 * count)..]) : [0];
 
-        int stencil = Math.Min(5, count);
+        int stencil = Math.Min(Stencil, count);
         for (int i = 0; i < count; i++)
         {
-            int start = Math.Clamp(i - 2, 0, count - stencil);
-            double least = double.PositiveInfinity;
-            double most = double.NegativeInfinity;
-            for (int j = start; j + 3 <= start + stencil; j++)
-            {
-                double parabola = first[j] + second[j] * (2 * x[i] - x[j] - x[j + 1]);
-                least = Math.Min(least, parabola);
-                most = Math.Max(most, parabola);
-            }
-
+            int start = Math.Min(Math.Max(i - 2, 0), count - stencil);
             double left = first[Math.Max(i - 1, 0)];
             double right = first[Math.Min(i, count - 2)];
-            if (count > 3 && most - least <= Agreement * Math.Max(Math.Abs(left), Math.Abs(right)))
+            if (count > 3)
             {
                 double a = x[i] - x[start];
                 double b = x[i] - x[start + 1];
                 double c = x[i] - x[start + 2];
                 double d = x[i] - x[start + 3];
-                slopes[i] =
-                    first[start]
-                    + second[start] * (a + b)
-                    + third[start] * (a * b + c * (a + b))
-                    + fourth[start] * (a * b * (c + d) + c * d * (a + b));
+
+                // The slopes at this point of the parabolas within the stencil.
+                double lower = first[start] + second[start] * (a + b);
+                double middle = first[start + 1] + second[start + 1] * (b + c);
+                double upper = count > 4 ? first[start + 2] + second[start + 2] * (c + d) : middle;
+                double most = double.MaxNative(lower, double.MaxNative(middle, upper));
+                double least = double.MinNative(lower, double.MinNative(middle, upper));
+                if (most - least <= Agreement * double.MaxNative(Math.Abs(left), Math.Abs(right)))
+                {
+                    slopes[i] =
+                        lower + third[start] * (a * b + c * (a + b)) + fourth[start] * (a * b * (c + d) + c * d * (a + b));
+                    continue;
+                }
             }
-            else if (Math.Sign(left) == Math.Sign(right) && left != 0)
-            {
-                int j = Math.Clamp(i - 1, 0, count - 3);
-                double parabola = first[j] + second[j] * (2 * x[i] - x[j] - x[j + 1]);
-                double smaller = Math.Abs(left) < Math.Abs(right) ? left : right;
-                slopes[i] = smaller * Math.Clamp(parabola / smaller, 1 / SlopeLimit, SlopeLimit);
-            }
+            int j = Math.Clamp(i - 1, 0, count - 3);
+            slopes[i] = Limited(first[j] + second[j] * (2 * x[i] - x[j] - x[j + 1]), left, right);
         }
-        return slopes;
     }
 
-    /// <summary>
-    /// Half the second derivative, if the five points from <paramref name="start"/> lie on a parabola, and else 0.
-    /// </summary>
-    public static double CurvatureIfParabola(ReadOnlySpan<double> x, ReadOnlySpan<double> values, int start)
+    /// <summary>Half the second derivative, if the five points at one end lie on a parabola, and else 0.</summary>
+    public static double CurvatureIfParabola(ReadOnlySpan<double> x, ReadOnlySpan<double> values, bool atStart)
     {
-        if (x.Length < 5)
+        if (x.Length < Stencil)
             return 0;
-        x = x.Slice(start, 5);
-        double[] second = Differences(x, Differences(x, values.Slice(start, 5), 1), 2);
-        return Math.Abs(second[0] - second[1]) + Math.Abs(second[2] - second[1]) < SameCurvature * Math.Abs(second[1])
-            ? second[1]
-            : 0;
+        Range end = atStart ? ..Stencil : ^Stencil..;
+        ReadOnlySpan<double> first = Differences(x[end], values[end], 1, stackalloc double[Stencil]);
+        ReadOnlySpan<double> second = Differences(x[end], first, 2, stackalloc double[Stencil]);
+        double spread = Math.Abs(second[0] - second[1]) + Math.Abs(second[2] - second[1]);
+        return spread < SameCurvature * Math.Abs(second[1]) ? second[1] : 0;
+    }
+
+    private static double Limited(double slope, double leftSecant, double rightSecant)
+    {
+        if (Math.Sign(leftSecant) != Math.Sign(rightSecant) || leftSecant == 0)
+            return 0;
+        double gentler = Math.Abs(leftSecant) < Math.Abs(rightSecant) ? leftSecant : rightSecant;
+        return gentler * Math.Clamp(slope / gentler, 1 / SlopeLimit, SlopeLimit);
     }
 
     /// <summary>Newton's divided differences of an order, from those of the order below. Overflow is cut off.</summary>
-    private static double[] Differences(ReadOnlySpan<double> x, ReadOnlySpan<double> below, int order)
+    private static Span<double> Differences(ReadOnlySpan<double> x, ReadOnlySpan<double> below, int order, Span<double> room)
     {
-        double[] result = new double[below.Length - 1];
-        for (int i = 0; i < result.Length; i++)
+        Span<double> result = room[..(below.Length - 1)];
+        var largest = Vector.Create(LargestDifference);
+        int i = 0;
+        for (; i + Vector<double>.Count <= result.Length; i += Vector<double>.Count)
+        {
+            Vector<double> rise = Vector.Create(below[(i + 1)..]) - Vector.Create(below[i..]);
+            Vector<double> run = Vector.Create(x[(i + order)..]) - Vector.Create(x[i..]);
+            Vector.ClampNative(rise / run, -largest, largest).CopyTo(result[i..]);
+        }
+        for (; i < result.Length; i++)
             result[i] = Math.Clamp((below[i + 1] - below[i]) / (x[i + order] - x[i]), -LargestDifference, LargestDifference);
         return result;
     }

@@ -15,83 +15,115 @@ internal enum Interpolation
 }
 
 /// <summary>
-/// One continuous function, as a cubic in each cell. Beyond its ends it goes on along its tangent, or along the parabola or
-/// power law that it has followed.
+/// One continuous function, as a line or a cubic in each cell. Beyond its ends it goes on along its tangent, or along the
+/// parabola or power law that it has followed.
 /// </summary>
 internal sealed class Spline
 {
     private readonly Axis axis;
-    private readonly PowerTransform? transform;
-    private readonly bool transformsInside;
+    private readonly double[] values;
+    private readonly bool maySeekPowerLaw;
+    private readonly double? slopeBelow;
+    private readonly double? slopeAbove;
 
-    // Entry i is a polynomial in x − Points[i] that holds from that point on. An extra last entry holds below the first point.
-    private readonly Cubic[] cubics;
+    // Entry i is a polynomial in x − Points[i], and the last is the tangent at the last point. A linear spline has none.
+    private readonly Cubic[]? cubics;
+
+    // If there is one, the cubics give transformed values.
+    private readonly PowerTransform? transform;
+
+    // Few splines are ever extrapolated, and the search for a power law is dear.
+    private Extrapolation? extrapolation;
 
     /// <param name="axis">The points.</param>
-    /// <param name="values">The value at each.</param>
+    /// <param name="values">The value at each. The spline keeps the array.</param>
     /// <param name="interpolation">How to fill in between them.</param>
     /// <param name="slopeBelow">The slope to go on with below the first point, if its own cannot be trusted.</param>
     /// <param name="slopeAbove">The same above the last point.</param>
     public Spline(Axis axis, double[] values, Interpolation interpolation, double? slopeBelow = null, double? slopeAbove = null)
     {
         this.axis = axis;
-        double[] x = axis.Points;
-        transform =
-            interpolation == Interpolation.Straightened && (slopeBelow ?? slopeAbove) is null
-                ? PowerTransform.Fit(x, values)
-                : null;
-        transformsInside = transform?.IsNeededInside == true;
-        if (transformsInside)
-            values = Array.ConvertAll(values, transform!.Apply);
-
-        cubics = new Cubic[x.Length + 1];
-        double[]? slopes = interpolation == Interpolation.Linear ? null : Slopes.Of(x, values);
-        double secant = 0;
-        for (int i = 0; i + 1 < x.Length; i++)
-        {
-            double perWidth = 1 / (x[i + 1] - x[i]);
-            secant = (values[i + 1] - values[i]) * perWidth;
-            double start = slopes?[i] ?? secant;
-            double end = slopes?[i + 1] ?? secant;
-            double square = (2 * (secant - start) + (secant - end)) * perWidth;
-            cubics[i] = new(values[i], start, square, (start - secant + (end - secant)) * perWidth * perWidth);
-        }
-
-        bool mayBeParabola = slopes is not null && transform is null;
-        cubics[^2] = new(
-            values[^1],
-            slopeAbove ?? slopes?[^1] ?? secant,
-            mayBeParabola ? Slopes.CurvatureIfParabola(x, values, x.Length - 5) : 0,
-            0
-        );
-        cubics[^1] = new(
-            values[0],
-            slopeBelow ?? cubics[0].Slope,
-            mayBeParabola ? Slopes.CurvatureIfParabola(x, values, 0) : 0,
-            0
-        );
-        if (transform is not null && !transformsInside)
-        {
-            cubics[^2] = Straightened(cubics[^2], transform);
-            cubics[^1] = Straightened(cubics[^1], transform);
-        }
+        this.values = values;
+        this.slopeBelow = slopeBelow;
+        this.slopeAbove = slopeAbove;
+        if (interpolation == Interpolation.Linear)
+            return;
+        maySeekPowerLaw = interpolation == Interpolation.Straightened && (slopeBelow ?? slopeAbove) is null;
+        transform = maySeekPowerLaw ? PowerTransform.FitIfNeeded(axis.Points, values) : null;
+        cubics = Hermite(axis.Points, transform is null ? values : transform.Apply(values));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double x)
     {
-        int point = x >= axis.Last ? cubics.Length - 2 : axis.Cell(x);
-        double step = x - axis.Points[point];
-        ref readonly Cubic cubic = ref cubics[step < 0 ? cubics.Length - 1 : point];
-        double value = cubic.Value + step * (cubic.Slope + step * (cubic.Square + step * cubic.Cube));
-        return transformsInside || (transform is not null && (step < 0 || x >= axis.Last)) ? transform!.Invert(value) : value;
+        if (!(x >= axis.First && x < axis.Last))
+            return x == axis.Last ? values[^1] : Beyond(x);
+        int cell = axis.InnerCell(x);
+        double step = x - axis.Points[cell];
+        if (cubics is null)
+            return values[cell] + step * Secant(cell);
+        double value = cubics[cell].At(step);
+        return transform is null ? value : transform.Invert(value);
     }
 
-    private static Cubic Straightened(Cubic tangent, PowerTransform transform)
+    private static Cubic[] Hermite(double[] x, double[] values)
     {
-        double straight = transform.Apply(tangent.Value);
-        return new(straight, tangent.Slope / transform.SlopeAt(straight), 0, 0);
+        using var slopes = new Borrowed(x.Length);
+        Slopes.Of(x, values, slopes.Span);
+        var cubics = GC.AllocateUninitializedArray<Cubic>(x.Length);
+        for (int i = 0; i + 1 < x.Length; i++)
+        {
+            double perWidth = 1 / (x[i + 1] - x[i]);
+            double secant = (values[i + 1] - values[i]) * perWidth;
+            double start = slopes.Span[i];
+            double end = slopes.Span[i + 1];
+            double square = (2 * (secant - start) + (secant - end)) * perWidth;
+            cubics[i] = new(values[i], start, square, (start - secant + (end - secant)) * perWidth * perWidth);
+        }
+        cubics[^1] = new(values[^1], slopes.Span[^1], 0, 0);
+        return cubics;
     }
 
-    private readonly record struct Cubic(double Value, double Slope, double Square, double Cube);
+    private double Secant(int cell) => (values[cell + 1] - values[cell]) * (1 / (axis.Points[cell + 1] - axis.Points[cell]));
+
+    private double Beyond(double x)
+    {
+        var (below, above, law) = extrapolation ??= Extrapolate();
+        double value = x < axis.First ? below.At(x - axis.First) : above.At(x - axis.Last);
+        return law is null ? value : law.Invert(value);
+    }
+
+    private Extrapolation Extrapolate()
+    {
+        double[] x = axis.Points;
+        if (cubics is null)
+        {
+            var (first, last) = x.Length < 2 ? (0, 0) : (Secant(0), Secant(x.Length - 2));
+            return new(new(values[0], slopeBelow ?? first, 0, 0), new(values[^1], slopeAbove ?? last, 0, 0), null);
+        }
+
+        var below = new Cubic(cubics[0].Value, slopeBelow ?? cubics[0].Slope, 0, 0);
+        var above = new Cubic(cubics[^1].Value, slopeAbove ?? cubics[^1].Slope, 0, 0);
+        if (transform is not null)
+            return new(below, above, transform);
+        if (maySeekPowerLaw && PowerTransform.FitToSample(x, values) is { } law)
+            return new(below.Straightened(law), above.Straightened(law), law);
+        below = below with { Square = Slopes.CurvatureIfParabola(x, values, atStart: true) };
+        above = above with { Square = Slopes.CurvatureIfParabola(x, values, atStart: false) };
+        return new(below, above, null);
+    }
+
+    private readonly record struct Cubic(double Value, double Slope, double Square, double Cube)
+    {
+        public double At(double step) => Value + step * (Slope + step * (Square + step * Cube));
+
+        /// <summary>The tangent of the transformed function.</summary>
+        public Cubic Straightened(PowerTransform law)
+        {
+            double straight = law.Apply(Value);
+            return new(straight, Slope / law.SlopeAt(straight), 0, 0);
+        }
+    }
+
+    private sealed record Extrapolation(Cubic Below, Cubic Above, PowerTransform? Transform);
 }

@@ -34,7 +34,9 @@ internal static class AllowedActions
 
     private static GridChoice? Search(PolicyTable policy, int time, GridSite site, GridChoice start)
     {
-        var (low, high) = policy.Model.Bounds(time, site, start.Option);
+        if (!policy.Model.TryBounds(time, site, start.Option, out var bounds))
+            return null;
+        var (low, high) = bounds;
         double centre = Math.Clamp(start.Amount, low, high);
         bool Allows(double amount) => IsAllowed(policy, time, site, start with { Amount = amount }, looksAhead: true);
 
@@ -71,13 +73,19 @@ internal static class AllowedActions
         GridDynamics model = policy.Model;
         bool isLast = time + 1 == model.Horizon;
         looksAhead = looksAhead && !isLast && policy.HasDeadEnds(time + 1);
-        if (model.IsSplit && double.IsNegativeInfinity(model.Choose(time, site, choice).Reward))
+        if (
+            model.IsSplit
+            && double.IsNegativeInfinity(
+                model.Split(time, site.Status, choice.Option).Choose(site.Position, choice.Amount).Reward
+            )
+        )
             return false;
 
         foreach (var (branch, _) in model.Options(time, site.Status)[choice.Option])
         {
             bool ends = isLast || branch.Dies;
-            if (model.IsSplit && !ends && !looksAhead)
+            bool mayRuleOut = branch.Dies ? model.HasBequest : isLast || looksAhead;
+            if (model.IsSplit && !mayRuleOut)
                 continue;
             foreach (Vec shock in branch.Shock.Probes)
             {

@@ -1,8 +1,8 @@
 namespace Sperl;
 
 /// <summary>
-/// A policy for a <see cref="ContinuousModel"/>, interpolated between points but never across a jump. Beyond the grid it is the
-/// action at the edge, scaled down where the bounds narrow. It keeps within the bounds, and away from actions that are ruled out.
+/// A policy for a <see cref="ContinuousModel"/>, interpolated between points but never across a jump. Beyond the grid it goes on
+/// in a straight line. It keeps within the bounds, and away from actions that are ruled out.
 /// </summary>
 public sealed class GridPolicy : IPolicy<Vec, Vec>
 {

@@ -22,11 +22,9 @@ internal static class GridPolicyFile
         [
             .. policy.Periods.Select((period, time) => period.Select((_, status) => Store(time, status)).ToArray()),
         ];
-        PolicyFile.Save(
-            path,
-            Kind,
-            new StoredGrid(Array.ConvertAll(policy.Grid.Axes, axis => axis.Points), policy.IsFormat1, periods)
-        );
+        double[][] axes = Array.ConvertAll(policy.Grid.Axes, axis => axis.Points);
+        var stored = new StoredGrid(axes, policy.Periods[0][0][0].IsLinear, periods, Extrapolates: policy.Format == 3);
+        PolicyFile.Save(path, Kind, stored, format: stored.Extrapolates ? 3 : 2);
     }
 
     public static PolicyTable Load(string path, GridDynamics model) =>
@@ -41,6 +39,10 @@ internal static class GridPolicyFile
     {
         Grid grid = GridOf(stored.Axes, model);
         PolicyFile.ExpectHorizon(stored.Periods.Length, model.Horizon);
+        int format =
+            stored.Extrapolates ? 3
+            : stored.Linear ? 1
+            : 2;
         var periods = new PolicyLine[model.Horizon][][];
         for (int time = 0; time < periods.Length; time++)
         {
@@ -59,13 +61,13 @@ internal static class GridPolicyFile
                     $"At time {time} it has the status and options '{string.Join(", ", saved.Names)}', not '{string.Join(", ", names)}'."
                 );
                 int options = model.Options(time, status).Length;
-                periods[time][status] = Array.ConvertAll(saved.Lines, line => Rebuild(line, options, stored.Linear));
+                periods[time][status] = Array.ConvertAll(saved.Lines, line => Rebuild(line, options, stored.Linear, format));
             }
         }
-        return new(model, grid, periods, stored.Linear);
+        return new(model, grid, periods, format);
     }
 
-    private static PolicyLine Rebuild(StoredLine? line, int options, bool isLinear)
+    private static PolicyLine Rebuild(StoredLine? line, int options, bool isLinear, int format)
     {
         PolicyFile.Expect(
             line is not null && line.Amounts.Length == line.Points.Length && line.Amounts.All(double.IsFinite),
@@ -74,11 +76,16 @@ internal static class GridPolicyFile
         PolicyFile.Expect(
             line!.Options.Length == line.Breaks.Length + 1
                 && line.Bindings.Length == line.Options.Length
-                && line.Options.All(option => option >= (isLinear ? 0 : -1) && option < options),
+                && line.Options.All(option => option >= (format == 1 ? 0 : -1) && option < options),
             "It lacks an option for some stretch of the grid."
         );
+        static bool Rise(double[] numbers) =>
+            numbers.All(double.IsFinite) && numbers.Zip(numbers.Skip(1)).All(pair => pair.First < pair.Second);
+        PolicyFile.Expect(Rise(line.Points) && Rise(line.Breaks), "Its points or breaks are not in rising order.");
+        for (int piece = 0; piece < line.Options.Length; piece++)
+            Curve.PointsOf(piece, line.Points, line.Breaks);
         Regime[] regimes = [.. line.Options.Zip(line.Bindings, (option, binding) => new Regime(option, binding))];
-        return new(line.Points, line.Amounts, line.Breaks, regimes, isLinear ? Interpolation.Linear : Interpolation.Cubic);
+        return new(line.Points, line.Amounts, line.Breaks, regimes, isLinear);
     }
 
     private static PolicyTable Rebuild(StoredFormat1 stored, GridDynamics model)
@@ -106,7 +113,8 @@ internal static class GridPolicyFile
 
     internal sealed record StoredFormat1(double[][] Axes, double[][] Actions);
 
-    internal sealed record StoredGrid(double[][] Axes, bool Linear, StoredStatus[][] Periods);
+    /// <summary>Only format 3 extrapolates. A linear policy that does not is one of format 1, saved again.</summary>
+    internal sealed record StoredGrid(double[][] Axes, bool Linear, StoredStatus[][] Periods, bool Extrapolates = false);
 
     internal sealed record StoredStatus(string[] Names, StoredLine[] Lines);
 

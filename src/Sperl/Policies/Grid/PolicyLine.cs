@@ -1,44 +1,80 @@
 namespace Sperl;
 
 /// <summary>A policy along the first state variable, at one time and status.</summary>
-internal sealed class PolicyLine
+/// <param name="points">In rising order, with at least one between any two breaks.</param>
+/// <param name="amounts">The amount at each.</param>
+/// <param name="breaks">Where the policy may jump or have a kink. A break belongs to the piece above it.</param>
+/// <param name="regimes">One for each piece between breaks.</param>
+/// <param name="isLinear">Whether every piece is interpolated linearly. One on a lattice always is.</param>
+internal sealed class PolicyLine(double[] points, double[] amounts, double[] breaks, Regime[] regimes, bool isLinear)
 {
     /// <summary>A change of this share of the amount counts as a jump. It is the default tolerance of the check.</summary>
     public const double NoticeableJump = 0.005;
 
-    private readonly Curve curve;
+    /// <summary>An amount that passes through 0 is measured against this share of the largest nearby. By trial.</summary>
+    public const double LeastScale = 0.02;
 
-    public PolicyLine(double[] points, double[] amounts, double[] breaks, Regime[] regimes, Interpolation interpolation)
+    // Each is built when first read, and many never are.
+    private readonly Spline?[] splines = new Spline?[regimes.Length];
+
+    public double[] Points => points;
+
+    public double[] Amounts => amounts;
+
+    public double[] Breaks => breaks;
+
+    public Regime[] Regimes => regimes;
+
+    public bool IsLinear => isLinear;
+
+    public int PieceAt(double x) => Curve.PieceAt(breaks, x);
+
+    public Regime RegimeAt(double x) => regimes[PieceAt(x)];
+
+    public double AmountAt(double x) => AmountOn(PieceAt(x), x);
+
+    public double AmountOn(int piece, double x)
     {
-        Points = points;
-        Amounts = amounts;
-        Regimes = regimes;
-        curve = new Curve(points, breaks, Array.ConvertAll(amounts, amount => new[] { amount }), interpolation);
+        if (!isLinear && regimes[piece].Binding != Binding.Lattice)
+            return (splines[piece] ??= SplineOf(piece)).At(x);
+
+        // A lattice has thousands of points, so it is searched in place and gets no index.
+        var (from, to) = Curve.PointsOf(piece, points, breaks);
+        int point = Math.Clamp(Curve.PieceAt(points, x) - 1, from, to - 1);
+        int cell = Math.Min(point, to - 2);
+        double slope = cell < from ? 0 : (amounts[cell + 1] - amounts[cell]) * (1 / (points[cell + 1] - points[cell]));
+        return amounts[point] + (x - points[point]) * slope;
     }
 
-    public double[] Points { get; }
-
-    public double[] Amounts { get; }
-
-    public double[] Breaks => curve.Breaks;
-
-    /// <summary>One for each piece between breaks.</summary>
-    public Regime[] Regimes { get; }
-
-    public Regime RegimeAt(double x) => Regimes[curve.PieceAt(x)];
-
-    public double AmountAt(double x) => curve.At(0, x);
+    /// <summary>Other functions on the same points, with the same breaks and lattices.</summary>
+    public Curve Through(double[][] columns, Interpolation interpolation) =>
+        new(points, breaks, columns, x => RegimeAt(x).Binding == Binding.Lattice ? Interpolation.Linear : interpolation);
 
     /// <summary>The nearest break, or NaN.</summary>
-    public double BreakNear(double x) => Breaks.Length == 0 ? double.NaN : Breaks.MinBy(place => Math.Abs(place - x));
+    public double BreakNear(double x) => breaks.Length == 0 ? double.NaN : breaks.MinBy(place => Math.Abs(place - x));
 
-    /// <summary>Whether the amount jumps at a break, although the option stays the same.</summary>
-    public bool JumpsAt(int index)
+    /// <summary>The stretches in which the amount jumps although the option stays the same: single breaks, and lattices.</summary>
+    public IEnumerable<(double From, double To)> Jumps()
     {
-        if (Regimes[index].IsDeadEnd || Regimes[index].Option != Regimes[index + 1].Option)
-            return false;
-        double below = AmountAt(Math.BitDecrement(Breaks[index]));
-        double above = AmountAt(Breaks[index]);
-        return Math.Abs(above - below) > NoticeableJump * Math.Max(Math.Abs(above), Math.Abs(below));
+        double? least = null;
+        for (int piece = 0; piece < regimes.Length; piece++)
+        {
+            if (regimes[piece].Binding == Binding.Lattice)
+                yield return (piece == 0 ? points[0] : breaks[piece - 1], piece == breaks.Length ? points[^1] : breaks[piece]);
+            if (piece == breaks.Length || regimes[piece].IsDeadEnd || regimes[piece].Option != regimes[piece + 1].Option)
+                continue;
+
+            least ??= LeastScale * Spans.LargestMagnitude(amounts);
+            double below = AmountOn(piece, breaks[piece]);
+            double above = AmountOn(piece + 1, breaks[piece]);
+            if (Math.Abs(above - below) > NoticeableJump * Math.Max(least.Value, Math.Max(Math.Abs(above), Math.Abs(below))))
+                yield return (breaks[piece], breaks[piece]);
+        }
+    }
+
+    private Spline SplineOf(int piece)
+    {
+        var (from, to) = Curve.PointsOf(piece, points, breaks);
+        return new(new Axis(points[from..to]), amounts[from..to], Interpolation.Cubic);
     }
 }

@@ -6,12 +6,19 @@ namespace Sperl;
 /// <param name="model">Gives the bounds, and says which actions are allowed.</param>
 /// <param name="grid">Where the policy was found.</param>
 /// <param name="periods">By time, status and line.</param>
-/// <param name="isFormat1">Whether it acts as files of format 1 do: linearly, and without regard to forbidden actions.</param>
-internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][] periods, bool isFormat1 = false)
+/// <param name="format">
+/// The file format whose policies it acts like. Format 1 is linear, without regard to forbidden actions. Beyond the grid, formats
+/// 1 and 2 take the action at its edge, and format 3 extrapolates.
+/// </param>
+internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][] periods, int format = 3)
 {
     // A cell that is this many times as steep as its neighbours holds a jump. By trial.
     private const double JumpSteepness = 5;
 
+    // The slope at the edge is taken over a tenth of the points, as the outermost are the least accurate. By trial.
+    private const int PointsPerSlopeCell = 10;
+
+    private readonly bool isFormat1 = format == 1;
     private readonly bool[] hasDeadEnds = Array.ConvertAll(periods, period =>
         period.Any(lines => lines.Any(line => line.Regimes.Contains(Regime.DeadEnd)))
     );
@@ -22,7 +29,7 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
 
     public PolicyLine[][][] Periods => periods;
 
-    public bool IsFormat1 => isFormat1;
+    public int Format => format;
 
     public bool HasDeadEnds(int time) => hasDeadEnds[time];
 
@@ -30,29 +37,23 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
     public GridChoice Act(int time, in GridSite site)
     {
         GridChoice? choice = Interpolate(Require.Between(time, 0, periods.Length - 1), site);
-        return isFormat1 ? choice!.Value : AllowedActions.Nearest(this, time, site, choice);
+        return isFormat1 && choice is { } stored ? stored : AllowedActions.Nearest(this, time, site, choice);
     }
 
     /// <summary>The interpolated action within its bounds, or null at a dead end.</summary>
     public GridChoice? Interpolate(int time, in GridSite site)
     {
+        PolicyLine[] lines = periods[time][site.Status];
         Vec edge = grid.Clamp(site.Position);
-        var (regime, amount) = Read(periods[time][site.Status], edge);
-        if (regime.IsDeadEnd)
+        bool isInside = edge[0] == site.Position[0] && (edge.Length == 1 || edge[1] == site.Position[1]);
+        var (regime, amount) = Read(lines, edge);
+        if (regime.IsDeadEnd || !model.TryBounds(time, site, regime.Option, out var bounds))
             return null;
-        var (low, high) = model.Bounds(time, site, regime.Option);
-        if (edge != site.Position && !isFormat1)
-        {
-            // Beyond the grid, an action shrinks with its bounds, so that a saver does not come to spend all that is left.
-            var (edgeLow, edgeHigh) = model.Bounds(time, site with { Position = edge }, regime.Option);
-            if (high - low < edgeHigh - edgeLow)
-                amount = low + (amount - edgeLow) / (edgeHigh - edgeLow) * (high - low);
-        }
-        else if (regime.IsAtBound)
-        {
-            amount = regime.Binding == Binding.Low ? low : high;
-        }
-        return new(regime.Option, Math.Clamp(amount, low, high));
+        if (regime.IsAtBound && (isInside || format >= 3))
+            amount = regime.Binding == Binding.Low ? bounds.Low : bounds.High;
+        else if (!isInside && !isFormat1)
+            amount = Extrapolate(time, site, edge, regime, amount, bounds);
+        return new(regime.Option, Math.Clamp(amount, bounds.Low, bounds.High));
     }
 
     /// <summary>Whether the solver found no way on from a site, or from a line next to it.</summary>
@@ -68,7 +69,61 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
             || (y != across.Points[cell] && lines[cell + 1].RegimeAt(x).IsDeadEnd);
     }
 
-    private static (Regime Regime, double Amount) Read(PolicyLine line, double x) => (line.RegimeAt(x), line.AmountAt(x));
+    private static (Regime Regime, double Amount) Read(PolicyLine line, double x)
+    {
+        int piece = line.PieceAt(x);
+        return (line.Regimes[piece], line.AmountOn(piece, x));
+    }
+
+    /// <summary>The amount at a site beyond the grid, from that at the nearest point of its edge.</summary>
+    private double Extrapolate(
+        int time,
+        in GridSite site,
+        Vec edge,
+        Regime regime,
+        double atEdge,
+        (double Low, double High) bounds
+    )
+    {
+        double amount = atEdge;
+        for (int variable = 0; format >= 3 && variable < edge.Length; variable++)
+        {
+            if (site.Position[variable] != edge[variable])
+                amount +=
+                    (site.Position[variable] - edge[variable]) * SlopeAt(periods[time][site.Status], edge, variable, regime);
+        }
+
+        var (low, high) = bounds;
+        if (
+            !model.TryBounds(time, site with { Position = edge }, regime.Option, out var wider)
+            || high - low >= wider.High - wider.Low
+        )
+            return amount;
+
+        // Where the bounds narrow, a straight line would have a saver spend all that is left. The amount keeps at least half
+        // the distance from each bound that it would have if it shrank with them.
+        double shrunk = low + (atEdge - wider.Low) / (wider.High - wider.Low) * (high - low);
+        return format >= 3 ? Math.Min(Math.Max(amount, (low + shrunk) / 2), (shrunk + high) / 2) : shrunk;
+    }
+
+    /// <summary>The slope in one variable at the edge of the grid, over a stretch without a break. It is 0 if there is none.</summary>
+    private double SlopeAt(PolicyLine[] lines, Vec edge, int variable, Regime regime)
+    {
+        double[] points = grid.Axes[variable].Points;
+        PolicyLine nearest = lines[grid.Across?.Nearest(edge[1]) ?? 0];
+        for (int cells = Math.Max(1, points.Length / PointsPerSlopeCell); cells > 0; cells /= 2)
+        {
+            double inward = edge[variable] == points[0] ? points[cells] : points[^(cells + 1)];
+            Vec inner =
+                edge.Length == 1 ? inward
+                : variable == 0 ? [inward, edge[1]]
+                : [edge[0], inward];
+            var (innerRegime, amount) = Read(lines, inner);
+            if (innerRegime == regime && nearest.PieceAt(inner[0]) == nearest.PieceAt(edge[0]))
+                return (Read(lines, edge).Amount - amount) / (edge[variable] - inward);
+        }
+        return 0;
+    }
 
     private (Regime Regime, double Amount) Read(PolicyLine[] lines, Vec position)
     {

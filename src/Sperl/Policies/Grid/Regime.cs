@@ -1,7 +1,7 @@
 namespace Sperl;
 
-/// <summary>Which bound, if any, an amount is at.</summary>
-internal enum Binding
+/// <summary>What, if anything, holds an amount in place.</summary>
+internal enum Binding : byte
 {
     None,
     Low,
@@ -9,6 +9,9 @@ internal enum Binding
 
     /// <summary>The edge of the amounts that a reward or payoff of −∞ rules out, now or later.</summary>
     Forbidden,
+
+    /// <summary>The future is jagged, and the amount is kept to those that lead to a point of a fine lattice.</summary>
+    Lattice,
 }
 
 /// <summary>What stays the same between two breaks of a policy: the option, and the bound that binds.</summary>

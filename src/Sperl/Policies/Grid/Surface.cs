@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -12,19 +14,20 @@ internal sealed class Surface
     // For each cell of the second variable, the breaks of all the lines that are interpolated there.
     private readonly double[][] breaks;
 
-    /// <param name="grid">Its second axis, if any, has a point for each line.</param>
+    /// <param name="along">The points of the first variable that every line started from.</param>
+    /// <param name="across">The second variable, if there is one. It has a point for each line.</param>
     /// <param name="lines">The curves.</param>
     /// <param name="columns">How many functions there are.</param>
     /// <param name="interpolation">How to fill in between lines.</param>
-    public Surface(Grid grid, Curve[] lines, int columns, Interpolation interpolation)
+    public Surface(double[] along, Axis? across, Curve[] lines, int columns, Interpolation interpolation)
     {
         Lines = lines;
-        across = grid.Across;
+        this.across = across;
         isLinear = interpolation == Interpolation.Linear || lines.Length < 4;
         breaks = across is null ? [lines[0].Breaks] : [.. Enumerable.Range(0, lines.Length - 1).Select(BreaksAround)];
-        HasBreaks = lines.Any(line => line.Breaks.Length > 0);
+        HasBreaks = Array.Exists(lines, line => line.Breaks.Length > 0);
         if (across is not null && interpolation == Interpolation.Straightened)
-            transforms = [.. Enumerable.Range(0, columns).Select(column => TransformAcross(grid.Along.Points, column))];
+            transforms = [.. Enumerable.Range(0, columns).Select(column => TransformAcross(along, column))];
     }
 
     public bool HasBreaks { get; }
@@ -39,6 +42,7 @@ internal sealed class Surface
     public double[] BreaksAt(double y) => breaks[across?.Cell(y) ?? 0];
 
     /// <summary>The value, which is −∞ where no action is allowed. With one variable, y is ignored.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(int column, double x, double y) => across is null ? Lines[0].At(column, x) : Between(column, x, y);
 
     public double At(int column, Vec state) => At(column, state[0], across is null ? 0 : state[1]);
@@ -93,7 +97,7 @@ internal sealed class Surface
     private double[] BreaksAround(int cell) =>
         [.. Lines.Skip(FirstLine(cell)).Take(Stencil).SelectMany(line => line.Breaks).Distinct().Order()];
 
-    private bool LineHasValues(int line, double x) => Lines[line].HasValues(Lines[line].PieceAt(x));
+    private bool LineHasValues(int line, double x) => Lines[line].HasValuesAt(x);
 
     private double Between(int column, double x, double y)
     {
@@ -137,7 +141,7 @@ internal sealed class Surface
         foreach (double x in (double[])[along[along.Length / 2], along[^1]])
         {
             double[] values = Section(x);
-            double rest = PowerTransform.Roughness(across.Points, Array.ConvertAll(values, transform.Apply));
+            double rest = PowerTransform.Roughness(across.Points, transform.Apply(values));
             if (!(rest <= PowerTransform.Roughness(across.Points, values) + 1e-6))
                 return null;
         }

@@ -79,10 +79,10 @@ internal sealed class GridPopulation<TState, TAction>
     /// <summary>A large cohort is spread over many nodes, or its nodes would show in the distribution.</summary>
     private static Quadrature RuleFor(Shock shock, double share)
     {
-        int factors = Math.Min(shock.Factors.Length, Quadrature.MostFactors);
+        int factors = Math.Min(shock.Factors.Length, Resolution.MostFactors);
         int level = factors > 2 ? 0 : Math.Max(1, (share > 0.02 ? 6 : 2) / (factors * factors));
         Quadrature rule = shock.Rule(
-            Enumerable.Range(0, factors).Aggregate(0, (levels, factor) => Quadrature.Raise(levels, factor, level))
+            Enumerable.Range(0, factors).Aggregate(default(Resolution), (resolution, factor) => resolution.Raised(factor, level))
         );
         return rule.Values.Length <= MostOutcomes ? rule : shock.Start;
     }

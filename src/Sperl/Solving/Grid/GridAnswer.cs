@@ -18,5 +18,43 @@ internal sealed record GridAnswer(
 
     public double PerceivedStartValue => Mean(PerceivedValues);
 
+    /// <summary>Runs the sweep of what really happens, and keeps its policy and values.</summary>
+    /// <param name="run">The grid.</param>
+    /// <param name="stages">The sweep.</param>
+    /// <param name="isConsistent">Whether the selves that others reckon with all agree.</param>
+    /// <param name="expects">What a self expects of later periods, or null if it is right.</param>
+    public static GridAnswer Of(
+        GridRun run,
+        IEnumerable<GridStage> stages,
+        bool isConsistent,
+        Func<int, GridSite, PolicyLine[][][]>? expects = null
+    )
+    {
+        var (model, grid) = (run.Model, run.Grid);
+        var periods = new PolicyLine[model.Horizon][][];
+        var real = new double[model.Horizon][][][];
+        var perceived = new double[model.Horizon][][][];
+        foreach (GridStage stage in stages)
+        {
+            int time = stage.Period.Time;
+            periods[time] = stage.Policy;
+
+            // Of the rough solution, only the first self's value is compared.
+            if (time == 0 || !run.IsRough)
+                real[time] = stage.Values;
+            if (expects is not null && !run.IsRough)
+                perceived[time] = Array.ConvertAll(stage.Selves, lines => Array.ConvertAll(lines, line => line.Values));
+            run.Report(time);
+        }
+
+        var policy = new PolicyTable(model, grid, periods);
+        var values = new ValueTable(policy, real, run.Interpolation);
+        if (expects is null)
+            return new(policy, values, values, (_, _) => policy, isConsistent);
+        PolicyTable Plan(int time, GridSite site) =>
+            new(model, grid, [.. periods[..(time + 1)], .. expects(time, site)[(time + 1)..]]);
+        return new(policy, values, new(policy, perceived, run.Interpolation), Plan, isConsistent);
+    }
+
     private double Mean(ValueTable values) => Policy.Model.Starts.Sum(start => start.Probability * values.At(0, start.Value));
 }

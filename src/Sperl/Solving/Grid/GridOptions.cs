@@ -12,6 +12,17 @@ public sealed record GridOptions : SolveOptions
         init => field = Require.Between(value, 3, 1_000_000, nameof(ScanPoints));
     } = 33;
 
+    /// <summary>
+    /// One self in this many along the grid scans its actions. Where two such selves find their action values concave, those
+    /// between them start from their neighbours' actions. At 1, every self scans. By default it rises with the size of the model,
+    /// from 1 up to 16.
+    /// </summary>
+    public int? ScanInterval
+    {
+        get;
+        init => field = value is { } interval ? Require.AtLeast(interval, 1, nameof(ScanInterval)) : null;
+    }
+
     /// <summary>Interpolates values and actions linearly, not by shape-preserving cubics. It is less accurate.</summary>
     public bool LinearInterpolation { get; init; }
 

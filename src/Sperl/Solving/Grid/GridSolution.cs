@@ -30,6 +30,12 @@ public sealed class GridSolution
     /// </summary>
     public double ErrorEstimate => result.ErrorEstimate;
 
+    /// <summary>
+    /// The relative error of population means: of the amount and of each state variable, in the worst period. It too is the
+    /// difference from the rougher solution. Where the equilibrium is jagged, it can be small although single actions are unsure.
+    /// </summary>
+    public double MeanErrorEstimate => result.MeanErrorEstimate;
+
     /// <summary>The chance that some decision is taken outside the grid, from 4,000 simulated paths with a fixed seed.</summary>
     public double OffGridProbability => result.OffGridProbability;
 
@@ -82,6 +88,9 @@ public sealed class GridSolution<TStatus, TOption>
 
     /// <inheritdoc cref="GridSolution.ErrorEstimate"/>
     public double ErrorEstimate => result.ErrorEstimate;
+
+    /// <inheritdoc cref="GridSolution.MeanErrorEstimate"/>
+    public double MeanErrorEstimate => result.MeanErrorEstimate;
 
     /// <inheritdoc cref="GridSolution.OffGridProbability"/>
     public double OffGridProbability => result.OffGridProbability;

@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>
-/// Solves a model on a grid under any beliefs, or evaluates a policy on it, by running <see cref="GridSweep"/>s in step.
+/// Solves a model on a grid under any beliefs, or evaluates a policy on it, by running several of <see cref="GridSweep"/> in step.
 /// </summary>
 internal sealed class GridSolver<TState, TAction>
 {
@@ -38,7 +38,7 @@ internal sealed class GridSolver<TState, TAction>
     public GridResult Solve(Beliefs beliefs, GridOptions options, CancellationToken cancellation)
     {
         var (sweep, hasFixedPoints) = Method(beliefs, options);
-        return GridResult.Of(new GridRun(model, model.Grid, options, cancellation) { HasFixedPoints = hasFixedPoints }, sweep);
+        return GridResult.Of(model, options, hasFixedPoints, sweep, cancellation);
     }
 
     /// <summary>
@@ -54,16 +54,9 @@ internal sealed class GridSolver<TState, TAction>
     {
         ArgumentNullException.ThrowIfNull(policy);
         GivenPolicy given = Given(policy);
-        GridAnswer Sweep(GridRun run)
-        {
-            var real = new GridSweep(run, Valuation(run), solves: false);
-            return Play(run, real, _ => real.Decide(real.Obey(given)), isConsistent: true);
-        }
-        return GridResult.Of(new GridRun(model, model.Grid, options, cancellation) { HasFixedPoints = IsPersonal }, Sweep);
+        GridAnswer Sweep(GridRun run) => GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), given), isConsistent: true);
+        return GridResult.Of(model, options, IsPersonal, Sweep, cancellation);
     }
-
-    private static PolicyLine[][] ToPolicy(Mesh[][] selves) =>
-        Array.ConvertAll(selves, lines => Array.ConvertAll(lines, line => line.ToPolicy()));
 
     private (Func<GridRun, GridAnswer> Sweep, bool HasFixedPoints) Method(Beliefs beliefs, GridOptions options)
     {
@@ -99,127 +92,77 @@ internal sealed class GridSolver<TState, TAction>
 
     private GridAnswer Sophisticated(GridRun run, GivenPolicy? incumbents)
     {
-        var real = new GridSweep(run, Valuation(run), solves: true);
-        return Play(run, real, _ => real.Solve(incumbents), real.Valuation.IsConsistent);
+        GridValuation own = Valuation(run);
+        return GridAnswer.Of(run, GridSweep.Solve(run, own, incumbents), own.IsConsistent);
     }
 
     /// <summary>Each self responds to the equilibrium of the criterion that it believes the later ones to have.</summary>
     private GridAnswer Mistaken(GridRun run, Preferences<TState, TAction> believed, bool commits, GivenPolicy? incumbents)
     {
         GridValuation own = Valuation(run);
-        var imagined = new GridSweep(run, Valuation(run, believed), solves: true);
+        GridValuation ofLater = Valuation(run, believed);
+        var imaginedPolicy = new PolicyLine[model.Horizon][][];
+        IEnumerable<GridStage> imagined = GridSweep.Solve(run, ofLater, incumbents);
 
         // Under β-δ with one δ, the long-run value of the imagined behaviour serves the real self too.
         bool sharesRows = believed.Geometric is { } other && other.Delta == preferences.Geometric?.Delta;
-        GridSweep perceived = sharesRows ? imagined : new GridSweep(run, own, solves: false);
-        var imaginedPolicy = new PolicyLine[model.Horizon][][];
-        Mesh[][] Decide(int time)
+        IEnumerable<GridStage> perceived = sharesRows
+            ? imagined
+            : GridSweep.Evaluate(run, own, imagined.Select(stage => stage.Selves));
+        SelfLine[][] Decide(GridStage stage)
         {
-            imagined.Enter(time);
-            if (!sharesRows)
-                perceived.Enter(time);
-            Mesh[][] expected = imagined.Solve(incumbents);
-            Mesh[][] selves = commits && time > 0 ? expected : perceived.Decide(perceived.BestResponse(own, incumbents));
-            imagined.Carry(expected);
-            if (!sharesRows)
-                perceived.Carry(expected);
-            imaginedPolicy[time] = ToPolicy(expected);
-            return selves;
+            if (commits && stage.Period.Time > 0)
+                return stage.Selves;
+            imaginedPolicy[stage.Period.Time] = stage.Policy;
+            return GridSelves.Respond(stage.Period, own, incumbents, mayRipple: false);
         }
 
-        var real = new GridSweep(run, own, solves: false);
+        IEnumerable<GridStage> real = GridSweep.Evaluate(run, own, perceived.Select(Decide));
         return commits
-            ? Play(run, real, Decide, isConsistent: true)
-            : Play(run, real, Decide, imagined.Valuation.IsConsistent, (_, _) => imaginedPolicy);
+            ? GridAnswer.Of(run, real, isConsistent: true)
+            : GridAnswer.Of(run, real, ofLater.IsConsistent, (_, _) => imaginedPolicy);
     }
 
     private GridAnswer Precommitted(GridRun run, GivenPolicy? incumbents)
     {
-        var planner = new GridSweep(run, PlannerAt(run, 0, model.Starts[0].Value), solves: true);
-        Mesh[][] Decide(int time)
-        {
-            planner.Enter(time);
-            Mesh[][] selves = planner.Solve(incumbents);
-            planner.Carry(selves);
-            return selves;
-        }
-        return Play(run, new GridSweep(run, Valuation(run), solves: false), Decide, isConsistent: true);
+        IEnumerable<GridStage> plan = GridSweep.Solve(run, PlannerAt(run, 0, model.Starts[0].Value), incumbents);
+        return GridAnswer.Of(
+            run,
+            GridSweep.Evaluate(run, Valuation(run), plan.Select(stage => stage.Selves)),
+            isConsistent: true
+        );
     }
 
-    /// <summary>
-    /// Each self takes the first step of a plan of its own. Under discounting, the selves of one time share it.
-    /// </summary>
+    /// <summary>Each self takes the first step of a plan of its own. Under discounting, the selves of one time share it.</summary>
     private GridAnswer Naive(GridRun run, GivenPolicy? incumbents)
     {
-        (GridSweep Sweep, PolicyLine[][][] Later) Plan(GridRun within, int time, GridSite site)
+        IEnumerable<GridStage> Plan(GridRun within, int time, GridSite site) =>
+            GridSweep.Solve(within, PlannerAt(within, time, site), incumbents).Take(model.Horizon - time);
+        SelfLine[][] Decide(int time)
         {
-            var planner = new GridSweep(within, PlannerAt(within, time, site), solves: true);
-            var later = new PolicyLine[model.Horizon][][];
-            for (int period = model.Horizon - 1; period > time; period--)
-            {
-                planner.Enter(period);
-                Mesh[][] selves = planner.Solve(incumbents);
-                planner.Carry(selves);
-                later[period] = ToPolicy(selves);
-            }
-            planner.Enter(time);
-            return (planner, later);
-        }
-
-        var real = new GridSweep(run, Valuation(run), solves: false);
-        Mesh[][] Decide(int time)
-        {
+            if (!IsPersonal)
+                return Plan(run, time, model.Starts[0].Value).Last().Selves;
             Grid grid = run.Grid;
-            GridRule[] rules =
+            GlobalSearch SearchOf(int status, int point)
+            {
+                GridPeriod period = Plan(run, time, new(status, grid[point])).Last().Period;
+                return new(period, period.Q(period.Valuation, status), incumbents);
+            }
+            GlobalSearch[][] searches =
             [
                 .. Enumerable
-                    .Range(0, IsPersonal ? model.Statuses * grid.Count : 1)
-                    .Select(self => Plan(run, time, new(self / grid.Count, grid[self % grid.Count])).Sweep)
-                    .Select(planner => planner.BestResponse(planner.Valuation, incumbents)),
+                    .Range(0, model.Statuses)
+                    .Select(status => Enumerable.Range(0, grid.Count).Select(point => SearchOf(status, point)).ToArray()),
             ];
-            return real.Decide(
-                (site, lottery) => rules[IsPersonal ? site.Status * grid.Count + grid.Nearest(site.Position) : 0](site, lottery)
+            return GridSelves.ByRule(run, status =>
+                (position, worker) => searches[status][grid.Nearest(position)].Best(position, worker)
             );
         }
-        return Play(run, real, Decide, isConsistent: true, (time, site) => Plan(run.Afterwards(), time, site).Later);
-    }
+        PolicyLine[][][] Expected(int time, GridSite site) =>
+            [.. new PolicyLine[time][][], .. Plan(run.Afterwards(), time, site).Select(stage => stage.Policy).Reverse()];
 
-    /// <summary>Evaluates what the selves decide, period by period.</summary>
-    /// <param name="run">The grid.</param>
-    /// <param name="real">The sweep that carries what really happens.</param>
-    /// <param name="decide">The selves of a period.</param>
-    /// <param name="isConsistent">Whether the selves that others reckon with all agree.</param>
-    /// <param name="expects">What a self expects of later periods, or null if it is right.</param>
-    private GridAnswer Play(
-        GridRun run,
-        GridSweep real,
-        Func<int, Mesh[][]> decide,
-        bool isConsistent,
-        Func<int, GridSite, PolicyLine[][][]>? expects = null
-    )
-    {
-        var periods = new PolicyLine[model.Horizon][][];
-        var values = new ValueTable(run);
-        ValueTable perceived = expects is null ? values : new ValueTable(run);
-        for (int time = model.Horizon - 1; time >= 0; time--)
-        {
-            real.Enter(time);
-            Mesh[][] selves = decide(time);
-            values.Periods[time] = real.Carry(selves);
-            periods[time] = ToPolicy(selves);
-            if (expects is not null)
-            {
-                perceived.Periods[time] = Array.ConvertAll(selves, lines =>
-                    Array.ConvertAll(lines, mesh => ValueLine.Of(mesh, Array.ConvertAll(mesh.Nodes, node => node.Value)))
-                );
-            }
-            run.Report(1 - (double)time / model.Horizon);
-        }
-
-        var policy = new PolicyTable(model, run.Grid, periods);
-        PolicyTable Plan(int time, GridSite site) =>
-            expects is null ? policy : new(model, run.Grid, [.. periods[..(time + 1)], .. expects(time, site)[(time + 1)..]]);
-        return new(policy, values, perceived, Plan, isConsistent);
+        var decided = Enumerable.Range(0, model.Horizon).Reverse().Select(Decide);
+        return GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), decided), isConsistent: true, Expected);
     }
 
     private GridValuation Valuation(GridRun run, Preferences<TState, TAction> of) =>

@@ -6,17 +6,19 @@ internal sealed class Quadrature
     /// <summary>A tail with less chance than this is cut off where the model fails, as with a negative income.</summary>
     public const double TailChance = 2e-4;
 
-    private const int BitsPerLevel = 4;
-
-    /// <param name="factors">The shock's independent parts.</param>
-    /// <param name="levels">Their levels, packed as <see cref="LevelOf"/> reads them.</param>
-    public Quadrature(ShockFactor[] factors, int levels)
+    public Quadrature(ShockFactor[] factors, Resolution resolution)
     {
-        int[] level = [.. factors.Select((factor, i) => Math.Min(LevelOf(levels, i), factor.FinestLevel))];
-        var rules = factors.Select((factor, i) => factor.Rule(level[i])).ToArray();
+        int[] level = [.. factors.Select((factor, i) => Math.Min(resolution.LevelOf(i), factor.FinestLevel))];
+        var rules = factors
+            .Select((factor, i) => resolution.IsEmbedded ? factor.Embedded(level[i]) : factor.Rule(level[i]))
+            .ToArray();
 
-        // The most finely integrated density changes fastest, so that its nodes lie side by side.
-        int fastest = Enumerable.Range(0, factors.Length).Reverse().MaxBy(i => factors[i] is DensityFactor ? level[i] : 0);
+        // The density that is corrected for breaks changes fastest, so that its nodes lie side by side.
+        int Precedence(int i) =>
+            factors[i] is not DensityFactor || level[i] == 0 ? 0
+            : i == resolution.Lead ? int.MaxValue
+            : level[i];
+        int fastest = Enumerable.Range(0, factors.Length).Reverse().MaxBy(Precedence);
         if (factors[fastest] is DensityFactor && level[fastest] > 0)
         {
             RunLength = rules[fastest].Length;
@@ -71,14 +73,6 @@ internal sealed class Quadrature
     public int RunLength { get; }
 
     public double ScoreStep { get; }
-
-    /// <summary>How many factors have a level of their own. Any further ones stay at level 0.</summary>
-    public static int MostFactors => 7;
-
-    public static int LevelOf(int levels, int factor) =>
-        factor < MostFactors ? (levels >> (BitsPerLevel * factor)) & ((1 << BitsPerLevel) - 1) : 0;
-
-    public static int Raise(int levels, int factor, int by) => levels + (by << (BitsPerLevel * factor));
 
     private static bool[] Tails((Vec Value, double Probability)[] rule, bool hasTails)
     {

@@ -11,7 +11,8 @@ public sealed class Shock
     // Simulations cut a tail off at this chance. It is larger than the solver's, so they reach no state that it left out.
     private const double TrimmedChance = 3 * Quadrature.TailChance;
 
-    private readonly ConcurrentDictionary<int, Quadrature> rules = new();
+    private readonly ConcurrentDictionary<Resolution, Quadrature> rules = new();
+    private readonly ConcurrentDictionary<double, Vec[]> shifted = new();
 
     // One draw serves all the factors when all are finite.
     private readonly FiniteFactor? joint;
@@ -19,7 +20,10 @@ public sealed class Shock
     private Shock(params ShockFactor[] factors)
     {
         Factors = factors;
-        Start = new Quadrature(factors, levels: 0);
+        HasDensity = factors.Any(factor => factor is DensityFactor { FinestLevel: > 0 });
+        CanBeRefined = factors.Any(factor => factor.FinestLevel > 0);
+        HasFixedNodes = factors.Any(factor => factor is FixedNodeFactor);
+        Start = new Quadrature(factors, default);
         Outcomes = [.. Start.Values.Zip(Start.Chances)];
         joint = factors.All(factor => factor is FiniteFactor) ? new FiniteFactor([.. Outcomes]) : null;
     }
@@ -42,7 +46,17 @@ public sealed class Shock
             .Select(factor => factor.Probes.ToArray())
             .Aggregate((all, next) => [.. all.SelectMany(_ => next, (a, b) => Join([a, b]))]);
 
-    internal bool HasDensity => Factors.Any(factor => factor is DensityFactor { FinestLevel: > 0 });
+    internal bool HasDensity { get; }
+
+    /// <summary>Whether there are finer rules than the starting one.</summary>
+    internal bool CanBeRefined { get; }
+
+    /// <summary>Whether this stands for a distribution at whose starting nodes alone a model can be called.</summary>
+    internal bool HasFixedNodes { get; }
+
+    /// <summary>This shock for such a model.</summary>
+    internal Shock AtNodes =>
+        field ??= new([.. Factors.Select(factor => factor.FinestLevel > 0 ? new FixedNodeFactor(factor.Start) : factor)]);
 
     /// <summary>A finite distribution. The chances must sum to 1 within 1e-5, and are then normalised.</summary>
     public static Shock Finite(params IReadOnlyList<(Vec Value, double Probability)> outcomes)
@@ -98,8 +112,30 @@ public sealed class Shock
         return Vec.Of([.. components]);
     }
 
-    internal Quadrature Rule(int levels) =>
-        levels == 0 || joint is not null ? Start : rules.GetOrAdd(levels, static (key, factors) => new(factors, key), Factors);
+    internal Quadrature Rule(Resolution resolution) =>
+        (CanBeRefined && !resolution.IsCoarsest) || (HasFixedNodes && resolution.IsEmbedded)
+            ? rules.GetOrAdd(resolution, static (key, factors) => new(factors, key), Factors)
+            : Start;
+
+    /// <summary>The starting nodes, with each factor that can be refined moved by a share of its interdecile range.</summary>
+    internal Vec[] Shifted(double share)
+    {
+        ShockFactor Shift(ShockFactor factor)
+        {
+            if (factor.FinestLevel == 0)
+                return factor;
+            double range = factor.Draw(0.9)[0] - factor.Draw(0.1)[0];
+            return new FiniteFactor([.. factor.Start.Select(node => ((Vec)(node.Value[0] + share * range), node.Probability))]);
+        }
+        return shifted.GetOrAdd(share, _ => new Quadrature(Array.ConvertAll(Factors, Shift), default).Values);
+    }
+
+    /// <summary>The values at which one factor is at its lower and at its upper quartile, and the others at their medians.</summary>
+    internal (Vec Lower, Vec Upper) Quartiles(int factor)
+    {
+        Vec At(double chance) => Join([.. Factors.Select((other, i) => other.Draw(i == factor ? chance : 0.5))]);
+        return (At(0.25), At(0.75));
+    }
 
     /// <summary>A draw, and the same draw with any far tail of a density cut off.</summary>
     internal (Vec Value, Vec Trimmed) Draw(Random random)

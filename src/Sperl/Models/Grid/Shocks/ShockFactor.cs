@@ -20,6 +20,9 @@ internal abstract class ShockFactor((Vec Value, double Probability)[] start)
 
     public virtual (Vec Value, double Probability)[] Rule(int level) => start;
 
+    /// <summary>The rule of a level, or one of lower order on the same nodes if no finer rule can show its error.</summary>
+    public virtual (Vec Value, double Probability)[] Embedded(int level) => Rule(level);
+
     /// <summary>The value that a uniform draw stands for.</summary>
     public abstract Vec Draw(double uniform);
 
@@ -31,7 +34,7 @@ internal abstract class ShockFactor((Vec Value, double Probability)[] start)
     }
 }
 
-internal sealed class FiniteFactor((Vec Value, double Probability)[] outcomes) : ShockFactor(outcomes)
+internal class FiniteFactor((Vec Value, double Probability)[] outcomes) : ShockFactor(outcomes)
 {
     public override Vec Draw(double uniform)
     {
@@ -39,6 +42,27 @@ internal sealed class FiniteFactor((Vec Value, double Probability)[] outcomes) :
         while (node < Start.Length - 1 && (uniform -= Start[node].Probability) >= 0)
             node++;
         return Start[node].Value;
+    }
+}
+
+/// <summary>The starting nodes of a distribution, for a model that can be called at no others.</summary>
+internal sealed class FixedNodeFactor((Vec Value, double Probability)[] nodes) : FiniteFactor(nodes)
+{
+    /// <summary>
+    /// The rule that integrates the polynomial through all nodes but the likeliest. It moves that node's chance to the others by
+    /// Lagrange's weights, some of which are negative.
+    /// </summary>
+    public override (Vec Value, double Probability)[] Embedded(int level)
+    {
+        if (Start.Length == 1)
+            return Start;
+        var dropped = Start.MaxBy(node => node.Probability);
+        var kept = Array.FindAll(Start, node => node != dropped);
+        double Lagrange(double at) =>
+            kept.Select(node => node.Value[0])
+                .Where(other => other != at)
+                .Aggregate(1.0, (product, other) => product * (dropped.Value[0] - other) / (at - other));
+        return Array.ConvertAll(kept, node => (node.Value, node.Probability + dropped.Probability * Lagrange(node.Value[0])));
     }
 }
 

@@ -1,23 +1,19 @@
 namespace Sperl;
 
-/// <summary>The values of all selves. A period's are interpolated when first asked for.</summary>
-internal sealed class ValueTable(GridRun run)
+/// <summary>The values of all selves. They are interpolated when first asked for.</summary>
+/// <param name="policy">Gives the points and the breaks.</param>
+/// <param name="values">By time, status and line.</param>
+/// <param name="interpolation">How to fill in between points.</param>
+internal sealed class ValueTable(PolicyTable policy, double[][][][] values, Interpolation interpolation)
 {
-    private readonly Grid grid = run.Grid;
-    private readonly Interpolation interpolation = run.Interpolation;
-    private readonly Surface[]?[] surfaces = new Surface[run.Model.Horizon][];
+    private readonly Surface?[,] surfaces = new Surface?[policy.Model.Horizon, policy.Model.Statuses];
 
-    /// <summary>By time, status and line.</summary>
-    public ValueLine[][][] Periods { get; } = new ValueLine[run.Model.Horizon][][];
+    public double At(int time, GridSite site) =>
+        (surfaces[time, site.Status] ??= SurfaceOf(time, site.Status)).At(0, site.Position);
 
-    public double At(int time, GridSite site)
+    private Surface SurfaceOf(int time, int status)
     {
-        Surface[] period = surfaces[time] ??= Array.ConvertAll(Periods[time], lines => new Surface(
-            grid,
-            Array.ConvertAll(lines, line => line.ToCurve(interpolation)),
-            columns: 1,
-            interpolation
-        ));
-        return period[site.Status].At(0, site.Position);
+        var curves = policy.Periods[time][status].Zip(values[time][status], (line, own) => line.Through([own], interpolation));
+        return new(policy.Grid.Along.Points, policy.Grid.Across, [.. curves], columns: 1, interpolation);
     }
 }

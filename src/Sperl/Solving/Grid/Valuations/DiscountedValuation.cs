@@ -13,7 +13,7 @@ internal abstract class DiscountedValuation : GridValuation
     {
         double reward = MeanReward(lottery);
         for (int column = 0; column < row.Length; column++)
-            row[column] = Weight(time, column) * reward + Decay * MeanFuture(time, column, lottery);
+            row[column] = Carry(time, column, reward, MeanFuture(time, column, lottery));
     }
 
     public override void Expect(int time, GridLottery lottery, Span<double> row)
@@ -23,6 +23,9 @@ internal abstract class DiscountedValuation : GridValuation
         for (int column = 0; column < row.Length; column++)
             row[column] = reward + MeanFuture(time, column, lottery);
     }
+
+    /// <summary>A column at this time, from the reward and the column's expectation in the next period.</summary>
+    public double Carry(int time, int column, double reward, double future) => Weight(time, column) * reward + Decay * future;
 
     /// <summary>What the self at this time gives to its reward, and to the main column of the next period.</summary>
     public abstract (double Present, double Future) OwnWeights(int time);

@@ -5,9 +5,18 @@ namespace Sperl;
 /// <summary>An answer on a grid, and how far it can be trusted. It is what both public kinds of solution hold.</summary>
 internal sealed class GridResult
 {
-    private const double NoticeableOffGrid = 0.001;
+    /// <summary>The share of paths that may leave the grid without a warning.</summary>
+    public const double NoticeableOffGrid = 0.001;
+
+    // The relative errors above which there is a warning, or a start value is too unsure to price commitment.
     private const double NoticeableError = 0.01;
     private const double NoticeableValueError = 1e-4;
+
+    // Start values this close are equal but for rounding.
+    private const double SameValue = 1e-12;
+
+    // About the share of the time that the first of the two solutions takes.
+    private const double FirstShareOfWork = 0.7;
 
     private readonly GridDynamics model;
 
@@ -15,15 +24,17 @@ internal sealed class GridResult
     {
         model = run.Model;
         Answer = answer;
-        var comparison = new PathComparison(answer.Policy, rough.Policy);
-        OffGridProbability = GridWalks.Walk(model, comparison.Act, comparison.Add, run.Cancellation);
+        var comparison = new PathComparison(run, answer.Policy, rough.Policy);
+        OffGridProbability = comparison.OffGridProbability;
 
         double valueGap = Math.Abs(answer.StartValue - rough.StartValue);
-        double ofValue = valueGap < 1e-12 ? 0 : Math.Min(1, valueGap / (Math.Abs(answer.StartValue) + comparison.RewardSize));
-        ErrorEstimate = Math.Max(Math.Max(comparison.Error(), ofValue), run.IntegrationError);
+        double ofValue = valueGap < SameValue ? 0 : Math.Min(1, valueGap / (Math.Abs(answer.StartValue) + comparison.RewardSize));
+        double ofShocks = Math.Max(run.IntegrationErrors.OfFinestRule, run.IntegrationErrors.OfFixedNodes);
+        ErrorEstimate = Math.Max(Math.Max(comparison.ActionError, ofValue), ofShocks);
+        MeanErrorEstimate = Math.Max(comparison.MeanError, ofShocks);
 
         ValueGap = ofValue > NoticeableValueError ? valueGap : 0;
-        Warnings = [.. Doubts(comparison)];
+        Warnings = [.. Doubts(comparison, run.IntegrationErrors.OfFixedNodes)];
     }
 
     public GridAnswer Answer { get; }
@@ -32,22 +43,35 @@ internal sealed class GridResult
 
     public double ErrorEstimate { get; }
 
+    public double MeanErrorEstimate { get; }
+
     /// <summary>How far the two solutions' start values differ, or 0 if they agree to four digits.</summary>
     public double ValueGap { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Sweeps twice, the second time more roughly, and compares the two along the paths from the start.</summary>
-    public static GridResult Of(GridRun run, Func<GridRun, GridAnswer> sweep)
+    public static GridResult Of(
+        GridDynamics model,
+        GridOptions options,
+        bool hasFixedPoints,
+        Func<GridRun, GridAnswer> sweep,
+        CancellationToken cancellation
+    )
     {
+        var run = new GridRun(model, model.Grid, options, cancellation)
+        {
+            HasFixedPoints = hasFixedPoints,
+            Progress = (0, FirstShareOfWork),
+        };
         GridAnswer answer = sweep(run);
-        foreach (var (start, _) in run.Model.Starts)
+        foreach (var (start, _) in model.Starts)
         {
             if (double.IsNegativeInfinity(answer.Values.At(0, start)))
             {
                 throw new ModelException(
-                    $"There is no way through from the start state {run.Model.Show(start)}: "
-                        + "sooner or later a reward or payoff of negative infinity cannot be avoided."
+                    $"There is no way through from the start state {model.Show(start)}: "
+                        + "sooner or later a reward or payoff of negative infinity, or bounds in the wrong order, cannot be avoided."
                 );
             }
         }
@@ -70,7 +94,7 @@ internal sealed class GridResult
             )
         );
 
-    private IEnumerable<string> Doubts(PathComparison comparison)
+    private IEnumerable<string> Doubts(PathComparison comparison, double errorOfFixedNodes)
     {
         bool leavesGrid = OffGridProbability > NoticeableOffGrid;
         if (leavesGrid)
@@ -79,24 +103,36 @@ internal sealed class GridResult
                 + "and values there are extrapolated. Widen the grid.";
         }
 
+        bool hasFewNodes = errorOfFixedNodes > NoticeableError;
+        if (hasFewNodes)
+        {
+            yield return "The model looks its shock up among the nodes of Shock.Outcomes, so no finer rule can be used, and those "
+                + "nodes are too few. Give the shock more nodes, or compute from its value.";
+        }
+
         // Under risk with a density, jumps are few and well located. They matter only if the two solutions then differ.
         bool isInaccurate = ErrorEstimate > NoticeableError;
-        bool hasDensity = GridWalks.AlwaysHasDensity(model);
-        var jump = Answer.IsConsistent || (hasDensity && !isInaccurate) ? null : comparison.JumpNearPaths();
-        if (jump is { } found)
+        var jump =
+            Answer.IsConsistent || (!isInaccurate && GridWalks.AlwaysHasDensity(model)) ? null : comparison.JumpNearPaths();
+        if (jump is var (time, x, isJagged))
         {
-            yield return Invariant(
-                $"The equilibrium is discontinuous: the action jumps, as at time {found.Time} near {found.X:G4}. "
-            )
+            yield return Invariant($"The equilibrium is discontinuous: the action jumps, as at time {time} near {x:G4}. ")
                 + "When selves disagree, a constraint or a discrete choice makes earlier selves' actions jump, and small changes "
                 + "to the model or the grid move the jumps. "
-                + (hasDensity ? "More risk smooths them." : "Risk with a density, from Shock.From, smooths them.");
+                + (isJagged ? "Here they multiply without limit, and selves choose from a fine lattice. " : "")
+                + (
+                    isJagged || isInaccurate
+                        ? "Single actions cannot be trusted. "
+                        : "Single actions cannot be trusted near a jump. "
+                )
+                + Invariant($"Report population means, whose estimated error is {100 * MeanErrorEstimate:0.0#} %.");
         }
         if (isInaccurate)
         {
+            bool hasCause = leavesGrid || hasFewNodes || jump is not null;
             yield return Invariant($"The answer may be off by {100 * ErrorEstimate:0.0#} % along the paths from the start: ")
                 + "a second solution, on another grid and with other tolerances, differs by that much. "
-                + (leavesGrid || jump is not null ? "The warning above is the likely cause." : "Use more points, and compare.");
+                + (hasCause ? "The warning above is the likely cause." : "Use more points, and compare.");
         }
     }
 

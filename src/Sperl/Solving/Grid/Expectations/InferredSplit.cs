@@ -7,8 +7,16 @@ namespace Sperl;
 /// do. It then serves as the post-decision position. That is tested on a sample of choices for every starting node of the
 /// shock, and on each choice that is ever tried for the highest.
 /// </summary>
-internal sealed class InferredSplit(GridDynamics model, int time, int option, GridBranch first, GridBranch last) : StepSplit
+internal sealed class InferredSplit(GridDynamics model, int time, int status, int option, GridBranch first, GridBranch last)
+    : StepSplit
 {
+    // The selves that are surveyed, and how many of their stretches there are for each that is tested under every shock.
+    private const int SurveyedSelves = 31;
+    private const int StretchesPerTest = 5;
+
+    // Next states that differ by this share are the same but for rounding.
+    private const double Tolerance = 1e-9;
+
     private readonly Vec lowShock = first.Shock.Start.Values[0];
     private readonly Vec highShock = last.Shock.Start.Values[^1];
     private readonly List<Stretch> stretches = [];
@@ -16,26 +24,31 @@ internal sealed class InferredSplit(GridDynamics model, int time, int option, Gr
     // The next state under the highest shock, as a straight line in the post-decision position.
     private double intercept;
     private double slope;
+    private volatile bool hasFailed;
 
-    public override IReadOnlyList<Vec> Reached =>
-        [stretches.Min(stretch => stretch.Lowest), stretches.Max(stretch => stretch.Highest)];
+    public override bool HasFailed => hasFailed;
 
-    public static InferredSplit? Find(GridRun run, int time, int status, int option)
+    /// <summary>The least and the greatest post-decision position of the surveyed choices.</summary>
+    public (double Low, double High) Reach =>
+        (stretches.Min(stretch => stretch.Lowest), stretches.Max(stretch => stretch.Highest));
+
+    public static InferredSplit? Find(ChoiceSample sample)
     {
-        var branches = run.Model.Options(time, status)[option];
+        var (run, time, status, option) = sample;
         if (run.Grid.Across is not null)
             return null;
-        var split = new InferredSplit(run.Model, time, option, branches[0].Value, branches[^1].Value);
-        split.Survey(Samples(run, time, status, option));
-        return split.Holds([.. branches.Select(branch => branch.Value)]) ? split : null;
+        var split = new InferredSplit(run.Model, time, status, option, sample.Risk[0].Value, sample.Risk[^1].Value);
+        split.Survey(sample.Selves(SurveyedSelves));
+        return split.Holds([.. sample.Risk.Select(branch => branch.Value)]) ? split : null;
     }
 
-    public override (Vec After, double Reward) Choose(in GridSite site, double amount)
+    public override PostDecision Choose(in Vec position, double amount)
     {
+        var site = new GridSite(status, position);
         var (after, reward) = Low(site, amount);
         var (next, highReward) = model.Step(time, site, new(option, amount), last.Status, highShock);
         bool holds = reward == highReward && next.Length == 1 && IsClose(next[0], intercept + slope * after);
-        return holds || double.IsNegativeInfinity(reward) ? (after, reward) : (double.NaN, 0);
+        return holds || double.IsNegativeInfinity(reward) ? new(after, double.NaN, reward) : new(double.NaN, double.NaN, 0);
     }
 
     public override void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
@@ -44,14 +57,14 @@ internal sealed class InferredSplit(GridDynamics model, int time, int option, Gr
         model.Expand(time, site, new(option, amount), nextStatus, rule, outcomes);
 
         // This choice stands in for others, which may be allowed where it is not.
-        var (reached, reward) = Choose(site, amount);
-        if (!double.IsFinite(reward) || !IsClose(reached[0], after[0]))
-            HasFailed = true;
+        var (reached, _, reward) = Choose(site.Position, amount);
+        if (!double.IsFinite(reward) || !IsClose(reached, after[0]))
+            hasFailed = true;
         foreach (ref GridOutcome outcome in outcomes)
             outcome.Reward = double.IsFinite(outcome.Reward) ? 0 : outcome.Reward;
     }
 
-    private bool IsClose(double a, double b) => Math.Abs(a - b) <= 1e-9 * (Math.Abs(a) + Math.Abs(intercept));
+    private bool IsClose(double a, double b) => Math.Abs(a - b) <= Tolerance * (Math.Abs(a) + Math.Abs(intercept));
 
     /// <summary>
     /// The step under the lowest shock. Both numbers are NaN if it is faulty, which the full step then reports.
@@ -93,8 +106,8 @@ internal sealed class InferredSplit(GridDynamics model, int time, int option, Gr
         Stretch highest = stretches.MaxBy(stretch => stretch.AtTo)!;
         slope = (High(highest) - High(lowest)) / (highest.AtTo - lowest.AtTo);
         intercept = High(lowest) - slope * lowest.AtTo;
-        return stretches.All(stretch => Choose(stretch.Site, stretch.To).After.IsFinite)
-            && stretches.Where((_, i) => i % 5 == 0).All(stretch => AgreesWithAnother(stretch, branches));
+        return stretches.All(stretch => double.IsFinite(Choose(stretch.Site.Position, stretch.To).X))
+            && stretches.Where((_, i) => i % StretchesPerTest == 0).All(stretch => AgreesWithAnother(stretch, branches));
     }
 
     /// <summary>

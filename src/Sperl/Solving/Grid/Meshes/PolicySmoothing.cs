@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -47,37 +49,56 @@ internal sealed class PolicySmoothing
 
     private double[] Weights { get; }
 
-    /// <summary>Smooths the lines of each status: across them at the grid's own points, and then along each.</summary>
-    public static void Apply(GridRun run, Mesh[][] selves)
+    /// <summary>Smooths the lines of one status in place: across them at the points that they share, and then along each.</summary>
+    /// <param name="run">The grid.</param>
+    /// <param name="lines">The selves.</param>
+    /// <param name="shared">The points that every line started from.</param>
+    /// <param name="q">Says whether a smoothed action is still allowed.</param>
+    /// <param name="team">Does the work.</param>
+    public static void Apply(GridRun run, List<GridNode>[] lines, double[] shared, AmountValues[] q, GridWorker team)
     {
-        double[] largest = Array.ConvertAll(selves, lines => lines.Max(line => line.LargestAmount));
-        double[] tolerances = [.. selves.Select((lines, status) => (run.IsRough ? 2 : 1) * Tolerance(lines, largest[status]))];
-        void Across(int status, int point)
-        {
-            GridNode[] nodes = Array.ConvertAll(selves[status], line => line.GivenNodes[point]);
-            Apply(nodes, run.Grid.Across!.Points, largest[status], tolerances[status], alongLine: false);
-        }
-        void Along(int status, int line)
-        {
-            Mesh mesh = selves[status][line];
-            Apply(mesh.Nodes, mesh.Points, largest[status], tolerances[status], alongLine: true);
-        }
+        GridNode[][] smoothed = Array.ConvertAll(lines, line => line.ToArray());
+        double[][] points = Array.ConvertAll(smoothed, line => Array.ConvertAll(line, node => node.X));
+        int[][] places = Array.ConvertAll(points, own => Array.ConvertAll(shared, x => Array.BinarySearch(own, x)));
+        GridNode[] Section(int point) => [.. smoothed.Select((line, i) => line[places[i][point]])];
 
-        foreach (int status in Enumerable.Range(0, run.Grid.Across is null ? 0 : selves.Length))
-            run.ForEach(selves[status][0].GivenNodes.Length, (_, point) => Across(status, point));
-        run.ForEach(selves.Length * run.Grid.Lines, (_, item) => Along(item / run.Grid.Lines, item % run.Grid.Lines));
+        double largest = smoothed.Max(line => GridNode.LargestAmount(line));
+        GridNode[][] sections = lines.Length > 1 ? [.. Enumerable.Range(0, shared.Length).Select(Section)] : [];
+        double tolerance = run.Looseness * Tolerance(sections, largest);
+        team.For(sections.Length, (_, point) =>
+        {
+            SmoothPieces(sections[point], run.Grid.Across!.Points, largest, tolerance, alongLine: false);
+            for (int line = 0; line < lines.Length; line++)
+                smoothed[line][places[line][point]] = sections[point][line];
+        });
+        team.Divide(lines.Length, (inner, line) =>
+        {
+            SmoothPieces(smoothed[line], points[line], largest, tolerance, alongLine: true);
+            inner.For(points[line].Length, (worker, i) =>
+            {
+                GridNode node = smoothed[line][i];
+                if (
+                    node.Amount != lines[line][i].Amount
+                    && double.IsFinite(q[node.Choice.Option].At(run.Grid.At(line, node.X), node.Amount, worker.Lottery))
+                )
+                {
+                    CollectionsMarshal.AsSpan(lines[line])[i] = node;
+                }
+            });
+            return line;
+        });
     }
 
     /// <summary>
     /// No points are added along a second variable. The cubics across it leave noise in the selves' choices, which grows with the
     /// step from one line to the next.
     /// </summary>
-    private static double Tolerance(Mesh[] lines, double largestAmount)
+    private static double Tolerance(GridNode[][] sections, double largestAmount)
     {
         double step = 0;
-        foreach (var (lower, upper) in lines.Zip(lines.Skip(1)))
+        foreach (GridNode[] section in sections)
         {
-            foreach (var (below, above) in lower.GivenNodes.Zip(upper.GivenNodes))
+            foreach (var (below, above) in section.Zip(section.Skip(1)))
             {
                 if (below.Regime.IsFree && above.Regime == below.Regime)
                     step = Math.Max(step, Math.Abs(above.Amount - below.Amount) / above.Scale(largestAmount));
@@ -86,21 +107,21 @@ internal sealed class PolicySmoothing
         return double.IsFinite(step) ? Math.Clamp(2 * step * step, LeastTolerance, GreatestTolerance) : LeastTolerance;
     }
 
-    private static void Apply(GridNode[] nodes, double[] x, double largestAmount, double tolerance, bool alongLine)
+    private static void SmoothPieces(GridNode[] nodes, double[] x, double largestAmount, double tolerance, bool alongLine)
     {
         bool Continues(GridNode node, GridNode next) =>
-            node.Regime == next.Regime && !node.IsAtCliff && !next.IsAtCliff && !(alongLine && node.Break is not null);
+            node.Regime == next.Regime && !node.IsAtCliff && !next.IsAtCliff && !(alongLine && node.HasBreak);
         for (int from = 0, to = 1; from < nodes.Length; from = to++)
         {
             while (to < nodes.Length && Continues(nodes[to - 1], nodes[to]))
                 to++;
             if (to - from >= FewestNodes && nodes[from].Regime.IsFree)
-                new PolicySmoothing(nodes[from..to], x[from..to], largestAmount, tolerance).Smooth();
+                new PolicySmoothing(nodes[from..to], x[from..to], largestAmount, tolerance).Smoothed().CopyTo(nodes, from);
         }
     }
 
     /// <summary>Fits the whole piece if that works, and otherwise the longest stretch of it.</summary>
-    private void Smooth()
+    private GridNode[] Smoothed()
     {
         int count = nodes.Length;
         for (int parts = 1; parts <= 8 && count / parts >= (parts == 1 ? FewestNodes : 2 * FewestNodes); parts *= 2)
@@ -110,11 +131,9 @@ internal sealed class PolicySmoothing
                 .Select(part => Simplest(forms, part * count / parts, (part + 1) * count / parts));
             Fit seed = seeds.MinBy(fit => fit.Residual);
             if (seed.Residual <= tolerance)
-            {
-                Adopt(Grow(seed));
-                return;
-            }
+                return Adopt(Grow(seed));
         }
+        return nodes;
     }
 
     /// <summary>Moves each end outward, as far as the fit stays nearly as close.</summary>
@@ -156,7 +175,7 @@ internal sealed class PolicySmoothing
         return fits.First(fit => fit.Residual <= WorthADegree * closest);
     }
 
-    private void Adopt(Fit fit)
+    private GridNode[] Adopt(Fit fit)
     {
         PolynomialFit polynomial = fit.Form.Start(fit.From, fit.To);
         for (int degree = 0; degree <= fit.Degree; degree++)
@@ -166,8 +185,9 @@ internal sealed class PolicySmoothing
             GridNode node = nodes[i];
             double excess = polynomial.Residuals[i - fit.From] / Weights[i];
             double amount = fit.Form.IsLogarithm ? node.Amount * Math.Exp(-excess / node.Amount) : node.Amount - excess;
-            node.Choice = node.Choice with { Amount = Math.Clamp(amount, node.Low, node.High) };
+            nodes[i] = node with { Amount = Math.Clamp(amount, node.Low, node.High) };
         }
+        return nodes;
     }
 
     /// <summary>A policy as y against x. The weights turn an error in y into a relative error in the amount.</summary>

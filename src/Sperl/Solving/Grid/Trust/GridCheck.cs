@@ -8,9 +8,15 @@ namespace Sperl;
 /// </summary>
 internal sealed class GridCheck<TState, TAction>
 {
+    // A gain below this share of the value is rounding in the search.
+    private const double NegligibleGain = 1e-11;
+
+    // A self is all but indifferent if it gains less than it would lose by missing its best amount by this share of the tolerance.
+    private const double NearMiss = 0.1;
+
     private readonly GridDynamics<TState, TAction> model;
     private readonly GridRun run;
-    private readonly GridSweep sweep;
+    private readonly GridValuation valuation;
     private readonly GivenPolicy policy;
 
     // By time, status and line.
@@ -32,26 +38,26 @@ internal sealed class GridCheck<TState, TAction>
         this.model = model;
         this.policy = solver.Given(policy);
         run = new(model, grid, options, cancellation) { HasFixedPoints = solver.IsPersonal };
-        sweep = new(run, solver.Valuation(run), solves: false);
+        valuation = solver.Valuation(run);
         periods = new Line[model.Horizon][][];
     }
 
     public EquilibriumCheck<TState, TAction> Run()
     {
-        for (int time = model.Horizon - 1; time >= 0; time--)
+        foreach (var (period, selves, _) in GridSweep.Evaluate(run, valuation, policy))
         {
-            sweep.Enter(time);
-            Mesh[][] selves = sweep.Decide(sweep.Obey(policy));
-            periods[time] =
+            periods[period.Time] =
             [
-                .. selves.Select((lines, status) => lines.Select((mesh, line) => Examine(mesh, status, line)).ToArray()),
+                .. selves.Select(
+                    (lines, status) => lines.Select((own, line) => Examine(period, own.Policy, status, line)).ToArray()
+                ),
             ];
-            sweep.Carry(selves);
-            run.Report(1 - (double)time / model.Horizon);
+            run.Report(period.Time);
         }
 
         double total = 0;
-        double offGrid = GridWalks.Walk(model, policy, visit => total += Reach(visit), run.Cancellation);
+        int paths = GridWalks.Count(model);
+        double offGrid = (double)GridWalks.Walk(run, ..paths, policy, visit => total += Reach(visit)) / paths;
         Regret[][] counted = Array.ConvertAll(periods, period =>
             period
                 .SelectMany(lines => lines)
@@ -64,14 +70,14 @@ internal sealed class GridCheck<TState, TAction>
             Array.ConvertAll(period, regret => regret.IsReached ? regret.Gain : 0)
         );
         int elsewhere = counted.Sum(period => period.Count(regret => !regret.IsReached));
-        return new(gains, total / GridWalks.Count(model), (time, place) => Describe(time, counted[time][place]))
+        return new(gains, total / paths, (time, place) => Describe(time, counted[time][place]))
         {
             Verdict = Invariant(
                 $"An equilibrium on this grid: no self on the paths would move its action by over {100 * run.Options.Tolerance:G3} %."
             ),
             Remarks = string.Concat(
                 elsewhere > 0 ? Invariant($" Away from the paths, {elsewhere:N0} would deviate; start there to judge them.") : "",
-                offGrid > 0.001
+                offGrid > GridResult.NoticeableOffGrid
                     ? Invariant($" The check stops where {100 * offGrid:F1} % of paths leave the grid. Widen it.")
                     : "",
                 " Gains do not measure the distance from the true equilibrium; a solution's ErrorEstimate does."
@@ -79,36 +85,43 @@ internal sealed class GridCheck<TState, TAction>
         };
     }
 
-    private Line Examine(Mesh mesh, int status, int line)
+    private Line Examine(GridPeriod period, PolicyLine selves, int status, int line)
     {
-        GridRule respond = sweep.BestResponse(sweep.Valuation, policy, oneStep: true);
-        Regret? RegretOf(GridLottery lottery, int i)
+        AmountValues[] q = period.Q(valuation, status);
+        var search = new GlobalSearch(period, q, policy, takesOneStep: true);
+        GridRule obey = GridSelves.Obeying(period, status, policy);
+        double largestAmount = Spans.LargestMagnitude(selves.Amounts);
+        Regret? RegretOf(GridWorker worker, int i)
         {
-            GridNode node = mesh.Nodes[i];
-            var site = new GridSite(status, run.Grid.At(line, node.X));
-            GridNode best = respond(site, lottery);
-            if (!(best.Value - node.Value > 1e-11 * Math.Abs(best.Value)))
+            Vec position = run.Grid.At(line, selves.Points[i]);
+            GridNode given = obey(position, worker);
+            GridNode best = search.Best(position, worker);
+            if (!(best.Value - given.Value > NegligibleGain * Math.Abs(best.Value)))
                 return null;
-            bool counts = node.Regime.IsDeadEnd || Matters(site, node, best, mesh.LargestAmount, lottery);
-            return new(site, node.Choice, best.Choice, best.Value - node.Value, counts);
+            bool counts =
+                given.Regime.IsDeadEnd || Matters(given, best, largestAmount, q[best.Choice.Option].Of(position, worker));
+            return new(new(status, position), given.Choice, best.Choice, best.Value - given.Value, counts);
         }
-        return new(new Axis(mesh.Points), Array.ConvertAll(mesh.Nodes, node => node.Break), run.Map(mesh.Nodes.Length, RegretOf));
+
+        double?[] breaks = new double?[selves.Points.Length];
+        foreach (double place in selves.Breaks)
+            breaks[Curve.PieceAt(selves.Points, Math.BitDecrement(place)) - 1] = place;
+        return new(new Axis(selves.Points), breaks, run.Team.Map(selves.Points.Length, RegretOf));
     }
 
     /// <summary>
-    /// Whether a self would move its action by more than the tolerance, and gain more than it would lose by missing its best
-    /// amount by a tenth of that. Next to a jump it would move far, but is all but indifferent.
+    /// Whether a self would move its action by more than the tolerance, and gain more than a near miss would lose.
+    /// Next to a jump it would move far, but is all but indifferent.
     /// </summary>
-    private bool Matters(GridSite site, GridNode given, GridNode best, double largestAmount, GridLottery lottery)
+    private bool Matters(GridNode given, GridNode best, double largestAmount, AmountValues.Objective q)
     {
         double slack = run.Options.Tolerance * Math.Max(given.Scale(largestAmount), best.Scale(largestAmount));
         if (best.Choice.Option == given.Choice.Option && Math.Abs(best.Amount - given.Amount) <= slack)
             return false;
-        Argmax search = sweep.Period.Search(sweep.Valuation, site, best.Choice.Option, lottery);
-        double[] nearMisses = [best.Amount - slack / 10, best.Amount + slack / 10];
+        double[] nearMisses = [best.Amount - NearMiss * slack, best.Amount + NearMiss * slack];
         double tolerated = nearMisses
             .Where(amount => amount >= best.Low && amount <= best.High)
-            .Select(amount => search.Try(amount).Value)
+            .Select(q.At)
             .Where(double.IsFinite)
             .DefaultIfEmpty(best.Value)
             .Max();

@@ -1,0 +1,100 @@
+namespace Sperl;
+
+/// <summary>Takes expectations of the future in one period, by one rule for each shock.</summary>
+/// <param name="Run">The model and the grid.</param>
+/// <param name="Valuation">What the rows mean.</param>
+/// <param name="Time">The period.</param>
+/// <param name="Future">The rows of the next.</param>
+/// <param name="Resolution">How finely the shocks are integrated.</param>
+internal sealed record GridIntegrator(GridRun Run, GridValuation Valuation, int Time, GridFuture Future, Resolution Resolution)
+{
+    /// <summary>The same by the starting rules.</summary>
+    public GridIntegrator Coarsest => field ??= new(Run, Valuation, Time, Future, Resolution: default);
+
+    public GridDynamics Model => Run.Model;
+
+    /// <summary>Lists the outcomes of an action.</summary>
+    public void Fill(in GridSite site, GridChoice choice, GridLottery lottery)
+    {
+        lottery.Clear();
+        foreach (var (branch, chance) in Model.Options(Time, site.Status)[choice.Option])
+        {
+            Quadrature rule = branch.Shock.Rule(Resolution);
+            Span<GridOutcome> outcomes = lottery.Add(branch, chance, Future.RowsOf(branch), rule);
+            Model.Expand(Time, site, choice, branch.Status, rule, outcomes);
+            Complete(branch, rule, outcomes, lottery);
+        }
+    }
+
+    /// <summary>What the listed outcomes are worth to the self that chooses them. It is −∞ if one is ruled out.</summary>
+    public double Score(GridValuation chooser, in GridSite site, GridChoice choice, GridLottery lottery)
+    {
+        double value = chooser.Score(Time, site, choice, lottery);
+        if (!double.IsFinite(value) && lottery.TrimTails(column: 0))
+            value = chooser.Score(Time, site, choice, lottery);
+        return double.IsFinite(value) ? value : double.NegativeInfinity;
+    }
+
+    /// <summary>The expected row of the next period under one branch, from a post-decision position. It is −∞ if ruled out.</summary>
+    public void Expect(StepSplit split, GridBranch branch, in Vec after, GridLottery lottery, Span<double> row)
+    {
+        Quadrature rule = branch.Shock.Rule(Resolution);
+        Surface? rows = Future.RowsOf(branch);
+        if (rule.Values.Length == 1 && rows is not null && Valuation is DiscountedValuation)
+        {
+            // A branch of a Markov chain has one outcome, whose row needs no lottery.
+            GridOutcome only = default;
+            split.Expand(after, branch.Status, rule, new(ref only));
+            for (int column = 0; column < row.Length; column++)
+                row[column] = only.Reward + rows.At(column, only.X, only.Y);
+        }
+        else
+        {
+            lottery.Clear();
+            Span<GridOutcome> outcomes = lottery.Add(branch, 1, rows, rule);
+            split.Expand(after, branch.Status, rule, outcomes);
+            Complete(branch, rule, outcomes, lottery);
+            Valuation.Expect(Time, lottery, row);
+            if (!double.IsFinite(row[0]) && lottery.TrimTails(column: 0))
+                Valuation.Expect(Time, lottery, row);
+        }
+        if (!double.IsFinite(row[0]))
+            row.Fill(double.NegativeInfinity);
+    }
+
+    /// <summary>The distance between the next states of two neighbouring nodes of a density, or 0 if a branch has none.</summary>
+    public double NodeSpacing(in GridSite site, GridChoice choice, GridLottery lottery)
+    {
+        Fill(site, choice, lottery);
+        double spacing = double.PositiveInfinity;
+        foreach (ref readonly var part in lottery.Parts)
+        {
+            Span<GridOutcome> outcomes = lottery.OutcomesOf(part);
+            int centre = part.Rule.RunLength / 2;
+            spacing = Math.Min(spacing, centre == 0 ? 0 : Math.Abs(outcomes[centre + 1].X - outcomes[centre].X));
+        }
+        return spacing;
+    }
+
+    /// <summary>Adds a branch's payoffs if life ends with it, and otherwise its corrections for the future's breaks.</summary>
+    private void Complete(GridBranch branch, Quadrature rule, Span<GridOutcome> outcomes, GridLottery lottery)
+    {
+        if (Future.RowsOf(branch) is { } rows)
+        {
+            if (rule.RunLength > 0 && rows.HasBreaks)
+                lottery.CorrectForBreaks();
+            return;
+        }
+        for (int node = 0; node < outcomes.Length; node++)
+        {
+            ref GridOutcome outcome = ref outcomes[node];
+            if (double.IsFinite(outcome.Reward))
+                outcome.Payoff = Model.Payoff(
+                    Time + 1,
+                    new(branch.Status, Model.PositionOf(outcome)),
+                    branch.Dies,
+                    rule.IsTail[node]
+                );
+        }
+    }
+}

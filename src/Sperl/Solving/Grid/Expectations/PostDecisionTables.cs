@@ -1,0 +1,172 @@
+using System.Runtime.InteropServices;
+
+namespace Sperl;
+
+/// <summary>Builds a period's tables of expectations, for the options whose step splits and where a table pays.</summary>
+internal sealed class PostDecisionTables
+{
+    // With no more outcomes than this, a table saves little, and would blur the jumps that they pass on.
+    private const int FewOutcomes = 6;
+
+    // A cell on a lattice has at least this many steps, so that a grid that crowds toward 0 gets a lattice that does too.
+    private const int FewestStepsPerCell = 8;
+
+    private readonly GridIntegrator integrator;
+    private readonly StepSplit split;
+    private readonly (GridBranch Value, double Probability)[] risk;
+    private readonly BranchMeans means;
+    private readonly BranchMeans.Mixture mixture;
+    private readonly int width;
+    private readonly int mainColumn;
+    private readonly bool mayNeedLattice;
+
+    private PostDecisionTables(GridIntegrator integrator, Wanted table, StepSplit split, BranchMeans means, int number)
+    {
+        this.integrator = integrator;
+        this.split = split;
+        this.means = means;
+        risk = table.Risk;
+        mixture = means.Mixtures[number];
+        width = integrator.Valuation.Width(integrator.Time + 1);
+        mainColumn = integrator.Valuation.MainColumn(integrator.Time);
+        mayNeedLattice = integrator.Future.IsJagged && !AllHaveDensity(risk);
+    }
+
+    /// <summary>The tables by status and option. Where one is null, each action is integrated directly.</summary>
+    public static PostDecisionTable?[][] Build(GridIntegrator integrator, bool mayRipple)
+    {
+        GridDynamics model = integrator.Model;
+        var tables = new PostDecisionTable?[model.Statuses][];
+        var wanted = new List<Wanted>();
+        for (int status = 0; status < model.Statuses; status++)
+        {
+            var options = model.Options(integrator.Time, status);
+            tables[status] = new PostDecisionTable?[options.Length];
+            for (int option = 0; option < options.Length; option++)
+            {
+                if (Pays(integrator, options[option], mayRipple))
+                    wanted.Add(new(status, option, options[option]));
+            }
+        }
+
+        BranchMeans? shared = model.IsSplit ? new(integrator, wanted.Select(table => table.Risk)) : null;
+        PostDecisionTable? BuildOne(GridWorker team, int i)
+        {
+            var (status, option, risk) = wanted[i];
+            var sample = new ChoiceSample(integrator.Run, integrator.Time, status, option);
+            if (shared is not null)
+            {
+                StepSplit declared = model.Split(integrator.Time, status, option);
+                return new PostDecisionTables(integrator, wanted[i], declared, shared, i).Over(sample.Reach(declared), team);
+            }
+            return InferredSplit.Find(sample) is { } inferred
+                ? new PostDecisionTables(integrator, wanted[i], inferred, new(integrator, [risk]), 0).Over([inferred.Reach], team)
+                : null;
+        }
+        foreach (var (table, built) in wanted.Zip(integrator.Run.Team.Divide(wanted.Count, BuildOne)))
+            tables[table.Status][table.Option] = built;
+        return tables;
+    }
+
+    private static bool Pays(GridIntegrator integrator, (GridBranch Value, double Probability)[] risk, bool mayRipple)
+    {
+        if (integrator.Valuation.IsPersonal)
+            return false;
+        if (integrator.Future.IsJagged)
+            return true;
+        int outcomes = 0;
+        foreach (var (branch, _) in risk)
+            outcomes += branch.Shock.Rule(integrator.Resolution).Values.Length;
+
+        // A concave future has no jumps to blur, and unless ripples grow, a table's own small errors do no harm.
+        bool isBenign = integrator.Future.IsConcave && !mayRipple;
+        return integrator.Model.IsSplit
+            ? outcomes > FewOutcomes || (outcomes > 1 && isBenign)
+            : outcomes > FewOutcomes && (isBenign || !integrator.Resolution.IsCoarsest || AllHaveDensity(risk));
+    }
+
+    private static bool AllHaveDensity((GridBranch Value, double Probability)[] risk) =>
+        Array.TrueForAll(risk, branch => branch.Value.Shock.HasDensity);
+
+    /// <summary>The table over the positions that choices reach, or null if they reach too little to tabulate.</summary>
+    private PostDecisionTable? Over((double Low, double High)[] reach, GridWorker team)
+    {
+        if (TableGrid.Of(integrator.Run, reach, split, risk) is not var (along, across, narrowest))
+            return null;
+        var lines = team.Divide(across?.Points.Length ?? 1, (worker, line) =>
+            LineAt(across?.Points[line] ?? double.NaN, along, narrowest, worker)
+        );
+        return split.HasFailed ? null : new(split, along, across, lines, integrator);
+    }
+
+    private PostDecisionTable.Line LineAt(double y, double[] along, Func<double, double>? narrowest, GridWorker team)
+    {
+        GridRun run = integrator.Run;
+        bool hasLattice = mayNeedLattice && double.IsNaN(y);
+        GridNode NodeAt(double x, GridWorker worker)
+        {
+            Span<double> row = worker.Row(width);
+            means.Expect(mixture, split, x, y, worker.Lottery, row);
+            return GridNode.OfValue(x, row[mainColumn], hasLattice && LeadsToJagged(x));
+        }
+        List<GridNode> nodes = Mesh.Blank(along.Length);
+        team.For(along.Length, (worker, i) => CollectionsMarshal.AsSpan(nodes)[i] = NodeAt(along[i], worker));
+        Mesh.Adapt(run, nodes, (x, in _, in _, worker) => NodeAt(x, worker), run.MeshTolerance / 2, narrowest, team);
+
+        var (points, values, breaks) = GridNode.Columns(CollectionsMarshal.AsSpan(nodes));
+        bool[] isOnLattice = [];
+        if (hasLattice && nodes.Exists(node => node.Regime.Binding == Binding.Lattice))
+            (points, isOnLattice) = WithLattice(nodes);
+        double[][] columns = width == 1 && points.Length == values.Length ? [values] : Columns(points, y, team);
+        Interpolation InterpolationAt(double x) =>
+            isOnLattice.Length > 0 && isOnLattice[Array.BinarySearch(points, x)] ? Interpolation.Linear : run.Interpolation;
+        return new(points, columns, isOnLattice, new Curve(points, breaks, columns, InterpolationAt));
+    }
+
+    private bool LeadsToJagged(double after) =>
+        Array.Exists(risk, branch =>
+            !branch.Value.Dies
+            && Array.Exists(TableGrid.Outcomes(split, branch.Value, after), next =>
+                integrator.Future.IsJaggedAt(branch.Value, next.X)
+            )
+        );
+
+    /// <summary>The points, with even steps within each cell that leads to where the future is jagged.</summary>
+    private (double[] Points, bool[] IsOnLattice) WithLattice(List<GridNode> nodes)
+    {
+        GridRun run = integrator.Run;
+        double step = (nodes[^1].X - nodes[0].X) / run.LatticeSteps;
+        var points = new List<double>();
+        var isOnLattice = new List<bool>();
+        for (int i = 0; i < nodes.Count; i++)
+        {
+            bool isJagged = nodes[i].Regime.Binding == Binding.Lattice;
+            double cell = isJagged && !nodes[i].HasBreak && i + 1 < nodes.Count ? nodes[i + 1].X - nodes[i].X : 0;
+            int steps =
+                cell < step / FewestStepsPerCell && cell < 1e-6 * Math.Abs(nodes[i].X) || cell == 0
+                    ? 1
+                    : Math.Max(FewestStepsPerCell / run.Looseness, (int)Math.Ceiling(cell / step));
+            for (int k = 0; k < steps; k++)
+            {
+                points.Add(nodes[i].X + cell * k / steps);
+                isOnLattice.Add(isJagged);
+            }
+        }
+        return ([.. points], [.. isOnLattice]);
+    }
+
+    private double[][] Columns(double[] points, double y, GridWorker team)
+    {
+        double[][] columns = [.. Enumerable.Range(0, width).Select(_ => new double[points.Length])];
+        team.For(points.Length, (worker, i) =>
+        {
+            Span<double> row = worker.Row(width);
+            means.Expect(mixture, split, points[i], y, worker.Lottery, row);
+            for (int column = 0; column < width; column++)
+                columns[column][i] = row[column];
+        });
+        return columns;
+    }
+
+    private sealed record Wanted(int Status, int Option, (GridBranch Value, double Probability)[] Risk);
+}

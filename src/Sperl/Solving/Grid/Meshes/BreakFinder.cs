@@ -1,0 +1,169 @@
+using System.Runtime.InteropServices;
+
+namespace Sperl;
+
+/// <summary>
+/// Locates breaks by bisection: where the option changes, a bound starts to bind or a dead end begins, and where the amount or
+/// the value jumps. It changes no node, but returns those that take a cell's place.
+/// </summary>
+/// <param name="run">The tolerances.</param>
+/// <param name="nodes">The selves of one line.</param>
+/// <param name="largestAmount">For the scale of an amount.</param>
+/// <param name="decide">What the self at any place on the line does.</param>
+/// <param name="seeksJumps">Whether there is work to spare for jumps. A change of regime is always located.</param>
+internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double largestAmount, NodeBetween decide, bool seeksJumps)
+{
+    // A break is located to 2⁻¹⁶ of its cell, and the edge of a dead end, which selves may press against, to 2⁻³².
+    private const int Steps = 16;
+    private const int DeadEndSteps = 32;
+
+    // A cell may hold several changes of regime. Whatever follows the third counts as one.
+    private const int MostChanges = 3;
+
+    // The smallest jumps that are sought: as a share of the amount, of the value's change over the cell, and of the value.
+    // By trial.
+    private const double SmallestJump = 1e-3;
+    private const double SmallestShareOfChange = 0.3;
+    private const double SmallestShareOfValue = 1e-7;
+
+    // A change that shrinks to this share within so many halvings is no jump. By trial.
+    private const double Shrinkage = 0.3;
+    private const int StepsToShrink = 4;
+
+    // A new node this close to an old one, as a share of the cell, would only add noise to the slopes.
+    private const double TooClose = 0.05;
+
+    private ReadOnlySpan<GridNode> Nodes => CollectionsMarshal.AsSpan(nodes);
+
+    public bool IsSuspect(int cell) =>
+        Nodes[cell].Regime != Nodes[cell + 1].Regime || (seeksJumps && !Nodes[cell].IsSearched && Suspicion(cell) is not null);
+
+    /// <summary>The left node of a suspect cell and any new ones within it, with their breaks marked.</summary>
+    public GridNode[] Locate(int cell, GridWorker worker)
+    {
+        GridNode right = Nodes[cell + 1];
+        List<GridNode> found = [Nodes[cell]];
+        if (found[0].Regime == right.Regime)
+        {
+            found[0] = found[0] with { IsSearched = true };
+            if (FindJump(found[0], right, Suspicion(cell)!.Value, worker) is var (below, above))
+                Mark(found, below, above, right);
+            return [.. found];
+        }
+        for (int change = 1; !found[^1].HasBreak && found[^1].Regime != right.Regime; change++)
+        {
+            var (below, above) = FindChange(found[^1], right, worker);
+            bool isLast = change == MostChanges || run.HasFixedPoints;
+            Mark(found, below, isLast && above.Regime != right.Regime ? right : above, right);
+        }
+        return [.. found];
+    }
+
+    private (GridNode Below, GridNode Above) FindChange(GridNode below, GridNode above, GridWorker worker)
+    {
+        for (int step = 0; step < (below.Regime.IsDeadEnd || above.Regime.IsDeadEnd ? DeadEndSteps : Steps); step++)
+        {
+            double x = (below.X + above.X) / 2;
+            if (x <= below.X || x >= above.X)
+                break;
+            GridNode middle = decide(x, below, above, worker);
+            if (middle.Regime == below.Regime)
+                below = middle;
+            else
+                above = middle;
+        }
+        return (below, above);
+    }
+
+    /// <summary>Sets the break between two close nodes, and adds those of them that are of use to the nodes found so far.</summary>
+    private void Mark(List<GridNode> found, in GridNode below, in GridNode above, in GridNode right)
+    {
+        // The edge of a dead end is often a pole. Values there are better extrapolated than interpolated.
+        bool keeps = !run.HasFixedPoints && !below.Regime.IsDeadEnd && !above.Regime.IsDeadEnd;
+        double margin = TooClose * (right.X - found[^1].X);
+        if (keeps && below.X - found[^1].X > margin)
+            found.Add(below);
+        found[^1] = found[^1] with { Break = below.Regime.IsDeadEnd ? above.X : Math.BitIncrement(below.X) };
+        if (above.X < right.X && (above.Regime != right.Regime || (keeps && right.X - above.X > margin)))
+            found.Add(above);
+    }
+
+    /// <summary>Follows the half that changes more. A jump keeps its size, and anything else shrinks with the interval.</summary>
+    private (GridNode Below, GridNode Above)? FindJump(GridNode below, GridNode above, Suspect suspect, GridWorker worker)
+    {
+        double earlier = suspect.Change(below, above);
+        for (int step = 1; step <= Steps; step++)
+        {
+            double x = (below.X + above.X) / 2;
+            if (x <= below.X || x >= above.X)
+                return null;
+            GridNode middle = decide(x, below, above, worker);
+            if (middle.Regime != below.Regime)
+                return null;
+            if (suspect.Change(below, middle) > suspect.Change(middle, above))
+                above = middle;
+            else
+                below = middle;
+
+            double change = suspect.Change(below, above);
+            if (change < suspect.Threshold || (step % StepsToShrink == 0 && change < Shrinkage * earlier))
+                return null;
+            if (step % StepsToShrink == 0)
+                earlier = change;
+        }
+        return (below, above);
+    }
+
+    /// <summary>What may jump in a cell: it changes by more than the nodes on either side predict.</summary>
+    private Suspect? Suspicion(int cell)
+    {
+        ref readonly GridNode left = ref Nodes[cell];
+        ref readonly GridNode right = ref Nodes[cell + 1];
+        if (!left.Regime.IsAtBound)
+        {
+            double threshold = run.Looseness * SmallestJump * left.Scale(largestAmount);
+            var (miss, trend) = Surprise(cell, ofAmount: true);
+            if (miss > threshold)
+                return new(IsAmount: true, trend, threshold);
+        }
+        var (valueMiss, valueTrend) = Surprise(cell, ofAmount: false);
+        double least =
+            SmallestShareOfChange * Math.Abs(valueTrend) * (right.X - left.X)
+            + SmallestShareOfValue * Math.Max(Math.Abs(left.Value), Math.Abs(right.Value));
+        return valueMiss > least ? new(IsAmount: false, valueTrend, least) : null;
+    }
+
+    /// <summary>By how much the better of the two sides fails to predict a cell's change, and the gentler of their slopes.</summary>
+    private (double Miss, double Trend) Surprise(int cell, bool ofAmount)
+    {
+        double Slope(int i) => Rise(Nodes[i], Nodes[i + 1], ofAmount) / (Nodes[i + 1].X - Nodes[i].X);
+        double Centre(int i) => (Nodes[i].X + Nodes[i + 1].X) / 2;
+        bool IsWhole(int i) => i >= 0 && i + 1 < nodes.Count && !Nodes[i].HasBreak && Nodes[i].Regime == Nodes[i + 1].Regime;
+
+        double own = Slope(cell);
+        double miss = double.PositiveInfinity;
+        double? trend = null;
+        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
+        {
+            int near = cell + side;
+            if (!IsWhole(near))
+                continue;
+            double slope = Slope(near);
+            if (trend is null || Math.Abs(slope) < Math.Abs(trend.Value))
+                trend = slope;
+            if (IsWhole(near + side))
+                slope += (slope - Slope(near + side)) * (Centre(cell) - Centre(near)) / (Centre(near) - Centre(near + side));
+            miss = Math.Min(miss, Math.Abs(own - slope));
+        }
+        return ((trend is null ? Math.Abs(own) : miss) * (Nodes[cell + 1].X - Nodes[cell].X), trend ?? 0);
+    }
+
+    private static double Rise(in GridNode from, in GridNode to, bool ofAmount) =>
+        ofAmount ? to.Amount - from.Amount : to.Value - from.Value;
+
+    /// <summary>The amount or the value, its slope apart from any jump, and the smallest jump that counts.</summary>
+    private readonly record struct Suspect(bool IsAmount, double Trend, double Threshold)
+    {
+        public double Change(in GridNode from, in GridNode to) => Math.Abs(Rise(from, to, IsAmount) - Trend * (to.X - from.X));
+    }
+}

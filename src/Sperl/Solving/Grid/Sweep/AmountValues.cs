@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+/// <summary>
+/// Q under one option, at one time and status. It is read from a table of expectations where there is one, and otherwise
+/// integrated. It is −∞ for an action that is ruled out.
+/// </summary>
+internal sealed class AmountValues
+{
+    private readonly GridIntegrator integrator;
+    private readonly GridValuation chooser;
+
+    // With a table and a discounted sum, Q is just present · reward + later · expectation, and needs no lottery.
+    private readonly PostDecisionTable? separable;
+    private readonly double present;
+    private readonly double later;
+    private readonly int column;
+
+    public AmountValues(GridIntegrator integrator, PostDecisionTable? table, GridValuation chooser, int status, int option)
+    {
+        this.integrator = integrator;
+        this.chooser = chooser;
+        Table = table;
+        Status = status;
+        Option = option;
+        if (table is not null && chooser is DiscountedValuation discounted)
+        {
+            separable = table;
+            (present, later) = discounted.OwnWeights(integrator.Time);
+            column = chooser.MainColumn(integrator.Time);
+        }
+    }
+
+    public PostDecisionTable? Table { get; }
+
+    public int Status { get; }
+
+    public int Option { get; }
+
+    /// <summary>Whether Q is a weighted sum of the reward and a function of the post-decision position.</summary>
+    public bool IsSeparable => separable is not null;
+
+    /// <summary>Whether each value integrates a density by a finer rule than the starting one.</summary>
+    public bool IsDear => Table is null && !integrator.Resolution.IsCoarsest;
+
+    /// <summary>Whether the future's breaks may give Q several peaks close together.</summary>
+    public bool MayHaveClosePeaks => integrator.Future.HasBreaks && !(Table?.IsConcave ?? integrator.Future.IsConcave);
+
+    /// <summary>Q as a function of one self's amount.</summary>
+    public Objective Of(in Vec position, GridWorker worker) => new(this, position, worker.Lottery);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double At(in Vec position, double amount, GridLottery lottery)
+    {
+        if (separable is not null)
+        {
+            PostDecision decision = separable.Split.Choose(position, amount);
+            if (decision.Reward == double.NegativeInfinity)
+                return double.NegativeInfinity;
+            if (separable.Covers(decision))
+                return Sum(decision.Reward, separable.At(column, decision));
+        }
+        return ByLottery(position, amount, lottery);
+    }
+
+    /// <summary>A separable Q, from its two parts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Sum(double reward, double expectation)
+    {
+        double value = present * reward + later * expectation;
+        return double.IsFinite(value) ? value : double.NegativeInfinity;
+    }
+
+    /// <summary>Q, and unless that is −∞, the row that the action leaves for earlier selves.</summary>
+    public double Follow(in Vec position, double amount, GridLottery lottery, Span<double> row)
+    {
+        if (separable?.Split.Choose(position, amount) is { } decision && separable.Covers(decision))
+        {
+            double main = separable.At(column, decision);
+            for (int i = 0; i < row.Length; i++)
+                row[i] = ((DiscountedValuation)chooser).Carry(
+                    integrator.Time,
+                    i,
+                    decision.Reward,
+                    i == column ? main : separable.At(i, decision)
+                );
+            return Sum(decision.Reward, main);
+        }
+        double value = ByLottery(position, amount, lottery);
+        if (!double.IsNegativeInfinity(value))
+            chooser.Row(integrator.Time, new(Status, position), new(Option, amount), lottery, row);
+        return value;
+    }
+
+    private double ByLottery(in Vec position, double amount, GridLottery lottery)
+    {
+        var site = new GridSite(Status, position);
+        var choice = new GridChoice(Option, amount);
+        if (Table?.Split.Choose(position, amount) is { } decision)
+        {
+            if (double.IsNegativeInfinity(decision.Reward))
+                return decision.Reward;
+            if (Table.Covers(decision))
+            {
+                Table.Fill(lottery, decision);
+                return integrator.Score(chooser, site, choice, lottery);
+            }
+        }
+        integrator.Fill(site, choice, lottery);
+        return integrator.Score(chooser, site, choice, lottery);
+    }
+
+    private double ByStartingRule(in Vec position, double amount, GridLottery lottery)
+    {
+        var site = new GridSite(Status, position);
+        integrator.Coarsest.Fill(site, new(Option, amount), lottery);
+        return integrator.Score(chooser, site, new(Option, amount), lottery);
+    }
+
+    internal readonly struct Objective(AmountValues values, Vec position, GridLottery lottery) : IActionValue
+    {
+        private readonly Vec position = position;
+
+        public bool HasSurrogate => values.IsDear;
+
+        // Inlining this into each of the searches' many calls would only slow their compilation.
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public double At(double action) => values.At(position, action, lottery);
+
+        public double Roughly(double action) => values.ByStartingRule(position, action, lottery);
+    }
+}

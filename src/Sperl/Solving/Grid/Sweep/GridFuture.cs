@@ -1,0 +1,124 @@
+namespace Sperl;
+
+/// <summary>What a period hands to the one before it: its rows, and what is known of their shape.</summary>
+internal sealed class GridFuture
+{
+    // A line with more jumps than this counts as jagged, if selves disagree. Each jump begets another in the period before, so
+    // locating them soon costs more than a lattice does. By trial.
+    private const int MostLocatedJumps = 16;
+
+    // By status. There are none after the last period.
+    private readonly StatusRows[] statuses;
+
+    private GridFuture(StatusRows[] statuses, Resolution resolution)
+    {
+        this.statuses = statuses;
+        Resolution = resolution;
+        HasBreaks = statuses.Any(status => status.Rows.HasBreaks);
+        IsConcave = statuses.Length > 0 && statuses.All(status => status.IsConcave);
+        IsJagged = statuses.Any(status => status.Jagged is not null);
+    }
+
+    /// <summary>The future of the last period, which is the terminal payoff alone.</summary>
+    public static GridFuture Terminal { get; } = new([], default);
+
+    /// <summary>How finely that period integrated its shocks.</summary>
+    public Resolution Resolution { get; }
+
+    public bool HasBreaks { get; }
+
+    /// <summary>Whether, in every status, the column that selves choose by is concave in the one state variable.</summary>
+    public bool IsConcave { get; }
+
+    public bool IsJagged { get; }
+
+    /// <summary>The future that these selves make, and what their choices are worth to them.</summary>
+    /// <param name="period">Their period.</param>
+    /// <param name="selves">By status and line.</param>
+    /// <param name="areOwnChoices">Whether they chose by the period's own valuation.</param>
+    public static (GridFuture Future, double[][][] Values) Carry(GridPeriod period, SelfLine[][] selves, bool areOwnChoices)
+    {
+        // Where selves agree on a discounted sum, the row is the value that the search has already found.
+        bool rowIsValue = areOwnChoices && period.Valuation is DiscountedValuation { IsConsistent: true };
+        (StatusRows Rows, double[][] Values) Status(GridWorker team, int status)
+        {
+            AmountValues[] q = period.Q(period.Valuation, status);
+            SelfLine[] lines = selves[status];
+            var followed = team.Divide(lines.Length, (worker, line) =>
+            {
+                var (values, columns) = rowIsValue
+                    ? (lines[line].Values, [lines[line].Values])
+                    : Follow(period, q, lines[line].Policy, line, worker);
+                return (Values: values, Columns: columns, Curve: lines[line].Policy.Through(columns, period.Run.Interpolation));
+            });
+            Grid grid = period.Run.Grid;
+            double[][] first = followed[0].Columns;
+            var rows = new Surface(
+                grid.Along.Points,
+                grid.Across,
+                [.. followed.Select(line => line.Curve)],
+                first.Length,
+                period.Run.Interpolation
+            );
+            bool isPlain = grid.Across is null && period.Valuation is DiscountedValuation && period.Time > 0;
+            bool isConcave =
+                isPlain && Concavity.Holds(lines[0].Policy.Points, first[period.Valuation.MainColumn(period.Time - 1)]);
+            var jagged = isPlain ? JaggedStretch(lines[0].Policy, period.MayRipple) : null;
+            return (new(rows, isConcave, jagged), [.. followed.Select(line => line.Values)]);
+        }
+        var all = period.Run.Team.Divide(selves.Length, Status);
+        return (
+            new([.. all.Select(status => status.Rows)], period.Integrator.Resolution),
+            [.. all.Select(status => status.Values)]
+        );
+    }
+
+    /// <summary>The rows that a branch leads to, or null if life ends with it.</summary>
+    public Surface? RowsOf(GridBranch branch) => branch.Dies || statuses.Length == 0 ? null : statuses[branch.Status].Rows;
+
+    /// <summary>Whether a branch that leads to x meets more jumps there than can be located one by one.</summary>
+    public bool IsJaggedAt(GridBranch branch, double x) =>
+        IsJagged && !branch.Dies && statuses[branch.Status].Jagged is var (from, to) && x >= from && x <= to;
+
+    /// <summary>Q and the rows of the actions along a line. Both are −∞ where there is no way on.</summary>
+    private static (double[] Values, double[][] Columns) Follow(
+        GridPeriod period,
+        AmountValues[] q,
+        PolicyLine policy,
+        int line,
+        GridWorker team
+    )
+    {
+        Grid grid = period.Run.Grid;
+        double[] points = policy.Points;
+        double[] values = new double[points.Length];
+        double[][] columns = [.. Enumerable.Range(0, period.Valuation.Width(period.Time)).Select(_ => new double[points.Length])];
+        team.ForRanges(points.Length, (worker, from, to) =>
+        {
+            Span<double> row = worker.Row(columns.Length);
+            for (int i = from; i < to; i++)
+            {
+                worker.ThrowIfCancelled();
+                Regime regime = policy.RegimeAt(points[i]);
+                values[i] = regime.IsDeadEnd
+                    ? double.NegativeInfinity
+                    : q[regime.Option].Follow(grid.At(line, points[i]), policy.Amounts[i], worker.Lottery, row);
+                for (int column = 0; column < columns.Length; column++)
+                    columns[column][i] = double.IsFinite(values[i]) ? row[column] : double.NegativeInfinity;
+            }
+        });
+        return (values, columns);
+    }
+
+    /// <summary>From the first jump of a line to its last, if it is on a lattice already or its jumps have begun to multiply.</summary>
+    private static (double From, double To)? JaggedStretch(PolicyLine policy, bool mayRipple)
+    {
+        bool hasLattice = Array.Exists(policy.Regimes, regime => regime.Binding == Binding.Lattice);
+        if (!hasLattice && !(mayRipple && policy.Breaks.Length > MostLocatedJumps))
+            return null;
+        var jumps = policy.Jumps().ToList();
+        return hasLattice || jumps.Count > MostLocatedJumps ? (jumps[0].From, jumps[^1].To) : null;
+    }
+
+    private sealed record StatusRows(Surface Rows, bool IsConcave, (double From, double To)? Jagged);
+}
