@@ -86,7 +86,7 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
                 )
             )
         );
-        call.Warn(training.Warnings.Select(warning => warning.Split(". ")[0] + ". Raise --episodes."));
+        call.Warn(training.Warnings.Select(WithFlags));
         if (training.Episodes > call.Get(episodes))
         {
             call.Warn([
@@ -124,6 +124,10 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
         );
     }
 
+    /// <summary>The library's remedy for a poor policy is replaced by the flag. A fault of the checkpoint keeps its own.</summary>
+    private static string WithFlags(string warning) =>
+        warning.StartsWith("The checkpoint", StringComparison.Ordinal) ? warning : warning.Split(". ")[0] + ". Raise --episodes.";
+
     /// <summary>Pauses for the points of a report's curve, which changes nothing in what is learned.</summary>
     private Training<TabularPolicy<string, string>> Train(
         Invocation call,
@@ -144,6 +148,7 @@ internal sealed class LearnCommand(CommonFlags flags) : ModelCommand(flags)
             Episodes = pauses[0],
             Seed = call.Get(seed) ?? 0,
             Checkpoint = call.Get(checkpoint),
+            CheckDeviations = false, // The exact check follows.
             Progress = new Relay<LearningPoint>(point => progress?.Report((double)point.Episodes / budget)),
         };
 

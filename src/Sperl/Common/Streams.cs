@@ -15,6 +15,9 @@ internal static class Streams
     /// <summary>The first of the episodes that assess a learned policy.</summary>
     public const long FirstAssessmentEpisode = 1L << 60;
 
+    /// <summary>The first of the episodes in which the selves of a learned policy try to do better.</summary>
+    public const long FirstVerdictEpisode = 1L << 61;
+
     // One step of a round of deviations has room for 2²⁰ selves.
     private const int SelfBits = 20;
 

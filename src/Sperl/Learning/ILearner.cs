@@ -23,6 +23,12 @@ internal interface ILearner<out TPolicy>
 
     IEnumerable<string> Warnings { get; }
 
+    /// <summary>Why its selves might gain by deviating although it has used its own budget, and what helps.</summary>
+    string LikelyCause(Verdict verdict) =>
+        verdict.IsFar ? Messages.LocalPeak
+        : Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures
+        : Messages.PoorFit;
+
     /// <summary>Plays and learns from one episode or batch.</summary>
     void Advance();
 
@@ -38,6 +44,8 @@ internal interface ITabularLearner<TState, TAction> : ILearner<TabularPolicy<TSt
     where TState : notnull
     where TAction : notnull
 {
+    string ILearner<TabularPolicy<TState, TAction>>.LikelyCause(Verdict verdict) => Messages.FewOutcomes;
+
     /// <summary>Its own estimate of the policy's value, averaged over these first selves.</summary>
     double ValueTo(Self<TState>[] starts);
 }

@@ -54,6 +54,12 @@ public abstract record LearningOptions
     /// </summary>
     public string? Checkpoint { get; init; }
 
+    /// <summary>
+    /// Whether training ends with a check of what selves gain by deviating, which gives <see cref="Training{TPolicy}.Gain"/>. Turn
+    /// it off if steps are very slow, or if you check the policy yourself.
+    /// </summary>
+    public bool CheckDeviations { get; init; } = true;
+
     /// <summary>Whether periods share what they learn.</summary>
     public LearningAlgorithm Algorithm
     {
@@ -156,6 +162,7 @@ public abstract record LearningOptions
             (nameof(Steps), Steps),
             (nameof(MaxThreads), ChosenThreads),
             (nameof(Checkpoint), Checkpoint),
+            (nameof(CheckDeviations), CheckDeviations ? null : false),
             (nameof(InitialPolicy), InitialPolicy),
             (nameof(Progress), Progress),
         ];

@@ -6,11 +6,32 @@ namespace Sperl;
 internal static class Messages
 {
     public const string TooShort =
-        "The policy has not settled: training was too short to tell how far off it is. Train for longer.";
+        "The policy has not settled: training was too short to tell how much it would still change. Train for longer.";
 
     public const string Growing =
         "Under the policy the states grow so fast that late periods were hardly seen. "
         + "Train for longer, or start from a stable policy.";
+
+    public const string NoStepsToCheck = "Training was too short, or its budget too small, to try deviations.";
+
+    public const string NotAsked = "CheckDeviations is off.";
+
+    public const string BudgetTooSmall = "Its budget ended before it had settled: give it a larger one, or none.";
+
+    public const string LocalPeak =
+        "The better actions lie far from its own, so it has most likely stopped at a local peak, or on flat ground. "
+        + "Start from an InitialPolicy near them.";
+
+    public const string PoorFit =
+        "Most likely the networks cannot resolve these choices: the policy jumps, or the differences are small beside the "
+        + "noise or the level of the values. Try a wider network, a larger budget, or payoffs measured from their usual level.";
+
+    public const string PoorFeatures =
+        "Most likely the approximators cannot express these choices. Use richer features, a larger budget, or LearningAlgorithm.Shared.";
+
+    public const string FewOutcomes =
+        "Most likely the table has seen too few outcomes of these choices, or the state leaves out something that matters. "
+        + "Give it a larger budget, or fewer states.";
 
     public static string Percent(double share) => Invariant($"{100 * share:0.#} %");
 

@@ -84,14 +84,19 @@ public static class QLearning
         ArgumentNullException.ThrowIfNull(criterion);
         var preferences = criterion.Bind<TState, TAction>(source.Horizon);
         bool isPaper = options.ChoosesPaper();
+        bool isFinite = source.Simulator is FiniteMdp<TState, TAction>;
         var probe = new StateProbe<TState, TAction>(source);
-        var doubts =
-            source.Simulator is FiniteMdp<TState, TAction> ? [] : probe.Run(options.Steps / StepsPerProbeStep ?? long.MaxValue);
+        var doubts = isFinite ? [] : probe.Run(options.Steps / StepsPerProbeStep ?? long.MaxValue);
         ITabularLearner<TState, TAction> learner = isPaper
             ? new TabularLearner<TState, TAction>(source, preferences.RequireCritic("The paper's Q-learning"), options)
             : new PooledLearner<TState, TAction>(source, preferences, options);
         string method = isPaper ? "the paper's tabular Q-learning" : "tabular Q-learning";
-        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options) { StepsBefore = probe.Steps };
+        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options)
+        {
+            StepsBefore = probe.Steps,
+            PlaysFromStart = options.Steps is not null && !isFinite,
+            IsFast = isFinite,
+        };
 
         // Checking the simulator takes steps, which would exceed a budget of steps.
         return trainer.OnEpisodes(

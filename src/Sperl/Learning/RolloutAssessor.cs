@@ -1,24 +1,37 @@
 namespace Sperl;
 
 /// <summary>
-/// Plays fresh episodes with a learned policy, and holds the learner's own estimate against what they are worth.
+/// Plays fresh episodes with a learned policy. It holds the learner's own estimate against what they are worth, and lets their
+/// selves try to do better.
 /// </summary>
 /// <param name="source">Where to play.</param>
 /// <param name="criterion">How to score.</param>
-/// <param name="seed">The seed of the training, whose own episodes are not used again.</param>
+/// <param name="options">Those of the training, whose own episodes are not used again.</param>
 /// <param name="believed">The learner's estimate, averaged over these first selves.</param>
-/// <param name="notes">Warnings that hold whatever the episodes show.</param>
+/// <param name="notes">Warnings about the source. One that has any is played only from the start.</param>
 internal sealed class RolloutAssessor<TState, TAction>(
     EpisodeSource<TState, TAction> source,
     Criterion criterion,
-    int seed,
+    LearningOptions options,
     Func<Self<TState>[], double> believed,
     Func<IReadOnlyList<string>> notes
 )
 {
+    // The value and the check of deviations each take one step for this many steps of training.
+    private const int TrainingPerStep = 20;
+
     // By trial: fewer episodes give no usable standard error, and more are not worth their time.
     private const int FewestEpisodes = 100;
     private const int MostEpisodes = 50_000;
+
+    // A check of fewer steps than these shows little, by trial. A user's simulator may be slow, though, so the check is held to
+    // a multiple of the steps of training, and on an environment to half of them.
+    private const long UsefulCheck = 100_000;
+    private const double SimulatorMultiple = 5;
+    private const double EnvironmentMultiple = 0.5;
+
+    // The fewest selves may always take this many steps.
+    private const long ShortestCheck = 30_000;
 
     // Chance alone exceeds four standard errors in fewer than one run in 10,000.
     private const double StandardErrors = 4;
@@ -29,23 +42,54 @@ internal sealed class RolloutAssessor<TState, TAction>(
     // The share of the value, or of an episode's spread, by which the estimate may be off beyond the sampling error.
     private const double Slack = 0.05;
 
-    public Assessment Assess(IPolicy<TState, TAction> policy, long steps, long mostSteps)
+    /// <summary>Whether the source is not known to be a simulator that can start from any state.</summary>
+    public bool PlaysFromStart { get; init; }
+
+    /// <summary>Whether steps cost next to nothing, as those of a finite model do.</summary>
+    public bool IsFast { get; init; }
+
+    public Assessment Assess(IPolicy<TState, TAction> policy, Allowance allowance)
     {
         List<string> warnings = [.. notes()];
-        int episodes = (int)
-            Math.Min(Math.Clamp(steps / source.Horizon, FewestEpisodes, MostEpisodes), mostSteps / source.Horizon);
-        if (episodes < 2)
-            return new([.. warnings, "No steps were left to try the policy on fresh episodes."]);
+        var preferences = criterion.Bind<TState, TAction>(source.Horizon);
+        var search = new DeviationSearch<TState, TAction>(source, preferences, policy, options.Seed)
+        {
+            PlaysFromStart = PlaysFromStart || warnings.Count > 0,
+        };
+        var check = new DeviationCheck<TState, TAction>(search, source.Horizon, preferences, options.Seed);
+        bool checks =
+            options.CheckDeviations
+            && check.CanAfford(allowance.MostSteps / 2)
+            && !allowance.Cancellation.IsCancellationRequested;
 
-        var estimator = new ValueEstimator<TState, TAction>(source, criterion.Bind<TState, TAction>(source.Horizon));
-        var value = estimator.Run(policy, episodes, seed, Streams.FirstAssessmentEpisode, default);
+        long steps = allowance.TrainingSteps / TrainingPerStep;
+        long affordable = allowance.MostSteps / (checks ? 2 : 1) / source.Horizon;
+        int episodes = (int)Math.Min(Math.Clamp(steps / source.Horizon, FewestEpisodes, MostEpisodes), affordable);
+        if (episodes < 2)
+            return new([.. warnings, "No steps were left to try the policy on fresh episodes."]) { Verdict = Skipped };
+
+        var estimator = new ValueEstimator<TState, TAction>(source, preferences);
+        var value = estimator.Run(policy, episodes, options.Seed, Streams.FirstAssessmentEpisode, default);
+        double size = Math.Max(Math.Abs(value.Value), estimator.Spread);
         if (value.Caveat is null && estimator.Starts.Length == episodes)
         {
             double own = believed(estimator.Starts);
-            double allowed = StandardErrors * value.StandardError + Slack * Math.Max(Math.Abs(value.Value), estimator.Spread);
+            double allowed = StandardErrors * value.StandardError + Slack * size;
             if (!(Math.Abs(own - value.Value) <= allowed + Tolerance * Math.Abs(own)))
                 warnings.Add(Messages.Contradicted(own, value));
         }
-        return new(warnings, value, estimator.Steps);
+
+        double multiple = search.PlaysFromStart ? EnvironmentMultiple : SimulatorMultiple;
+        double useful = IsFast ? UsefulCheck : Math.Min(UsefulCheck, multiple * allowance.TrainingSteps);
+        long wanted = Math.Max(steps, (long)useful);
+        long most = Math.Max(
+            ShortestCheck,
+            Math.Max(allowance.TrainingSteps, DeviationCheck<TState, TAction>.Extension * wanted)
+        );
+        most = Math.Min(most, allowance.MostSteps - estimator.Steps);
+        var verdict = checks ? check.Run(Math.Min(wanted, most), most, size, allowance.Cancellation) : Skipped;
+        return new(warnings, value, estimator.Steps + verdict.Steps) { Verdict = verdict };
     }
+
+    private Verdict Skipped => new(Gain: null, options.CheckDeviations ? Messages.NoStepsToCheck : Messages.NotAsked, Steps: 0);
 }

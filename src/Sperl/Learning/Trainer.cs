@@ -9,6 +9,12 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
     /// <summary>Steps that were taken to check the problem, which count against the budget.</summary>
     public long StepsBefore { get; init; }
 
+    /// <summary>Whether a simulator is to be played as an environment is, because it may keep state.</summary>
+    public bool PlaysFromStart { get; init; }
+
+    /// <summary>Whether steps cost next to nothing, so that the policy can be checked closely however short training was.</summary>
+    public bool IsFast { get; init; }
+
     /// <summary>Where fresh episodes can be played.</summary>
     /// <param name="source">Plays them.</param>
     /// <param name="criterion">Scores them.</param>
@@ -25,11 +31,16 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
         CancellationToken cancellation
     )
     {
-        var assessor = new RolloutAssessor<TState, TAction>(source, criterion, options.Seed, believed, notes);
+        bool playsFromStart = PlaysFromStart || source.Simulator is null;
+        var assessor = new RolloutAssessor<TState, TAction>(source, criterion, options, believed, notes)
+        {
+            PlaysFromStart = playsFromStart,
+            IsFast = IsFast,
+        };
         var task = new TrainingTask<TPolicy>(
-            source.Simulator is null ? LearningData.Environment : LearningData.Simulator,
+            playsFromStart ? LearningData.Environment : LearningData.Simulator,
             () => Fingerprint.Of(method, options.Seed, source.Horizon, Fingerprint.Probe(source), criterion, details),
-            (policy, steps, mostSteps) => assessor.Assess((IPolicy<TState, TAction>)policy!, steps, mostSteps)
+            (policy, allowance) => assessor.Assess((IPolicy<TState, TAction>)policy!, allowance)
         )
         {
             StepsBefore = StepsBefore,
@@ -51,7 +62,7 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
             new(
                 LearningData.Log,
                 () => Fingerprint.Of(method, options.Seed, log.Horizon, log.Episodes, criterion),
-                (policy, _, _) => assess(policy)
+                (policy, _) => assess(policy)
             ),
             cancellation
         );

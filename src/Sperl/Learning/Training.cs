@@ -21,6 +21,8 @@ public sealed class Training<TPolicy> : IDisposable
         Curve = [.. run.Curve];
         ResumedFrom = run.ResumedFrom;
         Value = assessment.Value;
+        Gain = assessment.Verdict?.Gain;
+        Unchecked = assessment.Verdict?.Unchecked;
         Coverage = assessment.Coverage;
         Warnings = assessment.Warnings;
     }
@@ -34,7 +36,7 @@ public sealed class Training<TPolicy> : IDisposable
     /// <summary>How many episodes have been played in all.</summary>
     public long Episodes { get; }
 
-    /// <summary>How many steps were taken: those of the episodes, of deviations from them, and for <see cref="Value"/>.</summary>
+    /// <summary>How many steps were taken: those of the episodes, of deviations from them, and of the final checks.</summary>
     public long Steps { get; }
 
     /// <summary>The learning curve from the first episode on.</summary>
@@ -45,6 +47,16 @@ public sealed class Training<TPolicy> : IDisposable
     /// for your own agent, and when the budget of steps leaves none.
     /// </summary>
     public ValueEstimate? Value { get; }
+
+    /// <summary>
+    /// What the policy's selves gain by deviating once, summed over time: <see cref="Equilibrium.Estimate"/> on a small budget. A
+    /// clear gain of more than 1 % of what is at stake brings a warning. It is null for a log, for your own agent, and where
+    /// <see cref="Unchecked"/> says why.
+    /// </summary>
+    public GainEstimate? Gain { get; }
+
+    /// <summary>Which deviations could not be tried, and why. It is null if all could, for a log, and for your own agent.</summary>
+    public string? Unchecked { get; }
 
     /// <summary>
     /// For a log, the share of the learned policy's steps that it has evidence for, from 0 to 1. Otherwise null.
@@ -58,8 +70,8 @@ public sealed class Training<TPolicy> : IDisposable
     public bool WasCancelled { get; internal init; }
 
     /// <summary>
-    /// Signs that the policy has not settled, or that fresh episodes contradict what was learned. Their absence is no proof:
-    /// <see cref="Equilibrium"/> checks a policy.
+    /// Signs that the policy has not settled or is no equilibrium, and faults that did not stop training. Their absence is no
+    /// proof: <see cref="Equilibrium"/> checks a policy more closely.
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 

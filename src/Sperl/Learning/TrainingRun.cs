@@ -11,6 +11,9 @@ internal sealed record Assessment(
     // By judgement: a log that misses more than a tenth of the steps earns a warning.
     private const double EnoughCoverage = 0.9;
 
+    /// <summary>Null where no episodes can be played.</summary>
+    public Verdict? Verdict { get; init; }
+
     public static Assessment OfLog(double coverage) =>
         new(coverage < EnoughCoverage ? [Messages.ThinLog(coverage)] : [], Coverage: coverage);
 }
@@ -26,8 +29,8 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     // Of a budget of steps, this share is kept for the assessment.
     private const double Reserve = 0.05;
 
-    // The assessment takes one step for this many steps of training.
-    private const int StepsPerAssessmentStep = 20;
+    // After a verdict against a settled policy, the steps grow by this factor before the next. By judgement.
+    private const double RetrialGrowth = 1.5;
 
     // Keeps rounding from putting off a point of the curve by one batch.
     private const double Tolerance = 1e-9;
@@ -35,9 +38,13 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     private readonly List<LearningPoint> curve = [];
     private Checkpoint? checkpoint;
 
+    // The steps of assessments after which training went on, and the learner's steps at which the next may be made.
+    private long assessedSteps;
+    private long nextTrial;
+
     public long Episodes => learner.Episodes;
 
-    public long Steps => learner.Steps + task.StepsBefore;
+    public long Steps => learner.Steps + task.StepsBefore + assessedSteps;
 
     public LearningAlgorithm Algorithm => learner.Algorithm;
 
@@ -76,8 +83,11 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     {
         long first = learner.Episodes;
         int points = (int)(CurvePoints * Done(budget, first));
-        while (!IsFinished(budget) && !cancellation.IsCancellationRequested)
+        Assessment? passed = null;
+        while (!IsSpent(budget) && !cancellation.IsCancellationRequested)
         {
+            if (budget is (null, null) && (passed = AssessIfSettled(cancellation)) is not null)
+                break;
             learner.Advance();
             int reached = (int)(CurvePoints * Done(budget, first) + Tolerance);
             if (reached > points)
@@ -87,19 +97,16 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         }
         string[] unsaved = checkpoint?.Finish() is { } failure ? [failure] : [];
 
-        bool wasCancelled = !IsFinished(budget);
+        bool wasCancelled = passed is null && !IsSpent(budget);
         TPolicy policy = learner.Snapshot();
         Record(learner.StartValue);
         long mostSteps = budget.Steps - Steps ?? long.MaxValue;
-        var assessment = task.Assess?.Invoke(
-            policy,
-            learner.Steps / StepsPerAssessmentStep,
-            wasCancelled ? Math.Min(mostSteps, StepsAfterCancelling) : mostSteps
-        )
-            ?? new([]);
+        if (wasCancelled)
+            mostSteps = Math.Min(mostSteps, StepsAfterCancelling);
+        var assessment = passed ?? task.Assess?.Invoke(policy, new(learner.Steps, mostSteps, cancellation)) ?? new([]);
         string[] warnings =
         [
-            .. learner.Warnings,
+            .. Judged([.. learner.Warnings], assessment.Verdict, budget),
             .. assessment.Warnings,
             .. options.Unused(task.Data, learner.Algorithm),
             .. unsaved,
@@ -108,9 +115,35 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         return new(this, policy, assessment with { Warnings = warnings }) { WasCancelled = wasCancelled };
     }
 
-    private bool IsFinished(Budget budget) =>
+    /// <summary>The assessment of a policy that has settled, unless its selves clearly gain by deviating.</summary>
+    private Assessment? AssessIfSettled(CancellationToken cancellation)
+    {
+        if (!learner.HasSettled || learner.Steps < nextTrial)
+            return null;
+        var assessment = task.Assess?.Invoke(learner.Snapshot(), new(learner.Steps, long.MaxValue, cancellation)) ?? new([]);
+        if (assessment.Verdict is not { IsClear: true })
+            return assessment;
+        assessedSteps += assessment.Steps;
+        nextTrial = (long)(RetrialGrowth * learner.Steps);
+        return null;
+    }
+
+    /// <summary>The learner's first warning gains the verdict. Without any, a bad verdict is a warning of its own.</summary>
+    private string[] Judged(string[] own, Verdict? verdict, Budget budget)
+    {
+        if (verdict?.Sentence is not { } sentence)
+            return own;
+        bool wasCutShort = budget is not (null, null) && learner.Spent < 1 && !learner.HasSettled;
+        string peak = verdict is { IsClear: true, IsFar: true } && !wasCutShort ? $" {Messages.LocalPeak}" : "";
+        if (own is [var first, .. var rest])
+            return [$"{first} {sentence}{peak}", .. rest];
+        string cause = wasCutShort ? Messages.BudgetTooSmall : learner.LikelyCause(verdict);
+        return verdict.IsClear || verdict.IsSuspect ? [$"{sentence} {cause}"] : [];
+    }
+
+    private bool IsSpent(Budget budget) =>
         budget is (null, null)
-            ? learner.HasSettled || learner.Spent >= 1
+            ? learner.Spent >= 1
             : learner.Episodes >= budget.Episodes || Steps + learner.MostStepsInBatch > (1 - Reserve) * budget.Steps;
 
     private double Done(Budget budget, long first)
@@ -141,5 +174,9 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     {
         archive.List(curve, archive.Value);
         learner.Serialise(archive);
+        if (archive.Format == 2)
+            return;
+        archive.Serialise(ref assessedSteps);
+        archive.Serialise(ref nextTrial);
     }
 }

@@ -14,8 +14,14 @@ internal enum LearningData
 /// <summary>The totals at which training stops. With neither, the learner decides.</summary>
 internal readonly record struct Budget(long? Episodes, long? Steps);
 
-/// <summary>Judges a policy, in about this many steps and at most that many.</summary>
-internal delegate Assessment Assessor<in TPolicy>(TPolicy policy, long steps, long mostSteps);
+/// <summary>What an assessment may spend.</summary>
+/// <param name="TrainingSteps">It takes a small share of these.</param>
+/// <param name="MostSteps">And never more than these.</param>
+/// <param name="Cancellation">Cuts it short.</param>
+internal readonly record struct Allowance(long TrainingSteps, long MostSteps, CancellationToken Cancellation);
+
+/// <summary>Judges a policy.</summary>
+internal delegate Assessment Assessor<in TPolicy>(TPolicy policy, Allowance allowance);
 
 /// <summary>What a <see cref="TrainingRun{TPolicy}"/> needs to know of the problem.</summary>
 /// <param name="Data">Decides which options have an effect.</param>

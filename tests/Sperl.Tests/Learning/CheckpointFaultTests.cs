@@ -62,11 +62,15 @@ public sealed class CheckpointFaultTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_write_that_failed_is_made_up_for_later()
     {
-        var training = Train(2000, point =>
+        Train(10);
+        int reports = 0;
+
+        var training = Train(2000, _ =>
         {
-            if (point.Episodes == 1000)
+            if (++reports == 1)
             {
                 // Long enough for the next write to be due.
                 Block();

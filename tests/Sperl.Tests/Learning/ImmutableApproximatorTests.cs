@@ -33,7 +33,7 @@ public sealed class ImmutableApproximatorTests
     {
         var options = new ActorCriticOptions
         {
-            Episodes = 8000,
+            Episodes = 5000,
             BatchSize = 100,
             Algorithm = algorithm,
             Actor = new Level(0, Fits.ACopy, hidesParameters: true),

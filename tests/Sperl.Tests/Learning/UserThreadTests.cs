@@ -63,7 +63,7 @@ public sealed class UserThreadTests
         var regulator = new Regulator(size: 2, horizon: 5);
         (Vec, LearningPoint) Actor(ActorCriticOptions options)
         {
-            var training = ActorCritic.Train(regulator.Simulator, regulator.Criterion, options with { Episodes = 4000 });
+            var training = ActorCritic.Train(regulator.Simulator, regulator.Criterion, options with { Episodes = 2500 });
             return (training.Policy.Act(1, [1, -1]), training.Curve[^1]);
         }
         LearningPoint Finite(FittedQOptions options) =>

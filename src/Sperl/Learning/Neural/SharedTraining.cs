@@ -49,7 +49,7 @@ internal sealed class SharedTraining<TAction>(
         string world = simulator is null ? "an environment" : "a simulator";
         string batches = options.ChosenBatchSize is { } size ? $"{size}" : "automatic";
         string description = $"{method} on {world}, critic {ownCritic.Describe()}, batches {batches}";
-        return new Trainer<TPolicy>(learner, description, options).OnEpisodes(
+        return new Trainer<TPolicy>(learner, description, options) { PlaysFromStart = simulator is null }.OnEpisodes(
             source,
             criterion,
             learner.ValueTo,

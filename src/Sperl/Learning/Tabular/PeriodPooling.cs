@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>
-/// Decides which periods may share the outcomes of one action in one state. It is binary segmentation with a likelihood-ratio
+/// Decides which periods may share the outcomes of one action in one state. It is binary segmentation with a two-sample
 /// test: periods are pooled until the data show that those before some time, or single ones, differ from the rest.
 /// </summary>
 internal sealed class PeriodPooling
@@ -23,10 +23,13 @@ internal sealed class PeriodPooling
     // set apart in one round. By trial.
     private const double OutlierEvidenceFactor = 4;
 
+    private const double NormalKurtosis = 3;
+
     private readonly Tally[] own;
     private readonly bool keepsRewards;
     private readonly Dictionary<(int, bool), int> kinds = [];
     private readonly double noise;
+    private readonly double varianceWeight;
 
     /// <param name="own">Each period's tally, in the order of time.</param>
     /// <param name="keepsRewards">As the tallies do.</param>
@@ -57,6 +60,10 @@ internal sealed class PeriodPooling
         long repeats = within.Sum(seen => seen.Count - 1);
         double total = all.Sum(seen => seen.Squares) / all.Sum(seen => seen.Count);
         noise = repeats >= RepeatsForVariance ? within.Sum(seen => seen.Squares) / repeats + VarianceFloor * total : total;
+
+        // Box's correction: a sample variance is (kurtosis − 1) / 2 times as noisy as it would be for normal rewards.
+        double kurtosis = within.Sum(seen => seen.Fourths) / within.Sum(seen => seen.Count) / (noise * noise);
+        varianceWeight = kurtosis > NormalKurtosis ? (NormalKurtosis - 1) / (kurtosis - 1) : 1;
         Split([.. Enumerable.Range(0, own.Length)], test: varies);
     }
 
@@ -100,15 +107,14 @@ internal sealed class PeriodPooling
                 ) - 1;
         double critical = ChiSquare.CriticalValue(freedom, tests: periods.Length);
 
-        double whole = Deviance(after[0]);
         (int At, double Evidence) cut = (0, critical);
         var outliers = new List<(int Period, double Evidence)>();
         var before = after[^1];
         for (int i = 0; i < periods.Length; i++)
         {
             var single = Sum([periods[i]]);
-            double apart = whole - Deviance(before) - Deviance(after[i]);
-            double alone = whole - Deviance(single) - Deviance(Join(before, after[i + 1]));
+            double apart = Evidence(before, after[i]);
+            double alone = Evidence(single, Join(before, after[i + 1]));
             if (apart > cut.Evidence)
                 cut = (i, apart);
             if (alone > critical)
@@ -125,21 +131,45 @@ internal sealed class PeriodPooling
             );
     }
 
-    /// <summary>Minus twice the log-likelihood, but for a constant: multinomial next states, and normal rewards.</summary>
-    private double Deviance(Observed[] outcomes)
+    /// <summary>Minus twice the log-likelihood of multinomial next states.</summary>
+    private static double Deviance(Observed[] outcomes)
     {
         long count = 0;
         double sum = 0;
         foreach (var seen in outcomes)
         {
-            if (seen.Count == 0)
-                continue;
             count += seen.Count;
-            sum -= 2 * seen.Count * Math.Log(seen.Count);
-            if (noise > 0)
-                sum += seen.Count * Math.Log(seen.Squares / seen.Count / noise + VarianceRatioOffset);
+            sum -= seen.Count == 0 ? 0 : 2 * seen.Count * Math.Log(seen.Count);
         }
         return count == 0 ? 0 : sum + 2 * count * Math.Log(count);
+    }
+
+    /// <summary>That two groups of periods differ, in their next states or their rewards. It is χ² if they do not.</summary>
+    private double Evidence(Observed[] first, Observed[] second)
+    {
+        double evidence = Deviance(Join(first, second)) - Deviance(first) - Deviance(second);
+        for (int kind = 0; kind < first.Length && noise > 0; kind++)
+        {
+            if (first[kind].Count > 0 && second[kind].Count > 0)
+                evidence += RewardEvidence(first[kind], second[kind]);
+        }
+        return evidence;
+    }
+
+    /// <summary>
+    /// Welch's test of the means, plus a likelihood ratio of the variances. Neither takes a rare large reward for a difference: a
+    /// group that has seen none still counts as having the common variance, and heavy tails discount the second test.
+    /// </summary>
+    private double RewardEvidence(Observed first, Observed second)
+    {
+        double Error(Observed seen) => Math.Max(noise, seen.Squares / seen.Count) / seen.Count;
+        double Spread(double squares, long count) => count * Math.Log(squares / count / noise + VarianceRatioOffset);
+        double gap = first.Mean - second.Mean;
+        double variances =
+            Spread(first.Squares + second.Squares, first.Count + second.Count)
+            - Spread(first.Squares, first.Count)
+            - Spread(second.Squares, second.Count);
+        return gap * gap / (Error(first) + Error(second)) + varianceWeight * variances;
     }
 
     private Observed[] Sum(IEnumerable<int> periods)

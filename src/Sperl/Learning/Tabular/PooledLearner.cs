@@ -23,6 +23,14 @@ internal sealed class PooledLearner<TState, TAction>(
     // Training warns if its last plans improved the policy by more than this share of the values at stake.
     private const double WarningChange = 0.01;
 
+    // It has settled when that improvement, and the loss that sampling error leaves likely, are both below this share.
+    private const double SettledLoss = 0.001;
+
+    // An outcome with a chance of 1 in 1,000 shows in 3,000 tries with a chance of 95 %. So training never settles on fewer
+    // steps for each action of each state, nor on fewer than these in all, which take a few milliseconds.
+    private const long LeastStepsPerAction = 3000;
+    private const long LeastSteps = 50_000;
+
     // One episode in this many follows the initial policy, so that its paths stay well estimated. By trial.
     private const int InitialPolicyInterval = 8;
 
@@ -48,6 +56,8 @@ internal sealed class PooledLearner<TState, TAction>(
     public long MostStepsInBatch => horizon;
 
     public double Spent => Math.Max((double)Episodes / options.Episodes, (double)Steps / MostSteps);
+
+    public bool HasSettled { get; private set; }
 
     public double StartValue => final?.StartValue ?? plannedValue;
 
@@ -119,6 +129,7 @@ internal sealed class PooledLearner<TState, TAction>(
         archive.Serialise(ref plannedValue);
         random.Serialise(archive);
         table.Serialise(archive);
+        HasSettled = archive.Format > 2 && archive.Value(HasSettled);
     }
 
     private static (int Action, double Novelty) MostNovel(TableEntry visit)
@@ -202,14 +213,33 @@ internal sealed class PooledLearner<TState, TAction>(
         }
         plannedValue = plan.StartValue;
         nextPlan = (long)(PlanGrowth * Episodes);
+        HasSettled = IsSettled(plan);
+    }
+
+    private bool IsSettled(EmpiricalPlan<TState, TAction> plan)
+    {
+        if (Steps < Math.Max(LeastSteps, LeastStepsPerAction * plan.Model.Histories.Count))
+            return false;
+
+        // Pooling cannot know of a difference at a time at which an action was never tried.
+        if (table.Visits.Any(period => period.Values.Any(visit => visit.Tallies.Any(tally => tally.Count == 0))))
+            return false;
+        double loss = PlanCertainty.ExpectedLoss(plan.Model, isSum: preferences.DiscountWeights is not null);
+        return RecentImprovement(plan) <= SettledLoss && loss <= SettledLoss * Stakes(plan);
+    }
+
+    /// <summary>The size of the first self's value or, if it is larger, the mean size of the values on the plan's paths.</summary>
+    private static double Stakes(EmpiricalPlan<TState, TAction> plan)
+    {
+        var steps = plan.Model.Paths().Where(step => step.Node.Chosen >= 0).ToList();
+        double size = steps.Sum(step => step.Chance * Math.Abs(step.Node.Q[step.Node.Chosen]));
+        return Math.Max(Math.Abs(plan.StartValue), size == 0 ? 0 : size / steps.Sum(step => step.Chance));
     }
 
     /// <summary>What the selves on the plan's paths would lose by their older choices, relative to the values at stake.</summary>
     private double RecentImprovement(EmpiricalPlan<TState, TAction> plan)
     {
         double loss = 0;
-        double size = 0;
-        double steps = 0;
         foreach (var (time, node, chance) in plan.Model.Paths().Where(step => step.Node.Chosen >= 0))
         {
             var visit = table.Visits[time].GetValueOrDefault(node.State);
@@ -220,9 +250,7 @@ internal sealed class PooledLearner<TState, TAction>(
                 loss += chance * (best - node.Q[older]);
             else if (table.Visits[time].Values.FirstOrDefault() is { Planned: [< 0, _] })
                 loss += chance * (best - node.Q.Where(double.IsFinite).Average());
-            size += chance * Math.Abs(best);
-            steps += chance;
         }
-        return loss == 0 ? 0 : loss / Math.Max(Math.Abs(plan.StartValue), size / steps);
+        return loss == 0 ? 0 : loss / Stakes(plan);
     }
 }

@@ -12,7 +12,13 @@ internal readonly record struct Observed(int Next, bool IsOver, long Count, doub
 {
     public (int, bool) Kind => (Next, IsOver);
 
-    /// <summary>Chan, Golub and LeVeque's update.</summary>
+    /// <summary>The sum of the cubed deviations.</summary>
+    public double Cubes { get; init; }
+
+    /// <summary>The sum of their fourth powers, which shows how heavy the tails are.</summary>
+    public double Fourths { get; init; }
+
+    /// <summary>Chan, Golub and LeVeque's update, with Pébay's for the higher moments.</summary>
     public Observed With(Observed other)
     {
         long count = Count + other.Count;
@@ -20,7 +26,18 @@ internal readonly record struct Observed(int Next, bool IsOver, long Count, doub
             return other;
         double gap = other.Mean - Mean;
         double share = (double)other.Count / count;
-        return new(Next, IsOver, count, Mean + gap * share, Squares + other.Squares + gap * gap * Count * share);
+        double rest = 1 - share;
+        double between = gap * gap * Count * share;
+        return new(Next, IsOver, count, Mean + gap * share, Squares + other.Squares + between)
+        {
+            Cubes = Cubes + other.Cubes + between * gap * (rest - share) + 3 * gap * (rest * other.Squares - share * Squares),
+            Fourths =
+                Fourths
+                + other.Fourths
+                + between * gap * gap * (1 - 3 * rest * share)
+                + 6 * gap * gap * (rest * rest * other.Squares + share * share * Squares)
+                + 4 * gap * (rest * other.Cubes - share * Cubes),
+        };
     }
 }
 
@@ -86,12 +103,23 @@ internal sealed class Tally(bool keepsRewards)
         return pooled;
     }
 
-    public void Serialise(Archive archive) => Set(archive.Array(Outcomes.ToArray()));
+    public void Serialise(Archive archive) =>
+        Set(
+            archive.Format == 2
+                ? Array.ConvertAll(archive.Array<ObservedInFormat2>(null), stored => stored.AsNormal())
+                : archive.Array(Outcomes.ToArray())
+        );
 
     private void Set(Observed[] all)
     {
         outcomes = all;
         kinds = all.Length;
         Count = all.Sum(seen => seen.Count);
+    }
+
+    /// <summary>Format 2 kept no higher moments, so they are taken to be those of normal rewards.</summary>
+    private readonly record struct ObservedInFormat2(int Next, bool IsOver, long Count, double Mean, double Squares)
+    {
+        public Observed AsNormal() => new(Next, IsOver, Count, Mean, Squares) { Fourths = 3 * Squares * Squares / Count };
     }
 }

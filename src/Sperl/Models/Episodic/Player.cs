@@ -27,6 +27,26 @@ internal abstract class Player<TState, TAction>(int horizon)
         return PlayOn(new(0, state), ending, act);
     }
 
+    /// <summary>Gives a simulator the random numbers of an episode, for a self that starts in the middle of it.</summary>
+    public void Reseed(int seed, long episode)
+    {
+        Episode = episode;
+        Random.Restart(seed, episode);
+    }
+
+    /// <summary>Plays an episode up to a self's time, and says whether it then stands in that self's state.</summary>
+    public bool PlayTo(Self<TState> self, Func<int, TState, Random, TAction> draw, int seed, long episode)
+    {
+        var (state, ending) = Begin(seed, episode);
+        for (int time = 0; time < self.Time && ending == Ending.None; time++)
+            (state, _, ending) = Step(time, state, draw(time, state, Random));
+        return ending == Ending.None && EqualityComparer<TState>.Default.Equals(state, self.State);
+    }
+
+    /// <summary>Plays on from a self that takes this action, after <see cref="Reseed"/> or <see cref="PlayTo"/>.</summary>
+    public Episode<TState, TAction> Deviate(Self<TState> self, TAction action, Func<int, TState, Random, TAction> draw) =>
+        PlayOn(self, Ending.None, (time, state) => time == self.Time ? action : draw(time, state, Random));
+
     protected Episode<TState, TAction> PlayOn(Self<TState> from, Ending ending, Func<int, TState, TAction> act)
     {
         var steps = new List<Step<TState, TAction>>();
@@ -68,20 +88,6 @@ internal sealed class SimulatorPlayer<TState, TAction>(ISimulator<TState, TActio
             TState start = simulator.CheckedReset(Random, Episode);
             yield return PlayOn(new(0, start), EndingAt(0, start), (time, state) => draw(time, state, Random));
         }
-    }
-
-    /// <summary>Plays on from a self that takes this action, and leaves the later ones to the policy.</summary>
-    public Episode<TState, TAction> Deviate(
-        Self<TState> self,
-        TAction action,
-        Func<int, TState, Random, TAction> draw,
-        int seed,
-        long episode
-    )
-    {
-        Episode = episode;
-        Random.Restart(seed, episode);
-        return PlayOn(self, Ending.None, (time, state) => time == self.Time ? action : draw(time, state, Random));
     }
 
     protected override (TState State, Ending Ending) Reset(int seed, long? startOf)
