@@ -73,6 +73,8 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
         console.Profile.Width = width;
         foreach (var section in sections)
         {
+            if (section is Heading)
+                Output.WriteLine();
             if (section is Paragraph paragraph)
                 Output.WriteLine(Printable(paragraph.Text));
             if (section is not TextTable source)

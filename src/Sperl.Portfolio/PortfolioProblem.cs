@@ -17,9 +17,6 @@ public sealed class PortfolioProblem : IContinuousSimulator
     /// <summary>Checks that the two go together.</summary>
     /// <exception cref="ModelException">The investor's bounds cannot be met, or need more wealth.</exception>
     public PortfolioProblem(Market market, Investor investor)
-        : this(market, investor, bounds: null) { }
-
-    private PortfolioProblem(Market market, Investor investor, WeightBounds? bounds)
     {
         ArgumentNullException.ThrowIfNull(market);
         ArgumentNullException.ThrowIfNull(investor);
@@ -44,7 +41,7 @@ public sealed class PortfolioProblem : IContinuousSimulator
                 $"Bounds on the weights, or a relative γ, need positive wealth, and it is {investor.Wealth}."
             );
         }
-        Bounds = bounds ?? WeightBounds.Of(investor, market.Assets);
+        Bounds = WeightBounds.Of(investor, market.Assets);
         reachable = Bounds.Reachable();
         Criterion = investor.RelativeGamma
             ? Criterion.MeanVariance(this, self => investor.GammaAt(self.State[0]))
@@ -104,13 +101,11 @@ public sealed class PortfolioProblem : IContinuousSimulator
 
     (Vec Next, double Reward) ISimulator<Vec, Vec>.Step(int time, Vec state, Vec action, Random random)
     {
-        if (action.Length != AssetCount)
-            throw new ModelException($"At time {time} the action {action} is not one amount for each of {AssetCount} assets.");
-        if (AssetCount > 1 && double.IsFinite(Bounds.Budget))
-            action = WithinBudget(action, state[0]);
+        Span<double> amounts = stackalloc double[AssetCount];
+        Accept(time, action, state[0], amounts);
         Span<double> returns = stackalloc double[AssetCount];
         int next = Market.Laws[RegimeOf(state, Market.Laws.Length)].Draw(random, returns);
-        return (State(NextWealth(time, state[0], action, returns), next), 0);
+        return (State(NextWealth(time, state[0], Vec.Of(amounts), returns), next), 0);
     }
 
     double ISimulator<Vec, Vec>.Terminal(Vec state) => state[0];
@@ -166,11 +161,22 @@ public sealed class PortfolioProblem : IContinuousSimulator
         return wealth;
     }
 
-    private Vec WithinBudget(Vec action, double wealth)
+    /// <summary>Copies an action into the amounts, within the budget.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void Accept(int time, Vec action, double wealth, Span<double> amounts)
     {
-        double[] amounts = wealth > 0 ? [.. action] : new double[AssetCount];
+        if (action.Length != AssetCount)
+            throw NotOneForEachAsset(time, action);
+        for (int asset = 0; asset < amounts.Length; asset++)
+            amounts[asset] = action[asset];
+        if (AssetCount == 1 || double.IsInfinity(Bounds.Budget))
+            return;
         if (wealth > 0)
             Bounds.MeetBudget(amounts, wealth);
-        return Vec.Of(amounts);
+        else
+            amounts.Clear();
     }
+
+    private ModelException NotOneForEachAsset(int time, Vec action) =>
+        new($"At time {time} the action {action} is not one amount for each of {AssetCount} assets.");
 }

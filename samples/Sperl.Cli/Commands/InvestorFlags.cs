@@ -13,6 +13,11 @@ internal sealed class InvestorFlags
     );
     private readonly Option<double?> wealth = Flag.Number("--wealth", "Initial wealth", 1);
     private readonly Option<double?> contribution = Flag.Number("--contribution", "Paid in at the end of each period");
+    private readonly Option<string> cashFlows = Flag.Text(
+        "--cash-flows",
+        "Amounts paid in at the end of each period, and for how many periods; or a file with one for each. It sets the horizon",
+        "500x360,-2000x300|FILE"
+    );
     private readonly Option<double?> gamma = Flag.Positive("--gamma", "Risk aversion", 1.2);
     private readonly Option<double?> targetDeviation = Flag.Positive(
         "--target-deviation",
@@ -22,7 +27,7 @@ internal sealed class InvestorFlags
     private readonly Option<bool> longOnly = Flag.Switch("--long-only", "No short positions");
     private readonly Option<double?> maxLeverage = Flag.Positive(
         "--max-leverage",
-        "No shorts, and at most this multiple of wealth in all"
+        "No shorts, and at most this multiple of wealth in all. If --bounds allow shorts, it caps longs less shorts"
     );
     private readonly Option<double?> maxWeight = Flag.Positive(
         "--max-weight",
@@ -35,7 +40,7 @@ internal sealed class InvestorFlags
         "A=0.1:0.5,B=:0.2"
     );
 
-    public IEnumerable<Option> All => [rate, wealth, contribution, gamma, targetDeviation, longOnly, .. SolvedExactly];
+    public IEnumerable<Option> All => [rate, wealth, contribution, cashFlows, gamma, targetDeviation, longOnly, .. SolvedExactly];
 
     /// <summary>Those that make amounts depend on wealth, which the learners cannot express.</summary>
     public IEnumerable<Option> SolvedExactly => [relativeGamma, maxLeverage, maxWeight, fullyInvested, bounds];
@@ -47,7 +52,28 @@ internal sealed class InvestorFlags
         return call.Get(targetDeviation);
     }
 
-    public Investor Read(Invocation call, MarketInput input) =>
+    public IReadOnlyList<double>? CashFlowsOf(Invocation call)
+    {
+        if (call.Get(cashFlows) is not { } text)
+            return null;
+        call.Refuse([contribution], "cannot go with --cash-flows, which gives the amount of every period");
+        if (Path.Exists(text))
+        {
+            var file = CashFlowFile.Read(text, call.Reading, call.Cancellation);
+            call.Warn(file.Warnings);
+            return file.Amounts;
+        }
+        try
+        {
+            return CashFlowSchedule.Parse(text);
+        }
+        catch (FormatException fault)
+        {
+            throw new InputException($"--cash-flows {InputException.Quote(text)} is no file, and no schedule. {fault.Message}");
+        }
+    }
+
+    public Investor Read(Invocation call, MarketInput input, IReadOnlyList<double>? schedule) =>
         new()
         {
             Periods = input.Periods,
@@ -55,6 +81,7 @@ internal sealed class InvestorFlags
             Gamma = call.Get(gamma) ?? 0,
             Wealth = call.Get(wealth) ?? 0,
             Contribution = call.Get(contribution) ?? 0,
+            CashFlows = schedule,
             RelativeGamma = call.Get(relativeGamma),
             LongOnly = call.Get(longOnly),
             MaxLeverage = call.Get(maxLeverage),

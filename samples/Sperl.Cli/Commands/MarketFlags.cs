@@ -48,19 +48,28 @@ internal sealed class MarketFlags
 
     public bool HasPrices(Invocation call) => prices.PathOf(call) is not null;
 
-    public MarketInput Read(Invocation call)
+    /// <param name="call">The run.</param>
+    /// <param name="scheduled">How many cash flows there are, if they set the horizon.</param>
+    public MarketInput Read(Invocation call, int? scheduled)
     {
+        if (call.Get(periods) is { } given && scheduled is { } count && given != count)
+        {
+            throw new InputException(
+                $"--periods {given} does not match the {count} periods of --cash-flows, which sets the horizon."
+            );
+        }
+        var horizon = new Horizon(scheduled ?? call.Get(periods), IsScheduled: scheduled is not null);
         if (HasPrices(call))
         {
             call.Refuse([mu, sigma, market, regime], "cannot go with --prices, which gives the market");
-            return FromPrices(call);
+            return FromPrices(call, horizon);
         }
 
         call.Refuse([.. prices.All, shrinkage], "needs --prices");
         if (call.Has(rebalance))
             call.Refuse([periodsPerYear], "cannot go with --rebalance, unless it counts the rows of --prices");
         double? perYear = (int?)call.Get(rebalance) ?? call.Get(periodsPerYear);
-        return call.Get(market) is { } path ? FromTable(call, path, perYear) : OneNormalAsset(call, perYear);
+        return call.Get(market) is { } path ? FromTable(call, horizon, path, perYear) : OneNormalAsset(call, horizon, perYear);
     }
 
     /// <summary>Null is to be estimated.</summary>
@@ -75,24 +84,31 @@ internal sealed class MarketFlags
             : throw new InputException($"--shrinkage must be from 0 to 1, or auto, but is {InputException.Quote(text)}.");
     }
 
-    private MarketInput OneNormalAsset(Invocation call, double? givenPerYear)
+    private MarketInput OneNormalAsset(Invocation call, Horizon horizon, double? givenPerYear)
     {
         call.Refuse([regime], "needs --market");
-        call.Refuse([call.Flags.Decimal, call.Flags.Sheet], "needs --prices or --market");
-        double perYear = givenPerYear ?? (call.Get(periods) ?? 100) / YearsOf(call);
-        int count = PeriodsOf(call, perYear);
+        if (call.FlagUse.FilesRead == 0)
+            call.Refuse([call.Flags.Decimal, call.Flags.Sheet], "needs --prices or --market");
+        if (horizon is { IsScheduled: true, Periods: > 1 } && givenPerYear is null && !call.Has(years))
+        {
+            call.Terminal.Warn(
+                $"all {horizon.Periods} cash flows fall within one year. Say how long a period is with --rebalance or --years."
+            );
+        }
+        double perYear = givenPerYear ?? (horizon.Periods ?? 100) / YearsOf(call);
+        int count = PeriodsOf(call, horizon, perYear);
         double volatility = call.Get(sigma) ?? 0;
         if (volatility / Math.Sqrt(perYear) is not (> 1e-9 and < 1e9))
             throw new InputException($"--sigma {volatility} at {perYear} periods a year is beyond what can be computed with.");
         return new(Market.Normal(call.Get(mu) ?? 0, volatility, perYear), count);
     }
 
-    private MarketInput FromTable(Invocation call, string path, double? givenPerYear)
+    private MarketInput FromTable(Invocation call, Horizon horizon, string path, double? givenPerYear)
     {
         call.Refuse([mu, sigma], "cannot go with --market, which gives the market");
-        double? implied = call.Has(years) ? call.Get(periods) / YearsOf(call) : null;
+        double? implied = call.Has(years) ? horizon.Periods / YearsOf(call) : null;
         double perYear = givenPerYear ?? implied ?? (int)Rebalancing.Monthly;
-        int count = PeriodsOf(call, perYear);
+        int count = PeriodsOf(call, horizon, perYear);
         var file = MarketFile.Read(path, perYear, call.Get(regime), call.Reading, call.Cancellation);
         call.Warn(file.Warnings);
         if (file.Market.Regimes.Count > 0 && (givenPerYear ?? implied) is null)
@@ -100,13 +116,13 @@ internal sealed class MarketFlags
         return new(file.Market, count);
     }
 
-    private MarketInput FromPrices(Invocation call)
+    private MarketInput FromPrices(Invocation call, Horizon horizon)
     {
         double? share = ShrinkageOf(call);
         var file = prices.Read(call, call.Get(periodsPerYear));
         var history = call.Get(rebalance) is { } rebalancing ? Rebalanced(call, file, rebalancing) : file.History;
         double perYear = (int?)call.Get(rebalance) ?? file.PeriodsPerYear;
-        int count = PeriodsOf(call, perYear);
+        int count = PeriodsOf(call, horizon, perYear);
         try
         {
             return new(Market.Resampled(history, perYear, share, call.Cancellation), count, file, history);
@@ -135,14 +151,20 @@ internal sealed class MarketFlags
 
     private double YearsOf(Invocation call) => call.Get(years) ?? 1;
 
-    private int PeriodsOf(Invocation call, double perYear)
+    private int PeriodsOf(Invocation call, Horizon horizon, double perYear)
     {
         double exact = YearsOf(call) * perYear;
-        double count = call.Get(periods) ?? Math.Round(exact);
+        double count = horizon.Periods ?? Math.Round(exact);
         if (count is >= 1 and <= MostPeriods && double.IsFinite(perYear) && (!call.Has(years) || Math.Abs(count - exact) <= 0.5))
             return (int)count;
-        string wanted = call.Has(periods) ? $"--periods {count}" : $"from 1 to {MostPeriods} periods";
+        string wanted = horizon.Periods is not null ? horizon.Describe() : $"from 1 to {MostPeriods} periods";
         throw new InputException($"--years {YearsOf(call)} at {perYear} periods a year does not make {wanted}.");
+    }
+
+    /// <summary>The number of periods, if --periods or --cash-flows gives it.</summary>
+    private sealed record Horizon(int? Periods, bool IsScheduled)
+    {
+        public string Describe() => IsScheduled ? $"the {Periods} periods of --cash-flows" : $"--periods {Periods}";
     }
 }
 

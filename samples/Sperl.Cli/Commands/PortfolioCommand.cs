@@ -43,8 +43,9 @@ internal sealed class PortfolioCommand(CommonFlags common) : ICommand
         double? target = investorFlags.TargetDeviationOf(call);
         if (call.Get(method) is { } learner and not Method.Exact)
             call.Refuse(investorFlags.SolvedExactly, $"is solved exactly, so it cannot go with --method {Flag.Word(learner)}");
-        var input = marketFlags.Read(call);
-        var problem = new PortfolioProblem(input.Market, investorFlags.Read(call, input));
+        var cashFlows = investorFlags.CashFlowsOf(call);
+        var input = marketFlags.Read(call, cashFlows?.Count);
+        var problem = new PortfolioProblem(input.Market, investorFlags.Read(call, input, cashFlows));
 
         var clock = Stopwatch.StartNew();
         var exact = target is { } deviation
@@ -56,47 +57,27 @@ internal sealed class PortfolioCommand(CommonFlags common) : ICommand
         var walk = backtestOptions is null ? null : Walk(call, input, problem.Investor, backtestOptions);
         int seed = call.Get(common.Seed) ?? 0;
         var chosen = MethodOf(call, input.Market);
-        if (chosen != Method.Exact)
+        if (chosen == Method.Exact)
+            call.Ignore(common.Iterations, "because this portfolio is solved exactly, and not learned");
+        else
             run = call.Terminal.WithProgress("Learning", progress => PortfolioRun.Learn(call, exact, chosen, seed, progress));
         call.Cancellation.ThrowIfCancellationRequested();
         call.Warn(run.Warnings);
         Vec? errors = input.File is null ? null : (Vec?)EstimationRisk.StandardErrors(exact.Problem, seed, call.Cancellation);
 
+        bool isShown = call.WantsReport || !call.Get(common.Json);
+        var answer = new PortfolioAnswer(run, isShown, seed, call.Cancellation);
+        var report = new PortfolioReport(answer, input, errors, walk is null ? null : new(walk, problem, backtestOptions!));
         return new(
-            Json(run, input.File, errors, walk),
-            [.. PortfolioTables.Of(run, input, errors), .. BacktestFigures.Summary(walk, problem.Investor, backtestOptions)],
+            PortfolioJson.Of(answer, input.File, errors, walk),
+            isShown ? report.Summary() : [],
             "The equilibrium portfolio",
-            () => [.. PortfolioFigures.Of(run, seed, call.Cancellation), .. BacktestFigures.Details(walk)]
-        );
+            () => report.Whole(call.Cancellation)
+        )
+        {
+            SummaryOpensReport = false,
+        };
     }
-
-    private static object Json(PortfolioRun run, PriceFile? file, Vec? errors, BacktestResult? walk) =>
-        ResultJson.Of(
-            new()
-            {
-                ["prices"] = file is null
-                    ? null
-                    : new
-                    {
-                        file.Columns,
-                        file.FirstDate,
-                        file.LastDate,
-                        file.DroppedRows,
-                    },
-                ["standardErrors"] = errors,
-                ["backtest"] = walk?.Windows,
-                ["performance"] = walk is null
-                    ? null
-                    : new
-                    {
-                        walk.Strategies,
-                        walk.Comparisons,
-                        walk.WindowSummaries,
-                        walk.Dates,
-                    },
-            },
-            run.Fields()
-        );
 
     private static BacktestResult Walk(Invocation call, MarketInput input, Investor investor, BacktestOptions options)
     {

@@ -26,6 +26,9 @@ internal sealed record PortfolioRun(
 
     public PortfolioProblem Problem => Reference.Problem;
 
+    /// <summary>The method's own.</summary>
+    public IPolicy<Vec, Vec> Policy { get; private init; } = Reference.Policy;
+
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
     public bool IsLearned => Holdings != Reference.Holdings;
@@ -86,6 +89,7 @@ internal sealed record PortfolioRun(
         var holdings = HoldingsOf(training.Policy, problem);
         return new(reference, Flag.Word(method), holdings, problem.Evaluate(training.Policy), clock.Elapsed)
         {
+            Policy = training.Policy,
             Warnings = training.Warnings,
         };
     }
@@ -113,6 +117,7 @@ internal sealed record PortfolioRun(
             .MeanStandardDeviation();
         return new(reference, GeneralMethod, HoldingsOf(training.Policy, problem), new(mean, deviation), clock.Elapsed)
         {
+            Policy = training.Policy,
             Warnings = training.Warnings,
         };
     }

@@ -3,7 +3,6 @@ using MathNet.Numerics.Statistics;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
-using OxyPlot.Series;
 
 namespace Sperl.Cli;
 
@@ -16,13 +15,8 @@ internal static class ChartSvg
     // A phone shows a chart at two thirds of its size.
     private const int FontSize = 14;
 
-    // About one point for each pixel, and a name that fits across the legend.
-    private const int MostPoints = 600;
-    private const int LongestName = 40;
-
     // These were chosen by eye. Over less than this ratio, a logarithmic axis has too few labels.
     private const double LeastLogarithmicRange = 20;
-    private const int MostDottedPoints = 30;
     private const double BrowserTextScale = 1.25;
 
     // The golden angle, as a share of the circle.
@@ -71,7 +65,7 @@ internal static class ChartSvg
         );
         plot.Axes.Add(HorizontalAxis(chart));
         plot.Axes.Add(VerticalAxis(chart));
-        foreach (var series in SeriesOf(chart))
+        foreach (var series in ChartSeries.Of(chart))
             plot.Series.Add(series);
 
         // Every export numbers its clip paths from 1, and in one page they would be mistaken for each other.
@@ -91,16 +85,26 @@ internal static class ChartSvg
         {
             { IsCalendar: true } => new DateTimeAxis { IntervalLength = 70, StringFormat = DateFormat(chart) },
             { LogarithmicX: true } => new LogarithmicAxis(),
-            _ => new LinearAxis { LabelFormatter = Label },
+            _ => new LinearAxis { LabelFormatter = Label, IntervalLength = HasLongLabels(chart) ? 90 : 60 },
         };
         axis.Position = AxisPosition.Bottom;
-        axis.Title = chart.XTitle;
-        if (!chart.LogarithmicX && chart.Curves.All(curve => curve.Points.All(point => double.IsInteger(point.X))))
+        axis.Title = chart.PeriodsPerYear is null ? chart.XTitle : "Years";
+        if (
+            !chart.LogarithmicX
+            && chart.PeriodsPerYear is null or 1
+            && chart.Curves.All(curve => curve.Points.All(point => double.IsInteger(point.X)))
+        )
+        {
             axis.MinimumMajorStep = axis.MinimumMinorStep = 1;
+        }
         if (chart.Layout != Layout.Lines)
             axis.MinimumPadding = axis.MaximumPadding = 0;
         return axis;
     }
+
+    /// <summary>Sums of money with separators would overlap at the usual distance between ticks.</summary>
+    private static bool HasLongLabels(Chart chart) =>
+        chart.Curves.Any(curve => curve.Points.Any(point => Math.Abs(point.X) >= 1e5));
 
     private static string DateFormat(Chart chart)
     {
@@ -119,7 +123,8 @@ internal static class ChartSvg
         bool isLogarithmic = chart.LogarithmicY && heights.Min() > 0 && heights.Max() > LeastLogarithmicRange * heights.Min();
         Axis axis = isLogarithmic ? new LogarithmicAxis() : new LinearAxis();
         axis.Title = isLogarithmic ? $"{chart.YTitle}, logarithmic" : chart.YTitle;
-        axis.LabelFormatter = chart.IsPercent ? share => $"{Label(100 * share)} %" : Label;
+        axis.LabelFormatter = chart.IsPercent ? share => $"{Label(100 * share)} %" : Grouped;
+        string Grouped(double value) => Math.Abs(value) is >= 1e3 and < 1e4 ? $"{value:#,0.##}" : Label(value);
         axis.MajorGridlineStyle = LineStyle.Solid;
         axis.MajorGridlineColor = OxyColor.FromRgb(235, 235, 235);
         axis.AxisTitleDistance = 12;
@@ -146,95 +151,6 @@ internal static class ChartSvg
     }
 
     private static string Label(double value) => Math.Abs(value) is >= 1e4 and < 1e10 ? $"{value:#,0.##}" : $"{value + 0.0:g6}";
-
-    private static IEnumerable<LineSeries> SeriesOf(Chart chart)
-    {
-        var curves = chart.Curves;
-        DataPoint[] PointsOf(Curve curve)
-        {
-            int stride = 1 + curve.Points.Length / MostPoints;
-            var kept = curve.Points.Where((_, i) => i % stride == 0 || i == curve.Points.Length - 1);
-            return [.. kept.Select(point => new DataPoint(chart.IsCalendar ? OnCalendar(point.X) : point.X, point.Y))];
-        }
-
-        if (chart.Layout == Layout.Fan)
-        {
-            for (int i = 0; i < curves.Count / 2; i++)
-            {
-                var shade = OxyColor.Interpolate(OxyColors.White, OxyColor.Parse(Colour(0)), 0.2 * (i + 1));
-                yield return Band(
-                    $"{curves[i].Name} to {curves[^(i + 1)].Name}",
-                    PointsOf(curves[i]),
-                    PointsOf(curves[^(i + 1)]),
-                    shade
-                );
-            }
-            var middle = curves[curves.Count / 2];
-            yield return Line(middle, PointsOf(middle), OxyColor.Parse(Colour(0)));
-            yield break;
-        }
-
-        DataPoint[]? floor = null;
-        foreach (var (index, curve) in curves.Index())
-        {
-            bool isBlack = curve is { Stroke: Stroke.Truth, Colour: null };
-            var colour = isBlack ? OxyColors.Black : OxyColor.Parse(Colour(curve.Colour ?? index));
-            if (chart.Layout == Layout.Lines)
-            {
-                yield return Line(curve, PointsOf(curve), colour);
-                continue;
-            }
-            floor ??= [.. PointsOf(curve).Select(point => new DataPoint(point.X, 0))];
-            DataPoint[] top = [.. floor.Zip(PointsOf(curve), (below, point) => new DataPoint(point.X, below.Y + point.Y))];
-            yield return Band(curve.Name, floor, top, colour);
-            floor = top;
-        }
-    }
-
-    private static double OnCalendar(double dayNumber) => DateTimeAxis.ToDouble(DateTime.MinValue.AddDays(dayNumber));
-
-    private static LineSeries Line(Curve curve, DataPoint[] points, OxyColor colour)
-    {
-        bool hasDots =
-            curve.Stroke is Stroke.Mark or Stroke.Dots || (curve.Stroke == Stroke.Solid && points.Length <= MostDottedPoints);
-        var line = new LineSeries
-        {
-            Title = LegendText(curve.Name),
-            Color = curve.Stroke == Stroke.Faint ? OxyColor.FromAColor(110, colour) : colour,
-            StrokeThickness = curve.Stroke == Stroke.Solid ? 1.8 : 1.2,
-            LineStyle = curve.Stroke switch
-            {
-                Stroke.Truth => LineStyle.Dash,
-                Stroke.Mark or Stroke.Dots => LineStyle.None,
-                _ => LineStyle.Solid,
-            },
-            MarkerType = hasDots ? MarkerType.Circle : MarkerType.None,
-            MarkerSize = curve.Stroke == Stroke.Mark ? 6 : 3,
-            MarkerFill = colour,
-        };
-        line.Points.AddRange(points);
-        return line;
-    }
-
-    private static AreaSeries Band(string name, DataPoint[] low, DataPoint[] high, OxyColor colour)
-    {
-        var band = new AreaSeries
-        {
-            Title = LegendText(name),
-            Fill = colour,
-            Color = OxyColors.Transparent,
-            StrokeThickness = 0,
-        };
-        band.Points.AddRange(high);
-        band.Points2.AddRange(low);
-        return band;
-    }
-
-    /// <summary>OxyPlot would set "_{" and "^{" as mathematics.</summary>
-    private static string LegendText(string name) =>
-        Terminal
-            .Printable(name.Length > LongestName ? $"{name[..LongestName]}…" : name)
-            .Replace("{", "\u200B{", StringComparison.Ordinal);
 
     /// <summary>Browsers set text wider than OxyPlot measures it, which would make the legend overlap.</summary>
     private sealed class WideTextMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)

@@ -203,7 +203,10 @@ internal static class EstimateFigures
             .OrderByDescending(state => state.Sum(cell => cell.Observed))
             .Take(MostStates)
             .OrderBy(state => state.Key, NaturalOrder.Comparer);
-        return new(["State", "Choices", .. actions.SelectMany(action => new[] { action, "fitted" })], [.. states.Select(Row)]);
+        return new(
+            ["State", "Choices", .. actions.SelectMany(action => new[] { $"{action}, observed", $"{action}, fitted" })],
+            [.. states.Select(Row)]
+        );
     }
 
     /// <summary>How often an action was taken at one time and state, and how often the model expects.</summary>

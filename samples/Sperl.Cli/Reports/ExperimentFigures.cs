@@ -117,7 +117,7 @@ internal sealed class ExperimentFigures(ExperimentMarket market)
         return
         [
             new Chart($"{prefix}-investors", title, "Terminal wealth", "Density", [.. outcomes.Select(Density)]),
-            new TextTable(["Investor", "Mean", "Simulated", "Standard deviation", "Simulated"], [.. outcomes.Select(Row)]),
+            new TextTable(["Investor", "Mean", "Simulated mean", "Deviation", "Simulated deviation"], [.. outcomes.Select(Row)]),
         ];
     }
 

@@ -22,6 +22,9 @@ internal static class HtmlReport
         .scroll { overflow-x: auto; margin: 1em 0; background:
           linear-gradient(to left, #fff 40%, #fff0) right / 40px 100% no-repeat local,
           linear-gradient(to left, #0004, #0000) right / 14px 100% no-repeat scroll; }
+        .beside { display: inline-block; max-width: 100%; vertical-align: top; font-size: 90%; }
+        .beside th { white-space: normal; } .beside th, .beside td { padding: 2px 7px; }
+        @media (min-width: 1200px) { .beside { max-width: 572px; } }
         @media (max-width: 600px) {
           body { margin: 1em auto; padding: 0 0.6em; } h1 { font-size: 1.5em; } h2 { font-size: 1.25em; }
           figure { margin-right: 0; } table { font-size: 12.5px; }
@@ -52,7 +55,7 @@ internal static class HtmlReport
                     TextTable table => Render(table),
                     Chart chart => $"<figure><figcaption>{Escape(chart.Title)} "
                         + $"{Link(chart, "data")}</figcaption>{ChartSvg.Render(chart)}</figure>",
-                    DataFile data => $"<p>In full: {Link(data, $"{data.Name}.csv")}</p>",
+                    DataFile data => $"<p>{Escape(data.Caption)}: {Link(data, $"{data.Name}.csv")}</p>",
                     _ => throw new ArgumentException($"A report cannot show a {section.GetType().Name}.", nameof(sections)),
                 }
             );
@@ -74,7 +77,7 @@ internal static class HtmlReport
             return $"<td{attributes}>{Escape(text)}</td>";
         }
 
-        var html = new StringBuilder("<div class=\"scroll\"><table>");
+        var html = new StringBuilder($"<div class=\"scroll{(table.IsBesideChart ? " beside" : "")}\"><table>");
         html.Append("<tr>").AppendJoin("", table.Titles.Select(Title)).Append("</tr>\n");
         foreach (var (row, cells) in table.Rows.Index())
             html.Append("<tr>").AppendJoin("", cells.Select((text, column) => Cell(text, row, column))).Append("</tr>\n");

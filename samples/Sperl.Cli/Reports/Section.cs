@@ -18,6 +18,9 @@ internal sealed record TextTable(string[] Titles, string[][] Rows) : Section
     /// <summary>Sets every column but the first as numbers are set, whatever its cells say.</summary>
     public bool HasFiguresOnly { get; init; }
 
+    /// <summary>In a report that is wide enough, it stands beside the chart before it.</summary>
+    public bool IsBesideChart { get; init; }
+
     public bool IsNumeric(int column) => HasFiguresOnly ? column > 0 : Rows.All(row => IsFigure(row[column]));
 
     private static bool IsFigure(string cell) => cell == "" || Flag.Parse(cell.TrimEnd('%', ' ').Replace(",", "")) is not null;
@@ -27,6 +30,9 @@ internal sealed record TextTable(string[] Titles, string[][] Rows) : Section
 internal record DataFile(string Name, string[] Titles, IEnumerable<object[]> Rows) : Section
 {
     public virtual IEnumerable<object[]> Rows { get; } = Rows;
+
+    /// <summary>What the link to it says.</summary>
+    public string Caption { get; init; } = "In full";
 }
 
 /// <summary>A chart, whose data are written as CSV too.</summary>
@@ -47,6 +53,9 @@ internal sealed record Chart(string Name, string Title, string XTitle, string YT
     /// <summary>X is a <see cref="DateOnly.DayNumber"/>.</summary>
     public bool IsCalendar { get; init; }
 
+    /// <summary>If given, X counts periods, and is drawn in years.</summary>
+    public double? PeriodsPerYear { get; init; }
+
     /// <summary>Keeps 0 on the Y axis.</summary>
     public bool StartsAtZero { get; init; }
 
@@ -55,6 +64,9 @@ internal sealed record Chart(string Name, string Title, string XTitle, string YT
 
     /// <summary>Lets outliers, such as the first iterations, run off the chart, so that the rest can be seen.</summary>
     public bool ClipsOutliers { get; init; }
+
+    /// <summary>The CSV file alone, with nothing drawn.</summary>
+    public DataFile AsData(string caption) => new(Name, Titles, Rows) { Caption = caption };
 }
 
 internal sealed record Curve(string Name, (double X, double Y)[] Points, Stroke Stroke = Stroke.Solid, int? Colour = null);
@@ -68,6 +80,9 @@ internal enum Layout
 
     /// <summary>The curves are rising quantiles. They pair off from the outside into bands around the middle one.</summary>
     Fan,
+
+    /// <summary>The curves come in threes: the bottom of a band, a line within it, and its top.</summary>
+    Bands,
 }
 
 internal enum Stroke
@@ -94,7 +109,16 @@ internal static class Show
     public static string Amount(double value) =>
         Math.Abs(value) is 0 or (>= 1e-3 and < 1e9) ? $"{value + 0.0:F5}" : $"{value:G5}";
 
-    public static string Percent(double? share) => share is null ? "undefined" : $"{100 * share:F2} %";
+    public static string Percent(double? share) => share is null ? "undefined" : $"{100 * share:N2} %";
+
+    /// <summary>Titles for a table. One that repeats, as a user's name for something may, is numbered.</summary>
+    public static string[] Distinct(IEnumerable<string> titles)
+    {
+        var seen = new HashSet<string>();
+        string Unseen(string title) =>
+            Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? title : $"{title} ({number})").First(seen.Add);
+        return [.. titles.Select(Unseen)];
+    }
 
     public static string Count(long count, string one, string many) => $"{count:N0} {(count == 1 ? one : many)}";
 }

@@ -16,7 +16,7 @@ public sealed record BacktestWindow(
     double OnePeriod
 );
 
-/// <summary>A backtest as one record over the calendar, beside two simple strategies.</summary>
+/// <summary>A backtest as one record over the calendar, beside three simple strategies.</summary>
 public sealed class BacktestResult
 {
     internal BacktestResult() { }
@@ -31,15 +31,15 @@ public sealed class BacktestResult
     public IReadOnlyList<DateOnly> Dates { get; internal init; } = [];
 
     /// <summary>
-    /// The equilibrium; buy and hold, which splits wealth evenly once and never trades; and equal weights, which splits it evenly
-    /// in every period. All have the same windows, cash flows and costs. Empty for an investor without wealth, who has no
-    /// returns.
+    /// The equilibrium; buy and hold, which splits wealth evenly once and never rebalances; equal weights, which splits it evenly
+    /// in every period; and in each window the <see cref="PlanComparison.FixedMix"/> of that window's equilibrium. All have the
+    /// same windows, cash flows and costs. Empty for an investor without wealth, who has no returns.
     /// </summary>
     public IReadOnlyList<Performance> Strategies { get; internal init; } = [];
 
     /// <summary>
-    /// The equilibrium against the other two over periods, and against buy and hold over windows. Means need 3 of them, and
-    /// ratios 12.
+    /// The equilibrium against buy and hold and equal weights over periods, against buy and hold over windows, and against the
+    /// fixed mix over periods. Means need 3 periods or windows, and ratios 12.
     /// </summary>
     public IReadOnlyList<BacktestComparison> Comparisons { get; internal init; } = [];
 

@@ -11,6 +11,8 @@ internal static class Rules
 
     public static Rule Following(IPolicy<Vec, Vec> policy) => (time, wealth, _) => policy.Act(time, wealth);
 
+    public static Rule Fixed(double[] weights) => (_, wealth, _) => Vec.Of(Spans.Scaled(weights, Math.Max(0, wealth)));
+
     public static Vec EqualWeights(int time, double wealth, Vec held) => [.. held.Select(_ => Math.Max(0, wealth) / held.Length)];
 
     /// <summary>

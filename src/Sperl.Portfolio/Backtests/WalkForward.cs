@@ -12,7 +12,7 @@ internal sealed class WalkForward
     // frequency are not its calendar, and the stated one holds.
     private const double CalendarTolerance = 0.12;
 
-    private static readonly string[] RecordNames = ["equilibrium", "buy and hold", "equal weights"];
+    private static readonly string[] RecordNames = ["equilibrium", "buy and hold", "equal weights", "fixed mix"];
 
     private readonly PriceHistory history;
     private readonly double[][] marketReturns;
@@ -73,11 +73,11 @@ internal sealed class WalkForward
         int played = 0;
         foreach (int[] starts in Enumerable.Range(0, count).Select(StartOf).Chunk(Environment.ProcessorCount))
         {
-            var solutions = new PortfolioSolution[starts.Length];
-            WorkerPool.ForAll(starts.Length, i => solutions[i] = SolveFromEarlierReturns(starts[i]), cancellation);
-            foreach (var (start, solution) in starts.Zip(solutions))
+            var plans = new Plans[starts.Length];
+            WorkerPool.ForAll(starts.Length, i => plans[i] = SolveFromEarlierReturns(starts[i]), cancellation);
+            foreach (var (start, plan) in starts.Zip(plans))
             {
-                Play(start, solution);
+                Play(start, plan);
                 options.Progress?.Report((double)++played / count);
             }
         }
@@ -108,7 +108,7 @@ internal sealed class WalkForward
     /// <summary>
     /// The only place where a market is estimated. The last return that it sees ends on the date of the decision.
     /// </summary>
-    private PortfolioSolution SolveFromEarlierReturns(int returns)
+    private Plans SolveFromEarlierReturns(int returns)
     {
         Market market;
         try
@@ -123,20 +123,26 @@ internal sealed class WalkForward
         }
         double rate = periodsPerYear * history.RisklessReturns?.Take(returns).Average() ?? investor.Rate;
         var problem = new PortfolioProblem(market, investor with { Rate = rate });
-        return options.TargetDeviation is { } deviation
+        var solution = options.TargetDeviation is { } deviation
             ? Frontier.Nearest(problem, deviation, cancellation)
             : ExactPortfolio.Solve(problem, cancellation: cancellation);
+        bool hasMix = FixedMix.Exists(problem);
+        double[] mix = hasMix
+            ? FixedMix.At(problem, solution.TerminalWealth.StandardDeviation, cancellation).Weights
+            : new double[problem.AssetCount];
+        return new(solution, mix);
     }
 
-    private void Play(int start, PortfolioSolution solution)
+    private void Play(int start, Plans plans)
     {
+        var (solution, mix) = plans;
         var policy = solution.Policy;
         int periods = Math.Min(investor.Periods, marketReturns.Length - start);
         PeriodOutcome[] outcomes = [.. Enumerable.Range(0, periods).Select(time => OutcomeOf(start + time, time))];
 
         // An account that withdrawals have emptied has no returns, so its record goes on from the most that was ever paid in.
         double refill = Math.Max(0, investor.Wealth) + solution.Problem.CashFlows.PeakPaidIn;
-        Rule[] rules = [Rules.Following(policy), Rules.BuyAndHold, Rules.EqualWeights];
+        Rule[] rules = [Rules.Following(policy), Rules.BuyAndHold, Rules.EqualWeights, Rules.Fixed(mix)];
         foreach (var (account, rule) in records.Zip(rules))
             Play(account, rule, outcomes, refill);
 
@@ -224,4 +230,7 @@ internal sealed class WalkForward
         if (solverWarnings.Count > 0)
             yield return $"In {solverWarnings.Count} of {count} windows, such as the one {solverWarnings[0]}";
     }
+
+    /// <summary>A window's equilibrium, and the weights of the best fixed mix with its deviation.</summary>
+    private sealed record Plans(PortfolioSolution Equilibrium, double[] FixedMix);
 }

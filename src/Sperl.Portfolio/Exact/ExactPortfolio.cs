@@ -25,7 +25,7 @@ public static class ExactPortfolio
         }
 
         if (NeedsGrid(problem))
-            return WealthSolver.Solve(problem, cancellation);
+            return new WealthSolver(problem, cancellation).Refine(GridAccuracy.Policy).ToSolution();
         if (investor.RelativeGamma)
             return new ProportionalAmounts(problem, cancellation).Solve();
         if (problem.Market.Switches)

@@ -8,19 +8,11 @@ public readonly record struct FrontierPoint(double Gamma, TerminalWealth Termina
 /// <summary>The means and deviations of terminal wealth that equilibria reach as γ varies.</summary>
 public static class Frontier
 {
-    // The search covers a factor of e¹⁶, nine million, on each side of its first guess.
-    private const double LogRange = 16;
-
-    // Regula falsi needs about ten steps. The cap only stops a search on a jagged function.
-    private const int MostSteps = 40;
-
-    // While the target is not yet bracketed, each step is this much bolder than the last. Chosen by trial.
-    private const double StrideGrowth = 3;
-
-    // Relative errors in the deviation. The search aims below the grid's own error, or near rounding without a grid.
-    private const double GridTolerance = 1e-4;
-    private const double ClosedFormTolerance = 1e-10;
+    // The relative error in the deviation that still counts as meeting a target, beyond the grid's own.
     private const double AcceptedError = 1e-3;
+
+    // Of the investor's own γ. They are closest together around it.
+    private static readonly double[] Multiples = [16, 8, 4, 2.8, 2, 1.4, 1, 0.7, 0.5, 0.25];
 
     /// <summary>The equilibria for some values of γ, in their order.</summary>
     /// <param name="problem">Everything but γ is kept.</param>
@@ -30,19 +22,14 @@ public static class Frontier
         PortfolioProblem problem,
         IEnumerable<double>? gammas = null,
         CancellationToken cancellation = default
-    )
-    {
-        ArgumentNullException.ThrowIfNull(problem);
-        double[] multiples = [16, 8, 4, 2.8, 2, 1.4, 1, 0.7, 0.5, 0.25];
-        double[] all = [.. gammas ?? multiples.Select(multiple => multiple * problem.Investor.Gamma)];
-        var points = new FrontierPoint[all.Length];
-        WorkerPool.ForAll(
-            all.Length,
-            i => points[i] = new(all[i], TerminalWealthAt(problem, all[i], cancellation)),
-            cancellation
-        );
-        return points;
-    }
+    ) => Points(problem, gammas, solver => solver.Refine(GridAccuracy.Policy with { OfWeights = false }).Sweep, cancellation);
+
+    /// <summary>
+    /// As <see cref="Trace"/> with its default values of γ, but on the first grid of wealth alone where one is needed. It is
+    /// several times faster, and good enough for a chart.
+    /// </summary>
+    public static IReadOnlyList<FrontierPoint> Sketch(PortfolioProblem problem, CancellationToken cancellation = default) =>
+        Points(problem, gammas: null, solver => solver.Coarse(), cancellation);
 
     /// <summary>
     /// The equilibrium whose terminal wealth has this standard deviation. The investor's own γ is ignored, and the one that is
@@ -71,56 +58,35 @@ public static class Frontier
     internal static bool Meets(PortfolioSolution solution, double deviation) =>
         Math.Abs(solution.TerminalWealth.StandardDeviation / deviation - 1) <= AcceptedError + solution.GridError;
 
-    internal static PortfolioSolution Nearest(PortfolioProblem problem, double deviation, CancellationToken cancellation) =>
-        ExactPortfolio.Solve(problem.WithGamma(NearestGamma(problem, deviation, cancellation)), cancellation: cancellation);
-
-    /// <summary>
-    /// Finds the root of log(deviation / target) in log γ, which is linear when there are no bounds: first outward until the
-    /// root is bracketed, then by the Illinois variant of regula falsi.
-    /// </summary>
-    private static double NearestGamma(PortfolioProblem problem, double deviation, CancellationToken cancellation)
+    internal static PortfolioSolution Nearest(PortfolioProblem problem, double deviation, CancellationToken cancellation)
     {
-        double tolerance = ExactPortfolio.NeedsGrid(problem) ? GridTolerance : ClosedFormTolerance;
-        double guess = Math.Log((problem.Investor.RelativeGamma ? problem.Investor.Wealth : 1) / deviation);
-        double nearest = guess;
-        double leastResidual = double.PositiveInfinity;
-        (double LogGamma, double Residual) Try(double logGamma)
-        {
-            double reached = TerminalWealthAt(problem, Math.Exp(logGamma), cancellation).StandardDeviation;
-            double residual = Math.Max(-LogRange, Math.Log(reached / deviation));
-            if (Math.Abs(residual) < leastResidual)
-            {
-                nearest = logGamma;
-                leastResidual = Math.Abs(residual);
-            }
-            return (logGamma, residual);
-        }
+        // A relative γ is divided by wealth, of which a saver has about half of all that is paid in.
+        double unit = problem.Investor.RelativeGamma ? problem.Investor.Wealth + problem.CashFlows.PeakPaidIn / 2 : 1;
+        var search = new DeviationSearch(deviation, guess: unit / deviation);
+        if (ExactPortfolio.NeedsGrid(problem))
+            return search.OnGrid(new WealthSolver(problem, cancellation).WithGamma, GridAccuracy.Policy).Result.ToSolution();
 
-        var latest = Try(guess);
-        var other = latest;
-        for (double stride = 1; leastResidual > tolerance && latest.Residual * other.Residual > 0; stride *= StrideGrowth)
-        {
-            if (Math.Abs(latest.LogGamma - guess) >= LogRange - 1e-9)
-                return Math.Exp(nearest);
-            other = latest;
-            latest = Try(Math.Clamp(latest.LogGamma + stride * latest.Residual, guess - LogRange, guess + LogRange));
-        }
-        for (int step = 0; step < MostSteps && leastResidual > tolerance; step++)
-        {
-            if (Math.Abs(latest.LogGamma - other.LogGamma) < tolerance)
-                break;
-            var next = Try(
-                latest.LogGamma - latest.Residual * (latest.LogGamma - other.LogGamma) / (latest.Residual - other.Residual)
-            );
-            other = next.Residual * latest.Residual < 0 ? latest : (other.LogGamma, other.Residual / 2);
-            latest = next;
-        }
-        return Math.Exp(nearest);
+        PortfolioSolution Solve(double gamma) => ExactPortfolio.Solve(problem.WithGamma(gamma), cancellation: cancellation);
+        return Solve(search.InClosedForm(gamma => Solve(gamma).TerminalWealth.StandardDeviation));
     }
 
-    /// <summary>On a grid this skips building the policy, which takes most of a solve's time.</summary>
-    private static TerminalWealth TerminalWealthAt(PortfolioProblem problem, double gamma, CancellationToken cancellation) =>
-        ExactPortfolio.NeedsGrid(problem)
-            ? WealthSolver.Refine(problem.WithGamma(gamma), cancellation).Sweep.TerminalWealth
-            : ExactPortfolio.Solve(problem.WithGamma(gamma), cancellation: cancellation).TerminalWealth;
+    private static FrontierPoint[] Points(
+        PortfolioProblem problem,
+        IEnumerable<double>? gammas,
+        Func<WealthSolver, WealthSweep> onGrid,
+        CancellationToken cancellation
+    )
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        double[] all = [.. gammas ?? Multiples.Select(multiple => multiple * problem.Investor.Gamma)];
+        var solver = ExactPortfolio.NeedsGrid(problem) ? new WealthSolver(problem, cancellation) : null;
+        TerminalWealth At(double gamma) =>
+            solver is null
+                ? ExactPortfolio.Solve(problem.WithGamma(gamma), cancellation: cancellation).TerminalWealth
+                : onGrid(solver.WithGamma(gamma)).TerminalWealth;
+
+        var points = new FrontierPoint[all.Length];
+        WorkerPool.ForAll(all.Length, i => points[i] = new(all[i], At(all[i])), cancellation);
+        return points;
+    }
 }

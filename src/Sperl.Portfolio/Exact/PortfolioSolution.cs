@@ -21,7 +21,7 @@ public sealed record Holding(Vec Amounts, double Wealth)
     public Vec Weights => [.. Amounts.Select(amount => amount / Wealth)];
 
     /// <summary>The share of wealth in the bank. Below zero it is borrowed.</summary>
-    public double Cash => Math.Round(1 - Amounts.Sum() / Wealth, 12) + 0.0;
+    public double Cash => CashBeside(NetLeverage);
 
     /// <summary>The gross position, longs plus shorts, over wealth.</summary>
     public double Leverage => Amounts.Sum(Math.Abs) / Wealth;
@@ -32,6 +32,9 @@ public sealed record Holding(Vec Amounts, double Wealth)
     /// <summary>The weights and the cash.</summary>
     public override string ToString() =>
         Wealth > 0 ? FormattableString.Invariant($"weights {Weights}, cash {Cash:G6}") : $"amounts {Amounts}";
+
+    /// <summary>Rounded, so that weights that sum to 1 leave exactly nothing.</summary>
+    internal static double CashBeside(double netLeverage) => Math.Round(1 - netLeverage, 12) + 0.0;
 }
 
 /// <summary>What an investor does in a known market, and how it ends.</summary>
@@ -53,7 +56,10 @@ public sealed class PortfolioSolution
     /// </summary>
     public IPolicy<Vec, Vec> Policy { get; }
 
-    /// <summary>What each period's self holds, if it is in the first state.</summary>
+    /// <summary>
+    /// What each period's self would hold at the initial wealth, in the first regime. Wealth moves, so this is not the glide path
+    /// that the investor lives: <see cref="WealthFan.Weights"/> gives that.
+    /// </summary>
     public IReadOnlyList<Holding> Holdings =>
         field ??= [
             .. Enumerable

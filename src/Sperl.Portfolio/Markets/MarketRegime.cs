@@ -41,6 +41,17 @@ internal sealed class MarketRegime
     /// <summary>The expectation of something that depends on the next regime.</summary>
     public double Expect(double[] byNextRegime) => Branches.Sum(branch => branch.Chance * byNextRegime[branch.Next]);
 
+    /// <summary>Draws the next regime and amounts · returns, both from one uniform number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Next, double Earned) Earn(ReadOnlySpan<double> amounts, double uniform, Random random)
+    {
+        int index = 0;
+        while (index < Branches.Length - 1 && uniform >= Branches[index].Chance)
+            uniform -= Branches[index++].Chance;
+        var branch = Branches[index];
+        return (branch.Next, branch.Returns.Earn(amounts, uniform / branch.Chance, random));
+    }
+
     /// <summary>Draws the returns, and gives the next regime.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Draw(Random random, Span<double> returns)

@@ -10,7 +10,15 @@ internal abstract class ReturnLaw(double[] mean, double[][] covariance)
 
     public double[][] Covariance { get; } = covariance;
 
+    /// <summary>How many different returns there can be.</summary>
+    public abstract double OutcomeCount { get; }
+
     public abstract void Draw(Random random, Span<double> returns);
+
+    /// <summary>
+    /// Draws amounts · returns from one uniform number. Nearby numbers give similar results, so that they can be stratified.
+    /// </summary>
+    public abstract double Earn(ReadOnlySpan<double> amounts, double uniform, Random random);
 
     /// <summary>The chance that weights · returns is at most this level.</summary>
     public abstract double ChanceBelow(double[] weights, double level);
@@ -19,9 +27,21 @@ internal abstract class ReturnLaw(double[] mean, double[][] covariance)
 /// <summary>Jointly normal returns. With a covariance of zero they are certain.</summary>
 internal sealed class NormalReturns(double[] mean, double[][] covariance) : ReturnLaw(mean, covariance)
 {
+    // Keeps the normal quantile finite. It is the spacing of doubles just below 1.
+    private const double LeastUniform = 1.0 / (1L << 53);
+
     private Cholesky? factor;
 
     public bool IsCertain { get; } = covariance.All(row => Spans.SumOfMagnitudes(row) == 0);
+
+    public override double OutcomeCount => IsCertain ? 1 : double.PositiveInfinity;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Earn(ReadOnlySpan<double> amounts, double uniform, Random random)
+    {
+        double deviation = Math.Sqrt(Math.Max(0, Matrices.Quadratic(Covariance, amounts)));
+        return Spans.Dot(amounts, Mean) + deviation * Normal.InvCDF(0, 1, Math.Clamp(uniform, LeastUniform, 1 - LeastUniform));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Draw(Random random, Span<double> returns)
@@ -72,7 +92,12 @@ internal sealed class SampledReturns(double[][] rows, Moments moments, double sh
 
     public double[][] Rows => rows;
 
+    /// <summary>The rows in rising order of their sum, so that neighbours give most portfolios similar returns.</summary>
+    public double[][] OrderedRows => field ??= [.. rows.OrderBy(row => row.Sum())];
+
     public double Shrinkage => shrinkage;
+
+    public override double OutcomeCount => rows.Length;
 
     /// <summary>
     /// The sampling variance of the correlations, as a share of their squares (Schäfer and Strimmer, 2005, target D).
@@ -111,6 +136,23 @@ internal sealed class SampledReturns(double[][] rows, Moments moments, double sh
         rows[random.Next(rows.Length)].CopyTo(returns);
         for (int i = 1; independent && i < returns.Length; i++)
             returns[i] = rows[random.Next(rows.Length)][i];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Earn(ReadOnlySpan<double> amounts, double uniform, Random random)
+    {
+        if (uniform >= shrinkage)
+        {
+            int row = (int)((uniform - shrinkage) / (1 - shrinkage) * rows.Length);
+            return Spans.Dot(amounts, OrderedRows[Math.Min(row, rows.Length - 1)]);
+        }
+        double earned = 0;
+        for (int asset = 0; asset < amounts.Length; asset++)
+        {
+            if (amounts[asset] != 0)
+                earned += amounts[asset] * rows[random.Next(rows.Length)][asset];
+        }
+        return earned;
     }
 
     /// <summary>Counts whole rows only.</summary>

@@ -243,7 +243,11 @@ public sealed class BoundedPortfolioTests
             )
         );
 
-        solution.Warnings.Should().ContainMatch("The result is approximate*");
+        solution
+            .Warnings.Should()
+            .ContainMatch(
+                "The result is approximate*may be off by about*percentage points*only 2 outcomes*Rebalance more often*"
+            );
     }
 
     [Theory]
@@ -271,7 +275,9 @@ public sealed class BoundedPortfolioTests
             () => ExactPortfolio.Solve(problem, cancellation: cancelled),
             () => EstimationRisk.StandardErrors(problem, 1, cancelled),
             () => Frontier.Trace(problem, null, cancelled),
+            () => Frontier.Sketch(problem, cancelled),
             () => Frontier.AtDeviation(problem, 0.1, cancelled),
+            () => PlanComparison.Of(ExactPortfolio.Solve(problem), cancelled),
             () => Backtest.Walk(history, 52, NoBorrowing, null, cancelled),
             () => WealthFan.Of(problem, Policy.From(problem, (_, _) => Vec.Of(0, 0, 0)), cancellation: cancelled),
         ];

@@ -42,6 +42,40 @@ public sealed class FrontierTests
         solution.TerminalWealth.StandardDeviation.Should().BeApproximately(12_000, 1.5);
     }
 
+    [Fact]
+    public void A_sketch_of_the_frontier_is_within_a_hundredth_of_a_deviation_of_its_trace()
+    {
+        var saver = new Investor
+        {
+            Periods = 48,
+            Gamma = 3,
+            Contribution = 0.05,
+            MaxLeverage = 1,
+        };
+        var problem = new PortfolioProblem(Market.Normal(0.08, 0.16, 12), saver);
+
+        foreach (var (rough, exact) in Frontier.Sketch(problem).Zip(Frontier.Trace(problem)))
+        {
+            var (mean, deviation) = exact.TerminalWealth;
+            rough.TerminalWealth.Mean.Should().BeApproximately(mean, deviation / 100);
+            rough.TerminalWealth.StandardDeviation.Should().BeApproximately(deviation, deviation / 100);
+        }
+    }
+
+    [Fact]
+    public void A_savers_leverage_is_judged_against_the_money_paid_in_so_far()
+    {
+        // The amount is about 2.5 in the first year, and 4.4 in the last, by which 30 have been paid in.
+        var saver = new Investor
+        {
+            Periods = 30,
+            Gamma = 0.45,
+            Contribution = 1,
+        };
+
+        ExactPortfolio.Solve(new(Market.Normal(0.2, 0.3, 1), saver)).Cautions.Should().BeEmpty();
+    }
+
     [Theory]
     [InlineData(0.2, 5, "*the most is 0.3.")]
     [InlineData(-0.2, 0.1, "*the most is 0.")]

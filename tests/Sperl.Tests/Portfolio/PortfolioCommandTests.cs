@@ -47,6 +47,10 @@ public sealed class PortfolioCommandTests : Sandbox
             .Select(Path.GetFileNameWithoutExtension)
             .Should()
             .BeEquivalentTo(
+                "glide-path",
+                "ruin",
+                "backtest-drawdown",
+                "backtest-weights",
                 "weights-by-time",
                 "weights-by-wealth",
                 "amounts",

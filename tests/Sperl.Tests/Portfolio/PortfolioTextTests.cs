@@ -78,6 +78,6 @@ public sealed class PortfolioTextTests
     {
         var grid = new WealthGrid(new(Problem.Market, Investor with { MaxLeverage = 1 }), CancellationToken.None);
 
-        (grid.IsLikely(0.01), grid.IsLikely(1), grid.IsLikely(100)).Should().Be((false, true, false));
+        (grid.IsLikely(0, 0.01), grid.IsLikely(0, 1), grid.IsLikely(0, 100)).Should().Be((false, true, false));
     }
 }

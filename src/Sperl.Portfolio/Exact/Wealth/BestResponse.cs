@@ -1,7 +1,11 @@
 namespace Sperl.Portfolio;
 
-/// <summary>A self's weights, their outlook, and Q's curvature there as a multiple of the myopic one.</summary>
-internal sealed record Choice(double[] Weights, Outlook Outlook, double RelativeCurvature, bool Converged = true);
+/// <summary>What a self holds.</summary>
+/// <param name="Weights">By asset.</param>
+/// <param name="Outlook">With those weights.</param>
+/// <param name="RelativeCurvature">Q's curvature there, as a multiple of the myopic one.</param>
+/// <param name="LastStep">Zero if the search converged, and otherwise the most that a weight still moved.</param>
+internal sealed record Choice(double[] Weights, Outlook Outlook, double RelativeCurvature, double LastStep = 0);
 
 /// <summary>
 /// Maximises a self's Q within the bounds, by a few quadratic programmes. Q's Hessian is close to a multiple of the covariance,
@@ -11,6 +15,7 @@ internal sealed class BestResponse(
     PortfolioProblem problem,
     MarketRegime regime,
     Scenarios[] scenarios,
+    double? target,
     CancellationToken cancellation
 )
 {
@@ -34,7 +39,11 @@ internal sealed class BestResponse(
     private const double MultimodalVolatility = 0.2;
     private static readonly double[] Multiples = [0.25, 0.4, 0.55, 0.7, 0.85, 1.2, 1.4, 1.8, 2.5, 4];
 
-    private readonly SelfObjective objective = new(problem, scenarios);
+    // Later selves of a precommitted plan undo most of a gain or loss, which leaves its Q far flatter than the myopic one.
+    private const double LeastPlanCurvature = 1e-6;
+
+    private readonly double leastRelativeCurvature = target is null ? 1 / MostRelativeCurvature : LeastPlanCurvature;
+    private readonly SelfObjective objective = new(problem, scenarios, target);
     private readonly QuadraticProgram program = new(regime.Covariance, problem.Bounds, cancellation);
     private readonly double[] gradient = new double[problem.AssetCount];
     private readonly double[] trialGradient = new double[problem.AssetCount];
@@ -57,14 +66,13 @@ internal sealed class BestResponse(
             return best;
 
         double[] local = best.Weights;
-        double Score(Outlook outlook) => outlook.Gain - problem.Investor.GammaAt(wealth) / 2 * outlook.Variance;
         foreach (double multiple in Multiples)
         {
             // The allowed weights that are nearest to this multiple.
             Array.Clear(linear);
             Matrices.AddProduct(linear, multiple, regime.Covariance, local);
             double[] weights = program.Maximise(linear, cancellation).ToArray();
-            if (Score(objective.Evaluate(wealth, weights)) > Score(best.Outlook))
+            if (objective.Score(wealth, objective.Evaluate(wealth, weights)) > objective.Score(wealth, best.Outlook))
                 best = LocalMaximum(wealth, best with { Weights = weights });
         }
         return best;
@@ -72,9 +80,8 @@ internal sealed class BestResponse(
 
     private Choice LocalMaximum(double wealth, Choice warmStart)
     {
-        double halfGamma = problem.Investor.GammaAt(wealth) / 2;
         double myopic = objective.MyopicCurvature(wealth);
-        double curvature = Math.Clamp(warmStart.RelativeCurvature, 1 / MostRelativeCurvature, MostRelativeCurvature) * myopic;
+        double curvature = Math.Clamp(warmStart.RelativeCurvature, leastRelativeCurvature, MostRelativeCurvature) * myopic;
         double[] weights = [.. warmStart.Weights];
         var outlook = objective.Evaluate(wealth, weights);
         objective.Gradient(wealth, outlook, gradient);
@@ -91,14 +98,20 @@ internal sealed class BestResponse(
             if (length <= Tolerance * Tolerance * size)
                 return new(weights, outlook, curvature / myopic);
             if (steps == MostSteps)
-                return new(weights, outlook, 1, Converged: length <= LooseTolerance * LooseTolerance * size);
+            {
+                return new(
+                    weights,
+                    outlook,
+                    1,
+                    length <= LooseTolerance * LooseTolerance * size ? 0 : Spans.LargestMagnitude(step)
+                );
+            }
 
             var tried = objective.Evaluate(wealth, trial);
             objective.Gradient(wealth, tried, trialGradient);
             double secant = (Spans.Dot(gradient, step) - Spans.Dot(trialGradient, step)) / length;
-            double improvement = tried.Gain - outlook.Gain - halfGamma * (tried.Variance - outlook.Variance);
-            double rounding = Rounding * (Math.Abs(outlook.Gain) + halfGamma * outlook.Variance);
-            if (improvement < -rounding)
+            var (reward, penalty) = objective.Terms(wealth, outlook);
+            if (objective.Score(wealth, tried) < reward - penalty - Rounding * (Math.Abs(reward) + penalty))
             {
                 curvature = Math.Max(CurvatureGrowth * curvature, secant);
                 continue;

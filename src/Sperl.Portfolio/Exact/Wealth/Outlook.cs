@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.Interpolation;
 
@@ -5,6 +6,14 @@ namespace Sperl.Portfolio;
 
 /// <summary>The mean and variance of what risky assets add to terminal wealth, from one time and state on.</summary>
 internal readonly record struct Outlook(double Gain, double Variance);
+
+/// <summary>Several outlooks, with their slopes in wealth.</summary>
+internal readonly record struct OutlookLanes(
+    Vector<double> Gain,
+    Vector<double> GainSlope,
+    Vector<double> Variance,
+    Vector<double> VarianceSlope
+);
 
 /// <summary>One period's outlooks in one regime, as cubic splines in wealth.</summary>
 internal sealed class OutlookCurve
@@ -47,24 +56,41 @@ internal sealed class OutlookCurve
     /// <summary>At the horizon nothing more is gained.</summary>
     public static OutlookCurve Horizon { get; } = new();
 
-    /// <summary>A start for <see cref="PieceAt"/>.</summary>
+    /// <summary>A start for <see cref="At"/>.</summary>
     public int IndexNear(double wealth)
     {
         int found = Array.BinarySearch(edges, wealth);
         return Math.Clamp(found >= 0 ? found : ~found - 1, 0, pieces.Length - 1);
     }
 
-    /// <summary>
-    /// Searches linearly from the last index, which is quick because neighbouring scenarios end in nearby pieces.
-    /// </summary>
+    /// <summary>The outlooks at several wealths, which mostly lie in one piece.</summary>
+    /// <param name="wealths">Where.</param>
+    /// <param name="index">A nearby piece. The search is linear from there, and leaves the last piece that it found.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref readonly Piece PieceAt(double wealth, ref int index)
+    public OutlookLanes At(Vector<double> wealths, ref int index)
     {
-        while (wealth > edges[index + 1])
-            index++;
-        while (wealth < edges[index])
-            index--;
-        return ref pieces[index];
+        var found = Inside(wealths, index);
+        var outlooks = pieces[index].At(wealths);
+        for (int lane = 0; lane < Vector<double>.Count && found != Vector<long>.AllBitsSet; lane++)
+        {
+            if (found[lane] != 0)
+                continue;
+            double wealth = wealths[lane];
+            while (wealth > edges[index + 1])
+                index++;
+            while (wealth < edges[index])
+                index--;
+            var inside = Inside(wealths, index);
+            var here = pieces[index].At(wealths);
+            outlooks = new(
+                Vector.ConditionalSelect(inside, here.Gain, outlooks.Gain),
+                Vector.ConditionalSelect(inside, here.GainSlope, outlooks.GainSlope),
+                Vector.ConditionalSelect(inside, here.Variance, outlooks.Variance),
+                Vector.ConditionalSelect(inside, here.VarianceSlope, outlooks.VarianceSlope)
+            );
+            found |= inside;
+        }
+        return outlooks;
     }
 
     private static Piece Flat(double origin, Outlook at) => new(origin, new(at.Gain, 0, 0, 0), new(at.Variance, 0, 0, 0));
@@ -101,15 +127,33 @@ internal sealed class OutlookCurve
         return cubics;
     }
 
-    /// <summary>Both cubics take wealth less the origin.</summary>
-    internal readonly record struct Piece(double Origin, Cubic Gain, Cubic Variance);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<long> Inside(Vector<double> wealths, int index) =>
+        Vector.GreaterThanOrEqual(wealths, new(edges[index])) & Vector.LessThanOrEqual(wealths, new(edges[index + 1]));
 
-    internal readonly record struct Cubic(double C0, double C1, double C2, double C3)
+    /// <summary>Both cubics take wealth less the origin.</summary>
+    private readonly record struct Piece(double Origin, Cubic Gain, Cubic Variance)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public double At(double x) => C0 + x * (C1 + x * (C2 + x * C3));
+        public OutlookLanes At(Vector<double> wealths)
+        {
+            var offsets = wealths - new Vector<double>(Origin);
+            var (gain, gainSlope) = Gain.At(offsets);
+            var (variance, varianceSlope) = Variance.At(offsets);
+            return new(gain, gainSlope, variance, varianceSlope);
+        }
+    }
 
+    private readonly record struct Cubic(double C0, double C1, double C2, double C3)
+    {
+        /// <summary>By Horner's rule, whose partial sums give the slope too.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public double SlopeAt(double x) => C1 + x * (2 * C2 + x * 3 * C3);
+        public (Vector<double> Value, Vector<double> Slope) At(Vector<double> x)
+        {
+            var leading = C3 * x;
+            var linear = leading + new Vector<double>(C2);
+            var quadratic = linear * x + new Vector<double>(C1);
+            return (quadratic * x + new Vector<double>(C0), (leading + linear) * x + quadratic);
+        }
     }
 }

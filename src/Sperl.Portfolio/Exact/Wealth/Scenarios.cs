@@ -2,7 +2,8 @@ namespace Sperl.Portfolio;
 
 /// <summary>
 /// Some of a period's outcomes, all with one next regime: excess returns with their chances, and perhaps normal noise around
-/// each. A portfolio's noise is one number however many assets there are, so a few nodes integrate it.
+/// each. A portfolio's noise is one number however many assets there are, so a few nodes integrate it. Scenarios are in
+/// rising order of their total return, so that neighbours mostly end in the same piece of a spline.
 /// </summary>
 /// <param name="Next">The next regime.</param>
 /// <param name="Chances">By scenario.</param>
@@ -95,12 +96,13 @@ internal sealed record Scenarios(
         double each = (1 - independent) / sample.Rows.Length;
         if (sample.Rows.Length <= Math.Max(MostRows, MostRowsTimesPeriods / problem.Investor.Periods))
         {
-            yield return From(sample.Rows, Array.ConvertAll(sample.Rows, _ => each), null);
+            yield return From(sample.OrderedRows, Array.ConvertAll(sample.Rows, _ => each), null);
             yield break;
         }
 
         // A cluster stands for its rows, and the noise is the covariance that the clusters leave out.
         var clusters = Clusters.Of(sample, Math.Min(ClustersPerAsset * problem.AssetCount, MostClusters), cancellation);
+        clusters = [.. clusters.OrderBy(cluster => cluster.Mean.Sum())];
         double[][] within = Matrices.Zeros(problem.AssetCount, problem.AssetCount);
         Matrices.AddMatrix(within, 1 / (1 - independent), law.Covariance);
         Matrices.AddMatrix(within, -independent / (1 - independent), variances);

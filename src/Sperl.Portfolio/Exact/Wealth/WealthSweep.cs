@@ -5,11 +5,6 @@ namespace Sperl.Portfolio;
 /// </summary>
 internal sealed class WealthSweep
 {
-    // How far a straight line between two knots may miss the amounts, relative to the whole position. It equals the
-    // tolerance of the grid.
-    private const double LineTolerance = 3e-4;
-    private const int MostHalvings = 6;
-
     // A period with this many spline evaluations runs in parallel; the figure is by trial. Each worker warm-starts from its own
     // last answer, which affects rounding. Their number is therefore fixed, so that every machine gives the same result.
     private const int WorkWorthSharing = 5000;
@@ -17,12 +12,15 @@ internal sealed class WealthSweep
 
     private readonly PortfolioProblem problem;
     private readonly WealthGrid grid;
-    private readonly double[] points;
     private readonly bool growsWithWealth;
     private readonly CancellationToken cancellation;
+    private readonly WorkerPool pool = new(Environment.ProcessorCount);
 
     // By worker, then by regime.
     private readonly BestResponse[][] responses;
+
+    // By time.
+    private readonly double[][] points;
 
     // By time, then by regime.
     private readonly OutlookCurve[][] curves;
@@ -39,19 +37,24 @@ internal sealed class WealthSweep
     {
         this.problem = problem;
         this.grid = grid;
+        Step = step;
         this.cancellation = cancellation;
         var investor = problem.Investor;
         MarketRegime[] regimes = problem.Market.Laws;
-        points = grid.Points(step);
+        double[] multiples = grid.Multiples(step);
 
         // A later deposit can lift the investor out of debt, and only then does the outlook at negative wealth vary.
         if (problem.CashFlows.HasDeposits)
-            points = [.. grid.Points(2 * step).Select(point => -point).Reverse(), .. points];
-        bool isShared = (long)points.Length * scenarios[0].Sum(group => group.Count) >= WorkWorthSharing;
+            multiples = [.. grid.Multiples(2 * step).Select(multiple => -multiple).Reverse(), .. multiples];
+        points = [.. Enumerable.Range(0, investor.Periods).Select(time => grid.Points(time, multiples))];
+
+        bool isShared = (long)multiples.Length * scenarios[0].Sum(group => group.Count) >= WorkWorthSharing;
+        BestResponse Optimiser(MarketRegime regime, Scenarios[] groups) =>
+            new(problem, regime, groups, grid.Target, cancellation);
         responses = new BestResponse[isShared ? Workers : 1][];
         for (int worker = 0; worker < responses.Length; worker++)
-            responses[worker] = [.. regimes.Select((regime, i) => new BestResponse(problem, regime, scenarios[i], cancellation))];
-        growsWithWealth = investor.RelativeGamma || !problem.Bounds.AllowsAllCash;
+            responses[worker] = [.. regimes.Zip(scenarios, Optimiser)];
+        growsWithWealth = (investor.RelativeGamma && grid.Target is null) || !problem.Bounds.AllowsAllCash;
 
         curves = new OutlookCurve[investor.Periods + 1][];
         choices = new Choice[investor.Periods][][];
@@ -67,6 +70,8 @@ internal sealed class WealthSweep
         }
     }
 
+    public double Step { get; }
+
     public TerminalWealth TerminalWealth
     {
         get
@@ -76,26 +81,36 @@ internal sealed class WealthSweep
         }
     }
 
-    /// <summary>How many selves at a likely wealth ran out of steps.</summary>
-    public int UnconvergedCount =>
-        choices
-            .SelectMany(period => period)
-            .Sum(chosen => points.Where((wealth, i) => !chosen[i].Converged && grid.IsLikely(wealth)).Count());
-
     /// <summary>
-    /// The largest relative difference in the terminal wealth, and in any self's weights at the initial wealth.
+    /// Of the selves at a likely wealth: how many ran out of steps, how many there are, and the longest last step.
     /// </summary>
-    public double DistanceTo(WealthSweep other)
+    public (int Count, int Total, double LastStep) Unconverged()
+    {
+        double[] steps =
+        [
+            .. from time in Enumerable.Range(0, choices.Length)
+            from chosen in choices[time]
+            from self in points[time].Zip(chosen)
+            where grid.IsLikely(time, self.First)
+            select self.Second.LastStep,
+        ];
+        return (steps.Count(step => step > 0), steps.Length, steps.DefaultIfEmpty().Max());
+    }
+
+    /// <summary>In the terminal wealth and, if asked, in any self's weights at the initial wealth.</summary>
+    public GridDifference DifferenceFrom(WealthSweep other, bool ofWeights)
     {
         var ours = TerminalWealth;
         var theirs = other.TerminalWealth;
-        double apart = Math.Max(Math.Abs(ours.Mean - theirs.Mean), Math.Abs(ours.StandardDeviation - theirs.StandardDeviation));
-        double distance = apart == 0 ? 0 : apart / Math.Max(ours.StandardDeviation, theirs.StandardDeviation);
+        double money = Math.Max(Math.Abs(ours.Mean - theirs.Mean), Math.Abs(ours.StandardDeviation - theirs.StandardDeviation));
+        double relative = money == 0 ? 0 : money / Math.Max(ours.StandardDeviation, theirs.StandardDeviation);
+        if (!ofWeights)
+            return new(relative, money, 0);
 
         var pairs = atStart.SelectMany(period => period).Zip(other.atStart.SelectMany(period => period)).ToList();
         double position = pairs.Max(pair => Spans.SumOfMagnitudes(pair.First.Weights));
         double moved = pairs.Max(pair => Spans.LargestMagnitude(Spans.Difference(pair.First.Weights, pair.Second.Weights)));
-        return position > 0 ? Math.Max(distance, moved / position) : distance;
+        return new(position > 0 ? Math.Max(relative, moved / position) : relative, money, moved);
     }
 
     /// <summary>The policy, with more knots wherever the amounts bend between the grid's.</summary>
@@ -118,7 +133,7 @@ internal sealed class WealthSweep
             for (int item = worker; item < items; item += responses.Length)
                 work(responses[worker], item);
         }
-        WorkerPool.ForAll(responses.Length, DoShareOf, cancellation);
+        pool.For(responses.Length, DoShareOf, cancellation);
     }
 
     private void Solve(int time, int regime)
@@ -127,71 +142,25 @@ internal sealed class WealthSweep
             own[regime].MoveTo(time, curves[time + 1]);
         bool isLast = time == choices.Length - 1;
         var coldStart = new Choice(problem.Bounds.Feasible(), default, 1);
-        var chosen = new Choice[points.Length];
-        Share(points.Length, (own, i) =>
-            chosen[i] = own[regime].At(points[i], isLast ? coldStart : choices[time + 1][regime][i])
+        double[] wealths = points[time];
+        var chosen = new Choice[wealths.Length];
+        Share(wealths.Length, (own, i) =>
+            chosen[i] = own[regime].At(wealths[i], isLast ? coldStart : choices[time + 1][regime][i])
         );
         choices[time][regime] = chosen;
-        curves[time][regime] = new(points, Array.ConvertAll(chosen, choice => choice.Outlook), growsWithWealth);
+        curves[time][regime] = new(wealths, Array.ConvertAll(chosen, choice => choice.Outlook), growsWithWealth);
 
         double start = problem.Investor.Wealth;
-        atStart[time][regime] = responses[0][regime].At(start, chosen[Array.FindIndex(points, point => point >= start)]);
+        int nearest = Array.FindIndex(wealths, wealth => wealth >= start);
+        atStart[time][regime] = responses[0][regime].At(start, chosen[nearest >= 0 ? nearest : ^1]);
     }
 
     private Schedule ScheduleOf(BestResponse response, int time, int regime)
     {
         response.MoveTo(time, curves[time + 1]);
-        double start = problem.Investor.Wealth;
-        var nothing = new double[problem.AssetCount];
-        Knot[] coarse =
-        [
-            .. points
-                .Zip(choices[time][regime], (wealth, choice) => new Knot(wealth, choice))
-                .Prepend(new(start, atStart[time][regime]))
-                .Where(knot => knot.Wealth > 0)
-                .DistinctBy(knot => knot.Wealth)
-                .OrderBy(knot => knot.Wealth),
-        ];
-
-        List<Knot> knots = [coarse[0]];
-        for (int i = 1; i < coarse.Length; i++)
-        {
-            bool bendsBefore = i > 1 && IsOffLine(coarse[i - 2], coarse[i - 1], coarse[i]);
-            bool bendsAfter = i + 1 < coarse.Length && IsOffLine(coarse[i - 1], coarse[i], coarse[i + 1]);
-            if (grid.IsWithinReach(coarse[i].Wealth) && (bendsBefore || bendsAfter))
-                Subdivide(coarse[i - 1], coarse[i], MostHalvings);
-            knots.Add(coarse[i]);
-        }
-        return new(
-            [0, .. knots.Select(knot => knot.Wealth)],
-            [nothing, .. knots.Select(knot => Spans.Scaled(knot.Choice.Weights, knot.Wealth))],
-            nothing,
-            growsWithWealth ? knots[^1].Choice.Weights : nothing
-        );
-
-        void Subdivide(Knot left, Knot right, int halvings)
-        {
-            double wealth = (left.Wealth + right.Wealth) / 2;
-            var middle = new Knot(wealth, response.At(wealth, left.Choice));
-            if (!IsOffLine(left, middle, right))
-                return;
-            if (halvings > 1)
-                Subdivide(left, middle, halvings - 1);
-            knots.Add(middle);
-            if (halvings > 1)
-                Subdivide(middle, right, halvings - 1);
-        }
+        var knots = points[time].Zip(choices[time][regime], (wealth, choice) => new Knot(wealth, choice));
+        if (problem.Investor.Wealth < points[time][^1])
+            knots = knots.Prepend(new(problem.Investor.Wealth, atStart[time][regime]));
+        return new ScheduleBuilder(response, grid, time).Build(knots, growsWithWealth);
     }
-
-    private static bool IsOffLine(Knot left, Knot middle, Knot right)
-    {
-        double share = (middle.Wealth - left.Wealth) / (right.Wealth - left.Wealth);
-        double[] miss = Spans.Scaled(middle.Choice.Weights, middle.Wealth);
-        double position = Spans.SumOfMagnitudes(miss);
-        Spans.AddScaled(miss, -(1 - share) * left.Wealth, left.Choice.Weights);
-        Spans.AddScaled(miss, -share * right.Wealth, right.Choice.Weights);
-        return Spans.LargestMagnitude(miss) > LineTolerance * position;
-    }
-
-    private sealed record Knot(double Wealth, Choice Choice);
 }

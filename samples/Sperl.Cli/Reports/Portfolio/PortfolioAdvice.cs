@@ -6,7 +6,11 @@ namespace Sperl.Cli;
 internal static class PortfolioAdvice
 {
     public static string WithFlags(string warning) =>
-        warning.Replace("leverage cap", "leverage cap (--max-leverage)", StringComparison.Ordinal);
+        warning
+            .Replace("leverage cap", "leverage cap (--max-leverage)", StringComparison.Ordinal)
+            .Replace("Rebalance more often", "Rebalance more often (--rebalance)", StringComparison.Ordinal)
+            .Replace("use normal returns", "use normal returns (--market)", StringComparison.Ordinal)
+            .Replace("Raise the least weights", "Raise the least weights (--bounds)", StringComparison.Ordinal);
 
     public static List<string> Warnings(PortfolioSolution solution)
     {
@@ -23,8 +27,9 @@ internal static class PortfolioAdvice
             }
             if (caution.Kind == CautionKind.ExtremeLeverage)
             {
+                string remedy = investor.MaxLeverage is null ? "Add --max-leverage 1" : "Allow smaller shorts in --bounds";
                 warnings.Add(
-                    $"{caution} Add --max-leverage 1, raise --gamma, or say what risk you want with --target-deviation."
+                    $"{WithFlags(caution.Message)} {remedy}, raise --gamma, or say what risk you want with --target-deviation."
                 );
             }
         }
