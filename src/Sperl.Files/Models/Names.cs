@@ -66,7 +66,7 @@ internal sealed class Names
         ?? (name is ['\'', .. var rest] ? spellings.GetValueOrDefault(rest) : null);
 
     /// <summary>
-    /// A sentence on names that differ only in case or spacing, which is mostly a mistake; null if there are none.
+    /// A sentence on names that differ only in case, spacing, width or a final full stop, or null if there are none.
     /// </summary>
     public string? NearDuplicates(string kind)
     {
@@ -74,20 +74,29 @@ internal sealed class Names
         var pairs = new List<string>();
         foreach (string name in names)
         {
-            string key = string.Join(' ', name.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+            string key = string.Join(
+                ' ',
+                Narrowed(name).TrimEnd('.').Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            );
             if (!first.TryAdd(key, name))
                 pairs.Add($"{Wording.Quote(first[key])} and {Wording.Quote(name)}");
         }
         if (pairs.Count == 0)
             return null;
         return $"{string.Join(", and ", pairs.Take(3))}{(pairs.Count > 3 ? $", and {pairs.Count - 3} more pairs," : "")} "
-            + $"differ only in case or spacing, and count as different {kind}.";
+            + $"differ only in case or spacing, or the like, and count as different {kind}.";
     }
 
     /// <summary>The name without a fraction of zeros, so that 1 and 1.0 have one key.</summary>
     public static string KeyOf(string name) =>
         name.EndsWith('0') && name.AsSpan().TrimEnd('0') is [.. var whole, '.'] && long.TryParse(whole, out _)
             ? whole.ToString()
+            : name;
+
+    /// <summary>East Asian keyboards type Latin letters in full width, which Unicode places at a fixed distance.</summary>
+    private static string Narrowed(string name) =>
+        name.AsSpan().ContainsAnyInRange('！', '～')
+            ? string.Concat(name.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter))
             : name;
 
     private string? Decode(ReadOnlySpan<byte> cell)

@@ -143,9 +143,10 @@ internal sealed class PriceChecks(PriceSheet sheet, PricePanel panel)
     {
         const string OrPrices = ", and if they are prices with PriceFileOptions.Returns = ReturnUnit.None.";
         const double LargestReturn = 30;
+        const double LargestPercentage = 1000;
         double[] values = [.. asset.Values.Where(double.IsFinite).TakeLast(RowsToJudge)];
         double highest = asset.Values.Max();
-        if (values.Length < PricePanel.FewestRows)
+        if (values.Length < PricePanel.FewestRows || values.Min() > LargestPercentage)
             return;
 
         int first = Array.FindIndex(asset.Values, double.IsFinite);

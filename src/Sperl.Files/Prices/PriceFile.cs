@@ -131,6 +131,8 @@ public sealed class PriceFile
         if (panel.Common.Length < PricePanel.FewestRows)
         {
             advice ??= panel.Assets.Count > 1 ? "Choose fewer assets with PriceFileOptions.Assets." : "";
+            if (panel.Assets is [{ Column.Rows: not null }, _, ..])
+                advice += " If one asset has several names, give its identifier with PriceFileOptions.IdColumn.";
             var names = panel.Assets.Append(panel.Rate).OfType<AssetValues>().Select(asset => asset.Name);
             throw sheet.Source.Refuse(
                 sheet.LastRow,

@@ -9,12 +9,14 @@ public sealed class DateCodeTests
 {
     [Theory]
     [InlineData("yyyyq", "{0}{1}")]
+    [InlineData("yyyyq", "{0}{1}.0")]
     [InlineData("YYYYQQ", "{0}0{1}")]
     [InlineData("Quarter", "{0}.{1}")]
     [InlineData("qtr", "{0}-{1}")]
     [InlineData("date", "{0}{1}")]
     [InlineData("Date", "{0}:{1}")]
     [InlineData("Periode", "{0}{1}")]
+    [InlineData("time", "{3}")]
     [InlineData("", "{0}:Q{1}")]
     [InlineData("", "{0}/q{1}")]
     [InlineData("", "{1}Q{2:00}")]
@@ -24,7 +26,14 @@ public sealed class DateCodeTests
     {
         DateOnly[] dates = [.. Enumerable.Range(0, 14).Select(i => new DateOnly(1998, 4, 1).AddMonths(3 * i))];
         string Code(DateOnly date) =>
-            string.Format(CultureInfo.InvariantCulture, format, date.Year, date.Month / 3 + 1, date.Year % 100);
+            string.Format(
+                CultureInfo.InvariantCulture,
+                format,
+                date.Year,
+                date.Month / 3 + 1,
+                date.Year % 100,
+                date.Year + date.Month / 3 / 4.0
+            );
 
         var file = Read([$"{title},A", .. dates.Select(date => $"{Code(date)},5")]);
 
@@ -38,6 +47,7 @@ public sealed class DateCodeTests
     [InlineData("Date", "MMddyy")]
     [InlineData("yymmdd", "yyMMdd")]
     [InlineData("Tag", "yyMMdd")]
+    [InlineData("Date", "yyMMdd'.0'")]
     [InlineData("Date", "yy-MM-dd")]
     [InlineData("Date", "yy/MM/dd")]
     [InlineData("Date", "yy.MM.dd")]

@@ -33,6 +33,20 @@ public sealed class StreamReadingTests
             .Throw<InputFileException>()
             .WithMessage("The stream, line 3: there are no transitions.");
 
+    [Theory]
+    [InlineData("pending.")]
+    [InlineData("ｐｅｎｄｉｎｇ")]
+    public void A_state_that_is_nearly_the_name_of_another_gives_a_warning(string name)
+    {
+        string model = Essay.Replace(
+            "\"pending\", \"action\": \"wait",
+            $"\"{name}\", \"action\": \"wait",
+            StringComparison.Ordinal
+        );
+
+        ModelFile.Read(StreamOf(model)).Warnings.Should().ContainMatch($"*'pending' and '{name}' differ only*");
+    }
+
     [Fact]
     public void A_result_is_read_from_a_stream()
     {

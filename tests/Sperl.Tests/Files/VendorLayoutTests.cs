@@ -46,6 +46,7 @@ public sealed class VendorLayoutTests : Sandbox
         Expect([.. heading.Split('|'), .. rows.Reverse()], "NORTH,SOUTH");
         Expect([.. heading.Split('|'), .. rows.Select(Serial)], "NORTH,SOUTH");
         Expect([.. heading.Split('|'), .. rows.Select(row => row.Replace(",,,", "#N/A,#N/A,,"))], "NORTH,SOUTH");
+        Expect([.. heading.Split('|'), .. rows.Select(row => row.Replace(",,,", ",closed,,"))], "NORTH,SOUTH");
         Expect(heading.Split('|').Concat(rows).Select(Unparted), "NORTH,SOUTH");
         Expect([.. heading.Split('|'), .. rows], "NORTH,SOUTH", new() { Assets = ["north", "SOUTH"] });
     }
@@ -127,6 +128,8 @@ public sealed class VendorLayoutTests : Sandbox
     [InlineData("16:00")]
     [InlineData("4:00 PM ET")]
     [InlineData("15:59:58")]
+    [InlineData("10.32 am")]
+    [InlineData("16:00:00.000-05:00")]
     [InlineData("Today")]
     [InlineData("live")]
     [InlineData("#NAME?")]
@@ -208,6 +211,12 @@ public sealed class VendorLayoutTests : Sandbox
     [Fact]
     public void Spaces_that_group_thousands_part_no_columns() =>
         Expect(["A", "1 000,0", "1 100,0", "990,0"], "A", new() { PeriodsPerYear = 12 });
+
+    [Theory]
+    [InlineData(",2024-01-02,2024-01-03,2024-01-04|A,5,6,5|B,7,8,7|C,1,2,1", "Transpose")]
+    [InlineData("Fund A Fund B|1.0123 1.0456|1.0234 1.0567|1.0345 1.0678", "the header has 1")]
+    public void A_table_whose_columns_cannot_be_placed_is_refused(string lines, string message) =>
+        Refusal(lines.Split('|'), new() { PeriodsPerYear = 12 }).Should().Contain(message);
 
     private static string Refusal(string[] lines, PriceFileOptions options) =>
         lines.Invoking(table => Read(table, options)).Should().Throw<InputFileException>().Which.Message;

@@ -23,6 +23,12 @@ internal static partial class DateCodes
             return cell => $"{cell[..4]}Q{cell[^1]}";
         }
 
+        // R writes the second quarter of 1990 as 1990.25.
+        if (
+            cells.Any(cell => cell.EndsWith(".25", StringComparison.Ordinal)) && cells.All(cell => DecimalQuarter().IsMatch(cell))
+        )
+            return cell => $"{cell[..4]}Q{1 + 4 * (double.Parse(cell, CultureInfo.InvariantCulture) % 1)}";
+
         // A spreadsheet drops the leading zeros of a day such as 050104.
         if (AreSixDigitDays(title, cells))
             return cell => IsShortNumber(cell) ? cell.PadLeft(6, '0').Insert(4, "-").Insert(2, "-") : cell;
@@ -62,6 +68,9 @@ internal static partial class DateCodes
 
     [GeneratedRegex("^[12][0-9]{3}[-./: ]?0?[1-4]$")]
     private static partial Regex YearAndQuarter();
+
+    [GeneratedRegex(@"^[12][0-9]{3}(?:\.(?:0+|25|50?|75))?$")]
+    private static partial Regex DecimalQuarter();
 
     [GeneratedRegex("quart|qtr|trimest|yqq?$|^q$")]
     private static partial Regex QuarterTitle();

@@ -31,7 +31,7 @@ internal sealed partial record DateColumns(int Main, int Month = -1, int Day = -
             return $"{Whole(row[Main])}-Q{Whole(row[Quarter].TrimStart('Q', 'q'))}";
         if (Month >= 0)
             return $"{Whole(row[Main])}-{MonthOf(row[Month])}-{(Day < 0 ? "1" : Whole(row[Day]))}";
-        return row[Main];
+        return row[Main] is [.. var whole, '.', '0'] && whole.All(char.IsAsciiDigit) ? whole : row[Main];
     }
 
     /// <summary>The same arrangement, so many columns to the right.</summary>

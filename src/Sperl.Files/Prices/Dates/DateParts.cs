@@ -86,7 +86,8 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
             "nMY" or "nMn" => new(n[2], n[1], n[0]),
             "MnY" or "Mnn" => new(n[2], n[0], n[1]),
             "MY" => new(n[1], n[0], 1),
-            "Mn" or "nY" when titled => new(n[1], n[0], 1),
+            "Mn" when titled => new(n[1], n[0], 1),
+            "nY" when titled && n[1] >= 1000 => new(n[1], n[0], 1),
             "YM" => new(n[0], n[1], 1),
             "Yn" when titled || text.Contains('-') => new(n[0], n[1], 1),
             _ => null,
@@ -154,7 +155,9 @@ internal readonly partial record struct DateParts(int Year, int Month, int Day, 
     )]
     private static partial Regex PartOfYear();
 
-    [GeneratedRegex(@"^[^0-9]*[0-9]{1,2}(?::[0-9]{2}){1,2}(?:\.[0-9]+)?[^0-9]*$")]
+    [GeneratedRegex(
+        @"^[^0-9]*[0-9]{1,2}(?:(?:[:h][0-9]{2}){1,2}(?:\.[0-9]+)?|(?:\.[0-9]{2})? ?(?i:[ap]\.?m))[^0-9]*(?:(?<=[-+])[0-9:]+)?$"
+    )]
     private static partial Regex TimeOfDay();
 
     [GeneratedRegex(@"[0-9]+|\p{L}+")]

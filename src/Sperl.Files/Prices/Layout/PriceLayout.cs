@@ -26,6 +26,7 @@ internal sealed class PriceLayout
                 .Select(column => new PriceColumn(table, TitleOf(column), column, TitleOf(column)))
                 .Where(column => width == 1 || !IsFiller(column)),
         ];
+        TitlesRepeat = Columns.Where(column => column.Title != "").CountBy(column => column.Title).Any(title => title.Value > 1);
     }
 
     /// <summary>Every column but those of dates and row numbers, under its own title.</summary>
@@ -37,13 +38,15 @@ internal sealed class PriceLayout
     /// <summary>The assets of titles such as AAPL.Close, or null.</summary>
     public List<PriceColumn>? Joined => fields.FromJoinedTitles(Columns);
 
+    private bool TitlesRepeat { get; }
+
     /// <summary>The table's assets, if the user does not choose among them.</summary>
     public List<PriceColumn> Assets()
     {
         if (Listed is { } assets)
             return assets;
         if (options.ValueColumn is { } wanted)
-            return Joined ?? [Require(Columns, wanted)];
+            return Joined ?? [WithDistinctName(Require(Columns, wanted))];
         return (FromFields() ?? Joined ?? FromNumbers(Numeric(Columns))).ConvertAll(WithDistinctName);
     }
 
@@ -71,7 +74,7 @@ internal sealed class PriceLayout
         return isCounted ? bare : title;
     }
 
-    /// <summary>The last line of a stacked title names an asset only if no other column ends in it.</summary>
+    /// <summary>The last lines of stacked titles name the assets only if they all differ.</summary>
     private PriceColumn WithDistinctName(PriceColumn asset)
     {
         if (asset.Asset == "" && table.Heading.FullTitle(asset.Column) == "" && table.Sheet.Tables.Count == 1)
@@ -81,8 +84,8 @@ internal sealed class PriceLayout
                     + "Name it, or choose others with PriceFileOptions.Assets."
             );
         }
-        bool isDistinct = asset.Asset != "" && Columns.Count(column => column.Title == asset.Asset) <= 1;
-        return isDistinct ? asset : asset with { Asset = asset.FullTitle };
+        bool needsFullTitle = asset.Asset == "" || (asset.Asset == asset.Title && TitlesRepeat);
+        return needsFullTitle ? asset with { Asset = asset.FullTitle } : asset;
     }
 
     private List<PriceColumn>? FromLongTable()

@@ -50,7 +50,10 @@ internal sealed class PriceTable
     public void Warn(string warning) => Sheet.Warn(warning);
 
     /// <summary>A shorter history beside a longer one leaves its cells empty, or fills them with #N/A.</summary>
-    private static bool HasContent(Row row) => !row.Cells.All(NumberReader.IsMissing);
+    private bool HasContent(Row row) =>
+        !NumberReader.IsMissing(row[DateColumns!.Main]) || row.Cells.Any(NumberReader.IsNumberOrFormula);
+
+    private static bool IsWrittenDate(string cell) => DateReader.LooksLikeDate(cell, titled: false);
 
     private void LeaveOutUndatedEnds(int date)
     {
@@ -73,6 +76,8 @@ internal sealed class PriceTable
     private DateOnly[] MadeUpDates()
     {
         var options = Sheet.Options;
+        if (Heading.TitleRows is [.., var titles] && titles.Width > 3 && titles.Cells[1..titles.Width].All(IsWrittenDate))
+            throw Source.Refuse(titles.Number, "the dates run across the columns. Transpose the table, so that each has a row.");
         if (options.PeriodsPerYear is not { } perYear)
         {
             throw Source.Refuse(

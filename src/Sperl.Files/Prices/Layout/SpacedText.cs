@@ -23,7 +23,7 @@ internal static partial class SpacedText
             return null;
 
         int width = data.Max(words => words.Length);
-        bool mayLackFirstTitle = data.All(words => IsDated(words) || words[0].All(char.IsAsciiDigit));
+        bool mayLackFirstTitle = data.All(words => IsDateOrRowNumber(words[0]));
         using var reader = TextEncoding.Reader(file, encoding);
         var bytes = new MemoryStream();
         using var text = new StreamWriter(bytes, leaveOpen: true);
@@ -55,6 +55,9 @@ internal static partial class SpacedText
             ? [.. QuotedWord().Matches(line).Select(word => word.Groups["text"].Value)]
             : line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
+    private static bool IsDateOrRowNumber(string word) =>
+        !NumberReader.IsNumber(word) || word.All(char.IsAsciiDigit) || word is [>= '1' and <= '2', _, _, _, '.', ..];
+
     private static bool IsOneNumber(string[] words) => NumberReader.IsNumber(string.Join(' ', words));
 
     private static bool IsUndated(string[] words) =>
@@ -67,7 +70,8 @@ internal static partial class SpacedText
 
     private static bool IsDated(string[] words) =>
         words is [var first, var second, ..]
-        && !first.AsSpan().ContainsAny(",\t")
+        && !first.Contains(',')
+        && !words.Any(word => word.Contains('\t'))
         && !CompactTimeAndComma().IsMatch(second)
         && DateReader.LooksLikeDate(first, titled: true)
         && words.Skip(1).All(word => NumberReader.IsNumber(word) || NumberReader.IsMissing(word) || TimeOfDay().IsMatch(word));

@@ -35,7 +35,7 @@ internal static partial class Titles
     [
         .. Labels,
         .. Words("tsymbol ric comnam conm issuernm company companyname securityname fund fundname series"),
-        .. Words("isin cusip ncusip sedol permco"),
+        .. Words("isin cusip ncusip sedol wkn valor cik permco"),
         .. PermanentIds,
     ];
 
