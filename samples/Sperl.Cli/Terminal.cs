@@ -17,14 +17,9 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
 
     public static Terminal OfProcess()
     {
-        // Without these, the runtime takes a legacy code page such as 850 for UTF-8, and could not put it back.
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-
-        // On Windows this sets the code page of the console, which outlives the process.
-        var earlier = Console.OutputEncoding;
+        if (OperatingSystem.IsWindows())
+            RestoreCodePageAtExit();
         Console.OutputEncoding = Utf8;
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => Console.OutputEncoding = earlier;
-        AppDomain.CurrentDomain.UnhandledException += (_, _) => Console.OutputEncoding = earlier;
         return new(
             Console.OpenStandardOutput(),
             Console.Error,
@@ -107,6 +102,16 @@ internal sealed class Terminal(Stream output, TextWriter error, bool showsProgre
                 .Progress()
                 .AutoClear(true)
                 .Start(bars => work(bars.AddTask(Markup.Escape(label), maxValue: 1)));
+
+    /// <summary>On Windows the output encoding is the code page of the console, which outlives the process.</summary>
+    private static void RestoreCodePageAtExit()
+    {
+        // Without this provider the runtime has no encoding for a legacy code page such as 850.
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        var earlier = Console.OutputEncoding;
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Console.OutputEncoding = earlier;
+        AppDomain.CurrentDomain.UnhandledException += (_, _) => Console.OutputEncoding = earlier;
+    }
 
     // With the separators of lines and paragraphs, the marks that reverse the direction of text, and what XML forbids.
     private static bool IsUnsafe(Rune rune) =>

@@ -68,7 +68,13 @@ internal sealed record Invocation(ParseResult Parsed, CommonFlags Flags, Termina
             FlagUse.WarnOfNoEffect(option, reason);
     }
 
-    public bool Has(Option option) => Parsed.GetResult(option) is { Implicit: false };
+    public bool Has(Option option)
+    {
+        // A switch has no other value.
+        if (option is Option<bool>)
+            FlagUse.MarkRead(option);
+        return Parsed.GetResult(option) is { Implicit: false };
+    }
 
     public void Warn(IEnumerable<string> warnings)
     {

@@ -120,6 +120,8 @@ internal sealed class MarketFlags
     {
         double? share = ShrinkageOf(call);
         var file = prices.Read(call, call.Get(periodsPerYear));
+        if (file.History.Assets.Count == 1)
+            call.Ignore(shrinkage, "on a single asset, which has no correlations");
         var history = call.Get(rebalance) is { } rebalancing ? Rebalanced(call, file, rebalancing) : file.History;
         double perYear = (int?)call.Get(rebalance) ?? file.PeriodsPerYear;
         int count = PeriodsOf(call, horizon, perYear);

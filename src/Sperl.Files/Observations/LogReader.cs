@@ -129,9 +129,8 @@ internal sealed class LogReader(Table table, ModelFile model, ReadContext contex
         var finals = episodes.Select(episode => episode.FinalState).ToHashSet();
         if (!model.HasTransitions)
         {
-            foreach (
-                string mistake in new[] { states.NearDuplicates("states"), actions.NearDuplicates("actions") }.OfType<string>()
-            )
+            string?[] mistakes = [states.NearDuplicates("states"), actions.NearDuplicates("actions")];
+            foreach (string mistake in mistakes.OfType<string>())
                 Warn(mistake);
             var absent = outline
                 .MentionedStates.Where(name =>

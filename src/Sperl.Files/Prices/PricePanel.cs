@@ -115,6 +115,11 @@ internal sealed class PricePanel
             LeaveOut(
                 asset => Titles.MayBeRate(asset.Name) && !asset.Values.Any(share => share < -LargestLossOfCash),
                 "which is a riskless rate and no risky asset. To use it, name it with PriceFileOptions.RateColumn."
+                    + (
+                        sheet.Options.ExcessReturns
+                            ? ""
+                            : " If the others are net of it, say so with PriceFileOptions.ExcessReturns."
+                    )
             );
         }
     }

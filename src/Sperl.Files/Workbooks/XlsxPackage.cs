@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
@@ -21,6 +22,8 @@ internal enum NumberKind
 /// </summary>
 internal sealed partial class XlsxPackage : IDisposable
 {
+    private static readonly SearchValues<char> DateLetters = SearchValues.Create("ymdhsYMDHS");
+
     private readonly ZipArchive zip;
     private readonly Dictionary<string, ZipArchiveEntry> parts = new(StringComparer.OrdinalIgnoreCase);
 
@@ -151,7 +154,7 @@ internal sealed partial class XlsxPackage : IDisposable
         var code = Literal().Replace(format, "").AsSpan();
         if (code.Contains('%'))
             return NumberKind.Percent;
-        return code.ContainsAny("ymdhsYMDHS") && !code.ContainsAny("0#?") ? NumberKind.Date : NumberKind.Plain;
+        return code.ContainsAny(DateLetters) && !code.ContainsAny("0#?") ? NumberKind.Date : NumberKind.Plain;
     }
 
     // Quoted or escaped text, padding, a colour or locale, and the fraction of a second.

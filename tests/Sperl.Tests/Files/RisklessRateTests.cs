@@ -42,7 +42,7 @@ public sealed class RisklessRateTests : Sandbox
 
         Read(lines, Percent)
             .Warnings.Should()
-            .ContainMatch("*PriceFileOptions.ExcessReturns*")
+            .ContainMatch($"*'{title}' suggests*PriceFileOptions.ExcessReturns*")
             .And.ContainMatch("*'RF'*RateColumn*");
         Read(lines, Percent with { ExcessReturns = true, RateColumn = "RF" }).Warnings.Should().BeEmpty();
     }

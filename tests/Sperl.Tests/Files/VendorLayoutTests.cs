@@ -88,6 +88,7 @@ public sealed class VendorLayoutTests : Sandbox
         "Start,02/01/2024|Name,ALPHA,BETA|Code,@A(RI),@B(RI)|CURRENCY,U$,U$|2024-01,100,50|2024-02,110,60|2024-03,99,30"
     )]
     [InlineData("Stock Index,Bond Index", ",Stock,Bond|Date,Index,Index|2024-01,100,50|2024-02,110,60|2024-03,99,30")]
+    [InlineData("FUND", "Date,FUND|2024-01-02,10.5|2024-01-03,11.55|2024-01-04,10.395|2024-01-02,10.5|2024-01-03,11.55")]
     [InlineData("NEW,OLD", Renamed)]
     [InlineData(
         "X (7-01),X (7-02)",

@@ -24,9 +24,7 @@ internal static partial class DateCodes
         }
 
         // R writes the second quarter of 1990 as 1990.25.
-        if (
-            cells.Any(cell => cell.EndsWith(".25", StringComparison.Ordinal)) && cells.All(cell => DecimalQuarter().IsMatch(cell))
-        )
+        if (cells.All(DecimalQuarter().IsMatch) && cells.Any(cell => cell[4..] == ".25"))
             return cell => $"{cell[..4]}Q{1 + 4 * (double.Parse(cell, CultureInfo.InvariantCulture) % 1)}";
 
         // A spreadsheet drops the leading zeros of a day such as 050104.

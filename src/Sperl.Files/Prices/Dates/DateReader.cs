@@ -13,21 +13,26 @@ internal sealed class DateReader
     private readonly ReadContext context;
     private readonly DateParts[] parts;
 
-    private DateReader(Table table, string title, IReadOnlyList<(int Row, string Text)> cells, ReadContext context)
+    private DateReader(
+        Table table,
+        string title,
+        IReadOnlyList<(int Row, string Text)> cells,
+        Dictionary<string, DateParts> known,
+        ReadContext context
+    )
     {
         this.table = table;
         this.cells = cells;
         this.context = context;
         parts = new DateParts[cells.Count];
         var spelled = DateCodes.Speller(title, [.. cells.Select(cell => cell.Text)], Warn);
-        var known = new Dictionary<string, DateParts>();
         for (int i = 0; i < parts.Length; i++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            string text = cells[i].Text;
+            string text = spelled(cells[i].Text);
             if (known.TryGetValue(text, out parts[i]))
                 continue;
-            known[text] = parts[i] = DateParts.Of(spelled(text), titled: true)
+            known[text] = parts[i] = DateParts.Of(text, titled: true)
                 ?? throw Refuse(i, text == CellError.Uncomputed ? CellError.Describe(text) : "is not a date.");
         }
     }
@@ -43,15 +48,22 @@ internal sealed class DateReader
     /// <summary>A cell's date if the day comes before the month, or null.</summary>
     public static DateOnly? DayFirst(string cell) => DateParts.Of(cell, titled: true)?.Resolve(MiddleOfCentury);
 
+    /// <param name="table">For messages.</param>
+    /// <param name="title">The column's, which may state the form of its dates.</param>
+    /// <param name="cells">Each with its row's number.</param>
+    /// <param name="given">The user's order.</param>
+    /// <param name="known">The texts that have been parsed. Tables side by side share most of theirs.</param>
+    /// <param name="context">For warnings.</param>
     public static DateOnly[] Read(
         Table table,
         string title,
         IReadOnlyList<(int Row, string Text)> cells,
         DateOrder? given,
+        Dictionary<string, DateParts> known,
         ReadContext context
     )
     {
-        var reader = new DateReader(table, title, cells, context);
+        var reader = new DateReader(table, title, cells, known, context);
         string first = cells[0].Text;
         if (first.Length >= 9 && first.Length != 14 && first.All(char.IsAsciiDigit))
             reader.Warn($"read {first} as Unix time, which is {DayFirst(first):O} in UTC.");

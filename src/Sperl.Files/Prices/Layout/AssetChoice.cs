@@ -20,10 +20,8 @@ internal sealed class AssetChoice
         Assets = options.Assets is { } wanted ? [.. wanted.Select(RequireAsset)] : All().FindAll(asset => !IsRate(asset));
         if (Assets.Count == 0)
             throw new InputFileException($"{sheet.Name} has no column of prices.");
-        if (options.ValueColumn is { } value && options.Assets is not null && layouts is [{ Listed: null, Joined: null }])
-            sheet.Warn(
-                $"PriceFileOptions.ValueColumn has no effect, as PriceFileOptions.Assets chose the columns, not '{value}'."
-            );
+        if (options is { ValueColumn: not null, Assets: not null } && layouts is [{ Listed: null, Joined: null }])
+            sheet.Warn("PriceFileOptions.ValueColumn has no effect, as PriceFileOptions.Assets chose the columns.");
     }
 
     public List<PriceColumn> Assets { get; }

@@ -27,10 +27,8 @@ internal sealed partial class Fields(PriceTable table, PriceFileOptions options)
             return best;
         var series = Series.Sample(table, [low, high, .. ranked], best.RowIndices);
         double ShareInRange(Series price) => Math.Min(series[0].ShareAtMost(price), price.ShareAtMost(series[1]));
-        if (
-            !(ShareInRange(series[2]) < MostlyOutOfRange)
-            || series[3..].Find(other => ShareInRange(other) >= MostlyInRange) is not { } close
-        )
+        var close = series[3..].Find(other => ShareInRange(other) >= MostlyInRange);
+        if (close is null || !(ShareInRange(series[2]) < MostlyOutOfRange))
             return best;
         table.Warn(
             $"'{best.Title}' is not between '{low.Title}' and '{high.Title}', so {close.Name} was used as the price. "

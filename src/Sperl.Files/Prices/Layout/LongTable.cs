@@ -6,10 +6,12 @@ internal sealed class LongTable
     // By trial. A long table has at most this many dates for each row, and nearly all its pairs of date and asset differ.
     private const double MostDatesPerRow = 0.75;
     private const double LeastShareOfDistinctRows = 0.95;
+    private const int CellsInspected = 50;
 
     private readonly PriceTable table;
     private readonly List<PriceColumn> candidates;
     private readonly bool isDeclared;
+    private readonly Dictionary<int, ILookup<string, int>> rowsById = [];
 
     /// <summary>Compustat's number of a share class, which completes its gvkey.</summary>
     private readonly PriceColumn? shareClass;
@@ -41,7 +43,7 @@ internal sealed class LongTable
             return new(table, columns, [declared], isDeclared: true);
         bool datesRepeat = DatesRepeat(table.Dates.Distinct().Count(), table.Rows.Count);
         static bool IsText(PriceColumn column) => !column.Cells.Any(NumberReader.IsNumber);
-        var titled = columns.Where(column => Titles.IdRank(column.Title) >= 0 && column.Cells.Any(cell => cell != "")).ToList();
+        var titled = columns.FindAll(column => Titles.IdRank(column.Title) >= 0 && HoldsIdentifiers(column));
         bool MakesItLong(PriceColumn column) =>
             datesRepeat || Titles.IsPermanentId(column.Title) || (Titles.IsLabel(column.Title) && IsText(column));
         if (titled.Any(MakesItLong))
@@ -76,20 +78,27 @@ internal sealed class LongTable
                 asset with
                 {
                     Asset = shared.Contains(asset.Asset) ? $"{asset.Asset} ({rows.Key})" : asset.Asset,
-                    Aliases = Identifiers
-                        .SelectMany(column => (column with { Rows = asset.Rows }).Cells)
-                        .Append(rows.Key)
-                        .ToHashSet(),
+                    Aliases = Identifiers.SelectMany(column => (column with { Rows = asset.Rows }).Cells).Append(rows.Key),
                 }
             ),
         ];
     }
 
-    private string LatestName(IGrouping<string, int> rows, PriceColumn label) =>
-        rows.Where(index => table.Rows[index][label.Column] != "")
-            .OrderBy(index => table.Dates[index])
-            .Select(index => table.Rows[index][label.Column])
-            .LastOrDefault(rows.Key);
+    /// <summary>FUND or CODE may also be the title of an asset's prices, which have fractions.</summary>
+    private static bool HoldsIdentifiers(PriceColumn column)
+    {
+        static bool HasFraction(string cell) =>
+            cell is [>= '0' and <= '9', ..]
+            && DateColumns.Whole(cell).AsSpan().ContainsAny('.', ',')
+            && NumberReader.IsNumber(cell);
+        return column.Cells.Any(cell => cell != "") && !column.Cells.Take(CellsInspected).Any(HasFraction);
+    }
+
+    private string LatestName(IGrouping<string, int> rows, PriceColumn label)
+    {
+        var named = rows.Where(index => table.Rows[index][label.Column] != "");
+        return named.Any() ? table.Rows[named.MaxBy(index => table.Dates[index])][label.Column] : rows.Key;
+    }
 
     private string KeyOf(PriceColumn id, int index)
     {
@@ -98,7 +107,20 @@ internal sealed class LongTable
         return hasClass ? $"{row[id.Column]}-{row[shareClass!.Column]}" : row[id.Column];
     }
 
-    private ILookup<string, int> RowsBy(PriceColumn id) => id.RowIndices.ToLookup(index => KeyOf(id, index));
+    private ILookup<string, int> RowsBy(PriceColumn id) =>
+        rowsById.TryGetValue(id.Column, out var known)
+            ? known
+            : rowsById[id.Column] = id.RowIndices.ToLookup(index => KeyOf(id, index));
+
+    /// <summary>How many of these rows differ from an earlier one of the same date.</summary>
+    private int ConflictsAmong(IEnumerable<int> rows, int column)
+    {
+        var firstByDate = new Dictionary<DateOnly, int>();
+        return rows.Count(index =>
+            !firstByDate.TryAdd(table.Dates[index], index)
+            && table.Rows[firstByDate[table.Dates[index]]][column] != table.Rows[index][column]
+        );
+    }
 
     /// <summary>
     /// An identifier must be in every row, and give an asset one value on each date. Of those that do, a permanent one is best,
@@ -112,11 +134,7 @@ internal sealed class LongTable
         {
             table.Sheet.ThrowIfCancelled();
             var groups = RowsBy(id);
-            int conflicts = groups.Sum(rows =>
-                rows.Select(index => (table.Dates[index], value is null ? "" : table.Rows[index][value.Column]))
-                    .Distinct()
-                    .Count() - rows.Select(index => table.Dates[index]).Distinct().Count()
-            );
+            int conflicts = value is null ? 0 : groups.Sum(rows => ConflictsAmong(rows, value.Column));
             bool numbersTheRows = groups.Count > 1 && 2 * groups.Count > table.Rows.Count;
             bool isPermanent = Titles.IsPermanentId(id.Title) || Titles.EndsInId(id.Title);
             return (numbersTheRows, conflicts, groups.Contains(""), !isPermanent, groups.Count, Titles.IdRank(id.Title));

@@ -11,7 +11,7 @@ internal sealed record PriceColumn(PriceTable Table, string Asset, int Column, s
     public int[]? Rows { get; init; }
 
     /// <summary>In a long table, the other names and identifiers that the asset has had.</summary>
-    public IReadOnlyCollection<string> Aliases { get; init; } = [];
+    public IEnumerable<string> Aliases { get; init; } = [];
 
     /// <summary>The column of the ask, if the price is midway between that and the bid.</summary>
     public int? AskColumn { get; init; }

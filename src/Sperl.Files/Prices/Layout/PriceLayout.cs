@@ -58,7 +58,7 @@ internal sealed class PriceLayout
         );
 
     /// <summary>Row numbers, or a column that only keeps others apart. "Index" may be a stock index too.</summary>
-    private bool IsFiller(PriceColumn column)
+    private static bool IsFiller(PriceColumn column)
     {
         if (column.Title == "" && column.Cells.All(cell => cell == ""))
             return true;

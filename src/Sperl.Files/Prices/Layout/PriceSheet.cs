@@ -37,6 +37,8 @@ internal sealed class PriceSheet
 
     public bool HasDates => dateColumns is not null;
 
+    public Dictionary<string, DateParts> ParsedDates { get; } = [];
+
     public int LastRow => rows[^1].Number;
 
     /// <summary>One, or one for each column of dates if several tables stand side by side.</summary>

@@ -25,7 +25,14 @@ internal sealed class PriceTable
 
         LeaveOutUndatedEnds(DateColumns.Main);
         var cells = rows.ConvertAll(row => (row.Number, DateColumns.TextOf(row)));
-        Dates = DateReader.Read(Source, Heading.FullTitle(DateColumns.Main), cells, sheet.Options.DateOrder, context);
+        Dates = DateReader.Read(
+            Source,
+            Heading.FullTitle(DateColumns.Main),
+            cells,
+            sheet.Options.DateOrder,
+            sheet.ParsedDates,
+            context
+        );
     }
 
     public PriceSheet Sheet { get; }

@@ -22,6 +22,7 @@ internal sealed class SideBySide(IReadOnlyList<Row> heading, List<Row> rows, Dat
     private const int CellsInspected = 12;
 
     private readonly int width = rows.Max(row => row.Width);
+    private HashSet<string>? mainDates;
 
     public List<Block> Blocks()
     {
@@ -75,7 +76,7 @@ internal sealed class SideBySide(IReadOnlyList<Row> heading, List<Row> rows, Dat
         // A price may look like a year or a serial number, so those need a date's title, or the main dates' own values.
         if (!cells.Any(NumberReader.IsNumber) || hasSameTitle || DateColumns.IsTitle(TitleKey(column)))
             return dates;
-        var known = rows.Select(main.TextOf).ToHashSet();
+        var known = mainDates ??= [.. rows.Select(main.TextOf)];
         return 2 * Filled(column).Count(row => known.Contains(row[column])) > Filled(column).Count() && !Repeats(dates)
             ? dates
             : null;

@@ -177,11 +177,8 @@ internal sealed class PriceShapes(PriceTable table, List<Series> all, double? ro
         bool dwarfsAPrice = level > LargeVolume && prices.Any(price => level > 100 * price.Present.Median());
         if (dwarfsAPrice && (isCount ? reverts || level > HugeVolume : reverts && level > HugeVolume))
             return true;
-        if (
-            column.MeanReversion > (isCount ? VeryLikelyStationary : SurelyStationary)
-            && move > VolumeStep
-            && IsMoreVolatileThanAPrice(column)
-        )
+        bool isStationary = column.MeanReversion > (isCount ? VeryLikelyStationary : SurelyStationary);
+        if (isStationary && move > VolumeStep && IsMoreVolatileThanAPrice(column))
             return true;
         if (!prices.Any(price => 3 * price.MedianStep < move))
             return false;
