@@ -2,7 +2,7 @@ using Sperl.Tests;
 
 namespace Sperl.Benchmarks;
 
-/// <summary>What criteria of the whole lottery cost on finite models. The first row includes compiling the solver.</summary>
+/// <summary>What criteria of the whole lottery cost. The first row of each suite includes compiling the solver.</summary>
 internal static class Lotteries
 {
     [Suite("lotteries")]
@@ -40,6 +40,34 @@ internal static class Lotteries
                 $"{solution.MergingError:G2}",
                 $"{Math.Abs(solution.StartValue - fine):G2} of {fine:F1}"
             );
+        }
+    }
+
+    [Suite("grid-lotteries")]
+    public static void OnGrids()
+    {
+        (Criterion Criterion, double K)[] cases =
+        [
+            (Criterion.MeanDeviation(1.2), 1.2),
+            (Criterion.MeanCvar(0.6, 0.05), NormalBets.DeviationsOf(0.6, 0.05)),
+            (Criterion.MeanCvar(0.4, 0.2), NormalBets.DeviationsOf(0.4, 0.2)),
+        ];
+        Measure.Header("Criterion", "Wealth", "Largest error in a bet", "Its estimate", "Seconds on 200 points");
+        foreach (var (criterion, k) in cases)
+        {
+            foreach (double wealth in new[] { 1, 1000 })
+            {
+                var bets = new NormalBets(Horizon: 5, wealth, Points: 200);
+                GridSolution solution = null!;
+                double seconds = Measure.Seconds(() => solution = BackwardPolicyIteration.Solve(bets.Model, criterion));
+                Measure.Row(
+                    $"{criterion}",
+                    $"{wealth}",
+                    $"{bets.ErrorOf(solution.Policy, k):G2}",
+                    $"{solution.ErrorEstimate:G2}",
+                    $"{seconds:F2}"
+                );
+            }
         }
     }
 

@@ -19,12 +19,11 @@ internal sealed class CustomPreferences<TState, TAction>(
     public override void End(TState state, double payoff, Span<double> outlook)
     {
         for (int i = 0; i < statistics.Length; i++)
-        {
-            outlook[i] = statistics[i](state);
-            if (!double.IsFinite(outlook[i]))
-                throw new ModelException($"The criterion's statistic {i} returned {outlook[i]} for the final state '{state}'.");
-        }
+            outlook[i] = Statistic(i, state, payoff);
     }
+
+    public override double Statistic(int index, TState state, double payoff) =>
+        statistics[index](state) is var value && double.IsFinite(value) ? value : throw StatisticFault(index, value, state);
 
     public override void Prepend(int time, double reward, ReadOnlySpan<double> next, Span<double> outlook) =>
         next.CopyTo(outlook);
@@ -53,6 +52,9 @@ internal sealed class CustomPreferences<TState, TAction>(
         End(state, payoff, values);
         return values;
     }
+
+    private static ModelException StatisticFault(int index, double value, TState state) =>
+        new($"The criterion's statistic {index} returned {value} for the final state '{state}'.");
 
     private static ModelException RewardFault(double value, Self<TState> self, Step<TState, TAction> step) =>
         Fault("R (reward)", value, self, $"time {step.Time}, state '{step.State}', action '{step.Action}'");

@@ -91,6 +91,9 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>The statistics of a final state whose expectations G takes.</summary>
     public virtual double[] Statistics(TState state, double payoff) => [];
 
+    /// <summary>One of those statistics.</summary>
+    public virtual double Statistic(int index, TState state, double payoff) => Statistics(state, payoff)[index];
+
     /// <summary>Itself, unless a method that learns outlooks from samples cannot serve it.</summary>
     /// <param name="method">The method, as the subject of a sentence.</param>
     public Preferences<TState, TAction> RequireCritic(string method) =>

@@ -88,6 +88,13 @@ internal abstract class GridDynamics(int horizon, Grid grid)
             : throw new ModelException($"The {(dies ? "bequest" : "terminal payoff")} of state {Show(site)} is {payoff}.");
     }
 
+    /// <summary>An outcome of this time's step that ends a life, with its payoff. In a tail that may be NaN.</summary>
+    public GridOutcome WithPayoff(int time, GridBranch branch, in GridOutcome outcome, bool isTail = true) =>
+        outcome with
+        {
+            Payoff = Payoff(time + 1, new(branch.Status, PositionOf(outcome)), branch.Dies, isTail),
+        };
+
     /// <summary>Draws a step. A far tail of a density is cut off where the model cannot go on from it.</summary>
     public (GridSite Next, double Reward, bool Dies) Draw(int time, in GridSite site, GridChoice choice, Random random)
     {

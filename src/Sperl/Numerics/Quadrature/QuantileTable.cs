@@ -89,6 +89,17 @@ internal sealed class QuantileTable
 
     public double At(double score) => spline.At(Math.Clamp(score, -Reach, Reach));
 
+    /// <summary>The normal score of a value, or the end of the table that it lies beyond.</summary>
+    public double ScoreOf(double value) =>
+        value <= Quantiles[0] ? -Reach
+        : value >= Quantiles[^1] ? Reach
+        : MathNet.Numerics.RootFinding.Bisection.FindRoot(
+            score => (At(score) - value) / (Quantiles[^1] - Quantiles[0]),
+            -Reach,
+            Reach,
+            1e-10
+        );
+
     private static double OrNaN(Func<double> value)
     {
         try

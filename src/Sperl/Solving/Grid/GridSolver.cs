@@ -170,6 +170,7 @@ internal sealed class GridSolver<TState, TAction>
         {
             { Geometric: { } geometric } => new GeometricValuation(geometric.Beta, geometric.Delta),
             { DiscountWeights: { } weights } => new DelayValuation(weights),
+            { NeedsLottery: true } => new LotteryValuation<TState, TAction>(model, of, run.IsRough),
             _ => new OutlookValuation<TState, TAction>(model, run.Grid, of),
         };
 

@@ -6,6 +6,8 @@ internal sealed class Quadrature
     /// <summary>A tail with less chance than this is cut off where the model fails, as with a negative income.</summary>
     public const double TailChance = 2e-4;
 
+    private readonly Lazy<DensityAxis[]> axes;
+
     public Quadrature(ShockFactor[] factors, Resolution resolution)
     {
         int[] level = [.. factors.Select((factor, i) => Math.Min(resolution.LevelOf(i), factor.FinestLevel))];
@@ -51,6 +53,14 @@ internal sealed class Quadrature
             Values[node] = Shock.Join(parts);
         }
         HasTails = IsTail.Contains(true);
+        axes = new(() =>
+            [
+                .. from i in order
+                where factors[i] is DensityFactor { FinestLevel: > 0 } && rules[i].Length > 1
+                let stride = order.TakeWhile(other => other != i).Aggregate(1, (product, other) => product * rules[other].Length)
+                select new DensityAxis(stride, ((DensityFactor)factors[i]).Scores(level[i])),
+            ]
+        );
     }
 
     public Vec[] Values { get; }
@@ -66,6 +76,9 @@ internal sealed class Quadrature
     public bool[] IsUnboundedTail { get; }
 
     public bool HasTails { get; }
+
+    /// <summary>The factors that have a density.</summary>
+    public DensityAxis[] Axes => axes.Value;
 
     /// <summary>
     /// How many nodes in a row differ only by even steps of one normal score, centred on 0. It is 0 if none do.

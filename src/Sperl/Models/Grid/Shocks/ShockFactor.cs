@@ -121,6 +121,15 @@ internal sealed class DensityFactor(QuantileTable table, int nodes) : ShockFacto
         return Nodes(Enumerable.Range(-half, 2 * half + 1).Select(i => (table.At(i * step), Normal.PDF(0, 1, i * step))));
     }
 
+    /// <summary>The normal score of each node of a level's rule.</summary>
+    public double[] Scores(int level)
+    {
+        int count = Rule(level).Length;
+        return level > 0
+            ? [.. Enumerable.Range(-count / 2, count).Select(i => i * ScoreStep(level))]
+            : Array.ConvertAll(Start, node => table.ScoreOf(node.Value[0]));
+    }
+
     public override Vec Draw(double uniform) => table.At(Normal.InvCDF(0, 1, uniform));
 
     /// <summary>

@@ -17,6 +17,9 @@ internal sealed class AmountSearch
     private const double ToleranceIfConsistent = 1e-6;
     private const double ToleranceIfRipplesGrow = 1e-9;
 
+    // Scoring a lottery is so dear that even in a small model only one self in this many scans. By trial.
+    private const int ScanIntervalOfLotteries = 8;
+
     // A search by monotonicity cuts the line into so many stretches, which threads can share.
     private const int MonotoneStretches = 4;
 
@@ -35,8 +38,12 @@ internal sealed class AmountSearch
         this.q = q;
         this.scan = scan;
         this.line = line;
-        scanInterval = q.MayHaveClosePeaks ? 1 : period.Run.ScanInterval;
-        tolerance = period.MayRipple ? ToleranceIfRipplesGrow : ToleranceIfConsistent;
+        bool isOfLotteries = period.Valuation.KeepsLotteries;
+        scanInterval =
+            isOfLotteries ? period.Run.Options.ScanInterval ?? Math.Max(period.Run.ScanInterval, ScanIntervalOfLotteries)
+            : q.MayHaveClosePeaks ? 1
+            : period.Run.ScanInterval;
+        tolerance = period.MayRipple && !isOfLotteries ? ToleranceIfRipplesGrow : ToleranceIfConsistent;
         Monotone = q.MayHaveClosePeaks ? MonotoneSearch.IfItHolds(period, q, line, points) : null;
     }
 

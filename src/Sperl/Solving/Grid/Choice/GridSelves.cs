@@ -20,6 +20,10 @@ internal static class GridSelves
     private const double NarrowestShare = 0.04;
     private const int SpacingSamples = 9;
 
+    // Strata leave ripples of about 1e-3 in the actions, which more points would only follow, at a high cost. By trial.
+    private const double LoosenessOfLotteries = 10;
+    private const int AddedForLotteries = 100;
+
     /// <summary>Each self takes its best action.</summary>
     /// <param name="period">The action values.</param>
     /// <param name="chooser">How the selves score them.</param>
@@ -28,6 +32,9 @@ internal static class GridSelves
     public static SelfLine[][] Respond(GridPeriod period, GridValuation chooser, GivenPolicy? incumbents, bool mayRipple)
     {
         GridRun run = period.Run;
+        var (tolerance, mostAdded) = chooser.KeepsLotteries
+            ? (LoosenessOfLotteries * run.MeshTolerance, AddedForLotteries)
+            : (run.MeshTolerance, run.MostAddedPoints);
         Axis axis = period.Integrator.Future.IsJagged ? run.Grid.Along.RefinedTo(FewestJaggedPoints) : run.Grid.Along;
         return run.Team.Divide(run.Model.Statuses, (team, status) =>
         {
@@ -40,7 +47,7 @@ internal static class GridSelves
             var lines = team.Divide(run.Grid.Lines, (worker, line) =>
             {
                 var responses = new BestResponses(period, q, scan, line, points, worker);
-                Mesh.Adapt(run, responses.Nodes, responses.Between, run.MeshTolerance, narrowest, worker);
+                Mesh.Adapt(run, responses.Nodes, responses.Between, tolerance, narrowest, worker, mostAdded);
                 return responses;
             });
             if (mayRipple)

@@ -87,14 +87,25 @@ internal sealed record GridIntegrator(GridRun Run, GridValuation Valuation, int 
         }
         for (int node = 0; node < outcomes.Length; node++)
         {
-            ref GridOutcome outcome = ref outcomes[node];
-            if (double.IsFinite(outcome.Reward))
-                outcome.Payoff = Model.Payoff(
-                    Time + 1,
-                    new(branch.Status, Model.PositionOf(outcome)),
-                    branch.Dies,
-                    rule.IsTail[node]
-                );
+            if (double.IsFinite(outcomes[node].Reward))
+                outcomes[node] = Model.WithPayoff(Time, branch, outcomes[node], rule.IsTail[node]);
         }
+        if (rule.RunLength > 0 && Valuation.AveragesPayoffs)
+            CorrectForSteps(branch, rule, outcomes, lottery);
+    }
+
+    private void CorrectForSteps(GridBranch branch, Quadrature rule, Span<GridOutcome> outcomes, GridLottery lottery)
+    {
+        Span<double> payoffs = lottery.Steps.Values(rule);
+        for (int node = 0; node < outcomes.Length; node++)
+            payoffs[node] = outcomes[node].Payoff;
+        lottery.Append(
+            lottery.Steps.Corrections(
+                outcomes,
+                rule,
+                outcome => Model.WithPayoff(Time, branch, outcome),
+                outcome => outcome.Payoff
+            )
+        );
     }
 }

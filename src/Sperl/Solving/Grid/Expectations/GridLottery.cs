@@ -5,12 +5,22 @@ namespace Sperl;
 /// <summary>The outcomes of one action, branch by branch. Each thread refills its own.</summary>
 internal sealed class GridLottery
 {
+    // A slope beside a break is taken over this share of a step of the rule, unless that is mostly the position's rounding.
+    private const double SlopeStep = 1e-3;
+    private const double LeastSlopeStep = 1e-9;
+
     private readonly List<Part> parts = [];
     private GridOutcome[] outcomes = new GridOutcome[64];
     private double[] scratch = [];
     private int count;
 
     public ReadOnlySpan<Part> Parts => CollectionsMarshal.AsSpan(parts);
+
+    /// <summary>Room for the distribution of the total.</summary>
+    public GridTotals Totals => field ??= new();
+
+    /// <summary>Finds the steps in a function of the outcomes that end a life.</summary>
+    public TerminalSteps Steps => field ??= new();
 
     public Span<GridOutcome> OutcomesOf(in Part part) => outcomes.AsSpan(part.From, part.Count);
 
@@ -58,6 +68,13 @@ internal sealed class GridLottery
             }
         }
         parts[^1] = part with { Count = count - part.From };
+    }
+
+    /// <summary>Adds outcomes to the last branch that correct its rule.</summary>
+    public void Append(ReadOnlySpan<GridOutcome> corrections)
+    {
+        corrections.CopyTo(Reserve(corrections.Length));
+        parts[^1] = parts[^1] with { Count = count - parts[^1].From };
     }
 
     /// <summary>
@@ -109,31 +126,23 @@ internal sealed class GridLottery
         if (!part.Future!.HasValues(below, origin.Y) || !part.Future.HasValues(at, origin.Y) || !double.IsFinite(reward))
             return;
 
-        // Where the break lies between the two nodes, and how fast the state moves there, by a parabola through three nodes.
         double gap = outcomes[node + 1].X - origin.X;
-        double bend = node < centre ? outcomes[node + 2].X - outcomes[node + 1].X - gap : gap - origin.X + outcomes[node - 1].X;
-        bend = Math.Clamp(bend / gap, -0.5, 0.5) / 2;
-        double straight = (at - origin.X) / gap;
-        double share = 2 * straight / (1 - bend + Math.Sqrt((1 - bend) * (1 - bend) + 4 * bend * straight));
-        double speed = Math.Abs(gap) * (1 + bend * (2 * share - 1));
-
-        // The weights of the jump and of the kink, from the Bernoulli polynomials of that share and the density's decay.
-        double score = (node - centre + share) * rule.ScoreStep;
-        double chance = outcomes[centre].Chance * Math.Exp(-score * score / 2);
-        double second = (share * (share - 1) + 1 / 6.0) / 2;
-        double third = share * (share - 0.5) * (share - 1) / 6;
-        double decay = score * rule.ScoreStep;
-        double jump =
-            Math.Sign(gap) * chance * (0.5 - share - second * decay - third * (decay * decay - rule.ScoreStep * rule.ScoreStep));
-        double kink = chance * speed * (second + 2 * third * decay);
+        int first = centre - rule.RunLength / 2;
+        var (jump, kink, speed) = BreakWeights.Of(
+            outcomes.AsSpan(first, rule.RunLength),
+            rule.ScoreStep,
+            node - first,
+            (at - origin.X) / gap
+        );
+        jump *= Math.Sign(gap);
 
         // The kink is the difference of two slopes, each taken over a short step that stays clear of the next break.
         double room = Math.Min(
             index > 0 ? at - breaks[index - 1] : speed,
             index + 1 < breaks.Length ? breaks[index + 1] - at : speed
         );
-        double offset = Math.Min(1e-3 * speed, room / 2);
-        if (!(offset > 1e-9 * Math.Abs(at)))
+        double offset = Math.Min(SlopeStep * speed, room / 2);
+        if (!(offset > LeastSlopeStep * Math.Abs(at)))
         {
             offset = 0;
             kink = 0;

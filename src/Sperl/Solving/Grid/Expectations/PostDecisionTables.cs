@@ -70,7 +70,7 @@ internal sealed class PostDecisionTables
 
     private static bool Pays(GridIntegrator integrator, (GridBranch Value, double Probability)[] risk, bool mayRipple)
     {
-        if (integrator.Valuation.IsPersonal)
+        if (integrator.Valuation.IsPersonal || integrator.Valuation.KeepsLotteries)
             return false;
         if (integrator.Future.IsJagged)
             return true;

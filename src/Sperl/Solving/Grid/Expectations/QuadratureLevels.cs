@@ -28,6 +28,10 @@ internal static class QuadratureLevels
     private const int TopLevel = 5;
     private const int TopLevelAtEnd = 7;
 
+    // Each outcome of a lottery costs dozens of look-ups, and its strata leave errors of nearly this size anyway. By trial.
+    private const double ToleranceOfLotteries = 2e-3;
+    private const int MostOutcomesOfLotteries = 600;
+
     // A few Gauss nodes would turn each break of the future into as many ripples. If those grow, the nodes must lie an eighth
     // of a standard deviation apart. By trial.
     private const int LevelAcrossBreaks = 1;
@@ -54,6 +58,9 @@ internal static class QuadratureLevels
         var trials = new QuadratureTrials(coarsest, areFew: mayRipple && coarsest.Future.HasBreaks);
         Resolution resolution = Least(coarsest, shocks, finest, mayRipple);
         double[][] current = trials.Measure(resolution);
+        var (tolerance, mostOutcomes) = coarsest.Valuation.KeepsLotteries
+            ? (ToleranceOfLotteries, MostOutcomesOfLotteries)
+            : (Tolerance, MostOutcomes);
         int top = (coarsest.Time + 1 == run.Model.Horizon ? TopLevelAtEnd : TopLevel) - (run.IsRough ? 1 : 0);
         foreach (int factor in Enumerable.Range(0, current.Length > 0 ? finest.Length : 0).OrderBy(i => i != resolution.Lead))
         {
@@ -62,9 +69,9 @@ internal static class QuadratureLevels
                 Resolution raised = resolution.Raised(factor, 1);
                 double[][] finer = trials.Measure(raised);
                 var (largest, typical) = QuadratureTrials.Gaps(current, finer);
-                if (largest <= Tolerance * run.Looseness * run.Looseness)
+                if (largest <= tolerance * run.Looseness * run.Looseness)
                     break;
-                bool isAffordable = shocks.All(shock => shock.Rule(raised).Values.Length <= MostOutcomes);
+                bool isAffordable = shocks.All(shock => shock.Rule(raised).Values.Length <= mostOutcomes);
                 if (level + 1 == Math.Min(finest[factor], top) || !isAffordable)
                     run.IntegrationErrors.AddFinestRule(typical);
                 if (!isAffordable)
@@ -101,7 +108,7 @@ internal static class QuadratureLevels
     {
         int acrossBreaks =
             !coarsest.Future.HasBreaks ? 0
-            : !mayRipple ? LevelAcrossBreaks
+            : !mayRipple || coarsest.Valuation.KeepsLotteries ? LevelAcrossBreaks
             : LevelIfRipplesGrow - (coarsest.Run.IsRough ? 1 : 0);
         var resolution = new Resolution { Lead = Lead(coarsest, shocks) };
         for (int factor = 0; factor < finest.Length; factor++)

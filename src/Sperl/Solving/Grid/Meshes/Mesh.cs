@@ -24,13 +24,13 @@ internal sealed class Mesh
     private readonly int mostNodes;
     private readonly double largestAmount;
 
-    private Mesh(GridRun run, List<GridNode> nodes, NodeBetween decide, GridWorker team)
+    private Mesh(GridRun run, List<GridNode> nodes, NodeBetween decide, GridWorker team, int mostAdded)
     {
         this.run = run;
         this.nodes = nodes;
         this.decide = decide;
         this.team = team;
-        mostNodes = nodes.Count + run.MostAddedPoints;
+        mostNodes = nodes.Count + mostAdded;
         largestAmount = GridNode.LargestAmount(Nodes);
     }
 
@@ -64,18 +64,20 @@ internal sealed class Mesh
     /// <param name="tolerance">The largest <see cref="InterpolationError"/> that a cell may keep.</param>
     /// <param name="narrowest">The width below which a cell at some place is not halved, if there is one.</param>
     /// <param name="team">Does the work.</param>
+    /// <param name="mostAdded">Replaces the run's limit on the nodes that are added.</param>
     public static void Adapt(
         GridRun run,
         List<GridNode> nodes,
         NodeBetween decide,
         double tolerance,
         Func<double, double>? narrowest,
-        GridWorker team
+        GridWorker team,
+        int? mostAdded = null
     )
     {
         // Two or three points say nothing of how a function bends.
         int rounds = run.HasFixedPoints || nodes.Count < 4 ? 0 : Rounds;
-        var mesh = new Mesh(run, nodes, decide, team);
+        var mesh = new Mesh(run, nodes, decide, team, mostAdded ?? run.MostAddedPoints);
         var error = new InterpolationError(tolerance, mesh.largestAmount, PowerLaw: null);
         List<int> poor = mesh.LocateBreaks(error.PoorCells(mesh.Nodes, 0, nodes.Count - 1, []), error);
         if (rounds > 0 && poor.Count > 0 && mesh.ExactPowerLaw() is { } law)

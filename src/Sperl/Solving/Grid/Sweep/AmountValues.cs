@@ -8,6 +8,12 @@ namespace Sperl;
 /// </summary>
 internal sealed class AmountValues
 {
+    // The noise in such a root is a few times the root of the rounding error, 1.5e-8, as a share of the state or of the value.
+    private const double NoisyShareOfSize = 1e-7;
+
+    // An amount farther than this from another is a choice of its own, however little it gains. By trial.
+    private const double NoisyShareOfRange = 2e-3;
+
     private readonly GridIntegrator integrator;
     private readonly GridValuation chooser;
 
@@ -41,8 +47,8 @@ internal sealed class AmountValues
     /// <summary>Whether Q is a weighted sum of the reward and a function of the post-decision position.</summary>
     public bool IsSeparable => separable is not null;
 
-    /// <summary>Whether each value integrates a density by a finer rule than the starting one.</summary>
-    public bool IsDear => Table is null && !integrator.Resolution.IsCoarsest;
+    /// <summary>Whether each value integrates a density by a finer rule than the starting one, or builds a lottery.</summary>
+    public bool IsDear => Table is null && (!integrator.Resolution.IsCoarsest || chooser.KeepsLotteries);
 
     /// <summary>Whether the future's breaks may give Q several peaks close together.</summary>
     public bool MayHaveClosePeaks => integrator.Future.HasBreaks && !(Table?.IsConcave ?? integrator.Future.IsConcave);
@@ -93,6 +99,24 @@ internal sealed class AmountValues
         return value;
     }
 
+    /// <summary>
+    /// A best amount, or 0 or a bound in its place if it lies next to that and wins only by noise. A G that takes a root is blind
+    /// to the risk of a tiny amount, so such an amount seems to beat the riskless one.
+    /// </summary>
+    public Candidate WithoutNoise(Candidate best, in Vec position, (double Low, double High) bounds, GridLottery lottery)
+    {
+        var (low, high) = bounds;
+        foreach (double anchor in chooser.IsNoisy ? [Math.Clamp(0, low, high), low, high] : Array.Empty<double>())
+        {
+            if (anchor == best.Action || Math.Abs(best.Action - anchor) > NoisyShareOfRange * (high - low))
+                continue;
+            double value = At(position, anchor, lottery);
+            if (best.Value - value <= NoisyShareOfSize * Math.Max(Math.Abs(best.Value), Math.Abs(position[0])))
+                return new(anchor, value);
+        }
+        return best;
+    }
+
     private double ByLottery(in Vec position, double amount, GridLottery lottery)
     {
         var site = new GridSite(Status, position);
@@ -115,7 +139,7 @@ internal sealed class AmountValues
     {
         var site = new GridSite(Status, position);
         integrator.Coarsest.Fill(site, new(Option, amount), lottery);
-        return integrator.Score(chooser, site, new(Option, amount), lottery);
+        return integrator.Score(chooser.Sketch, site, new(Option, amount), lottery);
     }
 
     internal readonly struct Objective(AmountValues values, Vec position, GridLottery lottery) : IActionValue

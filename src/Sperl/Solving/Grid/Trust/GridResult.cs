@@ -34,7 +34,7 @@ internal sealed class GridResult
         MeanErrorEstimate = Math.Max(comparison.MeanError, ofShocks);
 
         ValueGap = ofValue > NoticeableValueError ? valueGap : 0;
-        Warnings = [.. Doubts(comparison, run.IntegrationErrors.OfFixedNodes)];
+        Warnings = [.. Doubts(comparison, run.IntegrationErrors)];
     }
 
     public GridAnswer Answer { get; }
@@ -94,7 +94,7 @@ internal sealed class GridResult
             )
         );
 
-    private IEnumerable<string> Doubts(PathComparison comparison, double errorOfFixedNodes)
+    private IEnumerable<string> Doubts(PathComparison comparison, IntegrationErrors ofShocks)
     {
         bool leavesGrid = OffGridProbability > NoticeableOffGrid;
         if (leavesGrid)
@@ -103,7 +103,7 @@ internal sealed class GridResult
                 + "and values there are extrapolated. Widen the grid.";
         }
 
-        bool hasFewNodes = errorOfFixedNodes > NoticeableError;
+        bool hasFewNodes = ofShocks.OfFixedNodes > NoticeableError;
         if (hasFewNodes)
         {
             yield return "The model looks its shock up among the nodes of Shock.Outcomes, so no finer rule can be used, and those "
@@ -127,7 +127,13 @@ internal sealed class GridResult
                 )
                 + Invariant($"Report population means, whose estimated error is {100 * MeanErrorEstimate:0.0#} %.");
         }
-        if (isInaccurate)
+        if (isInaccurate && ofShocks.OfFinestRule == ErrorEstimate)
+        {
+            yield return Invariant($"The answer may be off by {100 * ErrorEstimate:0.0#} %: the two finest rules for the shock ")
+                + "that can be afforded differ by that much. More points will not help. Smooth any step in the rewards or the "
+                + "criterion, or use fewer independent shocks.";
+        }
+        else if (isInaccurate)
         {
             bool hasCause = leavesGrid || hasFewNodes || jump is not null;
             yield return Invariant($"The answer may be off by {100 * ErrorEstimate:0.0#} % along the paths from the start: ")

@@ -12,6 +12,18 @@ internal abstract class GridValuation
     /// <summary>Whether a row sums rewards for each self apart. They then count in a split step's expectation too.</summary>
     public virtual bool IsPersonal => false;
 
+    /// <summary>Whether a row describes a whole lottery. A score then costs far more, and rows cannot be averaged.</summary>
+    public virtual bool KeepsLotteries => false;
+
+    /// <summary>Whether it averages the model's own payoffs, so that a rule is corrected for their steps on its behalf.</summary>
+    public virtual bool AveragesPayoffs => !KeepsLotteries;
+
+    /// <summary>Whether a score may lose half its digits next to a riskless action, as the root of E[X²] − E[X]² does.</summary>
+    public virtual bool IsNoisy => false;
+
+    /// <summary>A cheaper valuation of the same rows, good enough to see where the peaks of Q are.</summary>
+    public virtual GridValuation Sketch => this;
+
     public abstract int Width(int time);
 
     /// <summary>The column of the next period's rows that matters most to a self at this time.</summary>

@@ -23,6 +23,10 @@ internal sealed class OutlookValuation<TState, TAction>(
 
     public override bool IsPersonal => preferences.IsPersonal;
 
+    public override bool AveragesPayoffs => preferences.OutlookHoldsRewards;
+
+    public override bool IsNoisy => preferences is { IsNonlinear: true, IsOfTotal: false };
+
     public override int Width(int time) =>
         outlookWidth
         + (
@@ -94,6 +98,11 @@ internal sealed class OutlookValuation<TState, TAction>(
                     preferences.Blend(outlook, next, chance / seen);
             }
         }
+        foreach (ref readonly var part in lottery.Parts)
+        {
+            for (int statistic = 0; MayHaveSteps(part) && statistic < outlookWidth; statistic++)
+                outlook[statistic] += StepsOfStatistic(statistic, time, part, lottery);
+        }
         return true;
     }
 
@@ -105,13 +114,44 @@ internal sealed class OutlookValuation<TState, TAction>(
         double sum = 0;
         foreach (ref readonly var part in lottery.Parts)
         {
+            Span<double> endings = MayHaveSteps(part) ? lottery.Steps.Values(part.Rule) : [];
+            int node = 0;
             foreach (ref readonly var outcome in lottery.OutcomesOf(part))
             {
                 double later = part.Future?.At(outlookWidth + viewer, outcome.X, outcome.Y)
                     ?? Ending(self, time + 1, StateOf(part, outcome), outcome.Payoff);
                 sum += part.Chance * outcome.Chance * (preferences.Reward(self, step with { Reward = outcome.Reward }) + later);
+                if (!endings.IsEmpty)
+                    endings[node++] = later;
             }
+            if (!endings.IsEmpty)
+                sum += StepsOfEnding(self, time, part, lottery);
         }
+        return sum;
+    }
+
+    /// <summary>Whether F and the statistics are integrated here by a rule that can be corrected for their steps.</summary>
+    private bool MayHaveSteps(in GridLottery.Part part) => !AveragesPayoffs && part.Future is null && part.Rule.RunLength > 0;
+
+    private double StepsOfEnding(Self<TState> self, int time, GridLottery.Part part, GridLottery lottery) =>
+        Steps(time, part, lottery, outcome => Ending(self, time + 1, StateOf(part, outcome), outcome.Payoff));
+
+    private double StepsOfStatistic(int statistic, int time, GridLottery.Part part, GridLottery lottery)
+    {
+        double Of(GridOutcome outcome) => preferences.Statistic(statistic, StateOf(part, outcome), outcome.Payoff);
+        Span<double> values = lottery.Steps.Values(part.Rule);
+        for (int node = 0; node < values.Length; node++)
+            values[node] = Of(lottery.OutcomesOf(part)[node]);
+        return Steps(time, part, lottery, Of);
+    }
+
+    /// <summary>What the rule misses of a function's mean at its steps, given its values at the nodes.</summary>
+    private double Steps(int time, GridLottery.Part part, GridLottery lottery, Func<GridOutcome, double> function)
+    {
+        GridOutcome WithPayoff(GridOutcome outcome) => model.WithPayoff(time, part.Branch, outcome);
+        double sum = 0;
+        foreach (GridOutcome beside in lottery.Steps.Corrections(lottery.OutcomesOf(part), part.Rule, WithPayoff, function))
+            sum += part.Chance * beside.Chance * function(beside);
         return sum;
     }
 
