@@ -34,7 +34,8 @@ Console.WriteLine($"Portfolio: {FeedbackPolicy.Load("portfolio.json", problem).A
 var walk = FiniteMdp.Explore(1, new Place("home", 0), _ => new[] { 1 }, (place, step) => [new(place with { Mile = step })]);
 var solution = BackwardPolicyIteration.Solve(walk, criterion);
 Console.WriteLine($"Record: {Attempt(() => solution.Policy.Save("record.json"))}");
-Console.WriteLine($"Tidy table: {Attempt(() => TidyTable.Of(solution).Save("record.csv"))}");
+TidyTable.Of(solution).Save("record.csv");
+Console.WriteLine($"Tidy table: {File.ReadLines("record.csv").First()}");
 
 static string Attempt(Action save)
 {
