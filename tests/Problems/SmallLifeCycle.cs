@@ -3,8 +3,8 @@ using MathNet.Numerics.Distributions;
 namespace Sperl.Tests;
 
 /// <summary>
-/// Six years of saving from a risky income, with log utility, and then a bequest. Its moments are the mean savings in each year
-/// but the last, and the share of people who save next to nothing in the second.
+/// Six years of saving from a risky income, with log utility, and then a bequest. Its moments are the mean savings at times 1 to 4,
+/// and the share of people who save next to nothing at time 1.
 /// </summary>
 internal static class SmallLifeCycle
 {
@@ -29,10 +29,14 @@ internal static class SmallLifeCycle
     public static GridPolicy Solve(double beta) =>
         BackwardPolicyIteration.Solve(Model, Criterion.Discounted(Discount.QuasiHyperbolic(beta, 0.97))).Policy;
 
-    /// <summary>The population's moments, from its profiles.</summary>
-    public static IEnumerable<double> Moments(GridPolicy policy) =>
-        from quantity in Quantities
-        select policy.Profile(Model, (_, cash, spent) => quantity.OfSavings(cash[0] - spent[0]))[quantity.Year].Mean;
+    /// <summary>The population's moments, from its distribution over cash.</summary>
+    public static IEnumerable<double> Moments(GridPolicy policy)
+    {
+        var population = policy.Distribution(Model);
+        double Savings(int year, Vec cash) => cash[0] - policy.Act(year, cash)[0];
+        return from quantity in Quantities
+            select population[quantity.Year].Sum(share => share.Value * quantity.OfSavings(Savings(quantity.Year, share.Key)));
+    }
 
     /// <summary>The moments of some simulated people, with the covariance of their errors.</summary>
     public static (double[] Means, double[,] Covariance) Survey(GridPolicy policy, int people, int seed)
