@@ -52,11 +52,10 @@ internal static class Containers
         double price = 100;
         yield return ["Date", "A"];
         for (int day = 0; day < count; day++)
-            yield return
-            [
-                $"{new DateOnly(1900, 1, 1).AddDays(day):O}",
-                Invariant($"{price *= 1 + 0.01 * (random.NextDouble() - 0.5)}"),
-            ];
+        {
+            price *= 1 + 0.01 * (random.NextDouble() - 0.5);
+            yield return [$"{new DateOnly(1900, 1, 1).AddDays(day):O}", Invariant($"{price}")];
+        }
     }
 
     private static void WriteWorkbook(string path, string endOfFirstRow)

@@ -7,6 +7,7 @@ namespace Sperl.Tests;
 public sealed partial class FlagUseTests : Sandbox
 {
     [Theory]
+    [Trait("Category", "Slow")]
     [InlineData("--seeds 3 solve MODEL", "--seeds has no effect on solve")]
     [InlineData("--actor-critic compare MODEL", "--actor-critic has no effect on compare")]
     [InlineData("--seed 3 solve MODEL", "--seed has no effect on solve")]
@@ -27,6 +28,7 @@ public sealed partial class FlagUseTests : Sandbox
     }
 
     [Theory]
+    [Trait("Category", "Slow")]
     [InlineData("--json solve MODEL --threads 1 --summary --agent naive")]
     [InlineData("--seed 3 learn MODEL --episodes 9")]
     [InlineData("--iterations 9 portfolio --seed 2 --long-only")]

@@ -168,6 +168,7 @@ public sealed class VendorLayoutTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_flags_say_what_each_column_of_a_long_table_is()
     {
         const string Table = """
