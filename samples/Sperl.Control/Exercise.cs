@@ -33,8 +33,12 @@ internal sealed class Effort(int seed, int? episodes = null)
     private readonly Stopwatch clock = new();
 
     public TOptions Of<TOptions>(TOptions options)
-        where TOptions : LearningOptions =>
-        episodes is { } budget ? options with { Seed = seed, Episodes = budget } : options with { Seed = seed };
+        where TOptions : LearningOptions
+    {
+        // Setting MaxThreads declares that the problems' lambdas are thread-safe.
+        options = options with { Seed = seed, MaxThreads = Environment.ProcessorCount };
+        return episodes is { } budget ? options with { Episodes = budget } : options;
+    }
 
     public Training<TPolicy> Time<TPolicy>(Func<Training<TPolicy>> train)
     {

@@ -95,9 +95,11 @@ internal static class Verdicts
         {
             double[] weights = [.. Enumerable.Range(0, 3).Select(_ => 0.1 + random.NextDouble())];
             foreach (double weight in weights)
+            {
                 rows.Add(
                     new(pair / actions, pair % actions, random.Next(states), weight / weights.Sum(), 4 * random.NextDouble() - 1)
                 );
+            }
         }
         var criterion = random.Next(kinds) switch
         {

@@ -37,6 +37,9 @@ internal sealed class DeviationCheck<TState, TAction>(
     // A time, or far actions, are named as the source of the gain when they account for this share of it.
     private const double MainShare = 0.75;
 
+    // A value this many times the range of the actions counts as a high level. By judgement.
+    private const double HighLevel = 20;
+
     // The fractional parts of its multiples spread the selves evenly over time.
     private static readonly double GoldenRatio = (1 + Math.Sqrt(5)) / 2;
 
@@ -174,6 +177,7 @@ internal sealed class DeviationCheck<TState, TAction>(
         return new(estimate, gap, search.Steps)
         {
             MainTime = horizon > 1 && !onlyFirstSelves && largest.Value > most ? largest.Key : null,
+            HasHighLevel = preferences is { IsNonlinear: true, OutlookHoldsRewards: false } && size > HighLevel * range,
             IsFar = selves.Zip(gains).Where(pair => pair.First.Finding?.IsFar == true).Sum(pair => pair.Second) > most,
         };
     }

@@ -25,9 +25,7 @@ internal interface ILearner<out TPolicy>
 
     /// <summary>Why its selves might gain by deviating although it has used its own budget, and what helps.</summary>
     string LikelyCause(Verdict verdict) =>
-        verdict.IsFar ? Messages.LocalPeak
-        : Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures
-        : Messages.PoorFit;
+        verdict.SeenCause ?? (Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures : Messages.PoorFit);
 
     /// <summary>Plays and learns from one episode or batch.</summary>
     void Advance();

@@ -22,6 +22,10 @@ internal static class Messages
         "The better actions lie far from its own, so it has most likely stopped at a local peak, or on flat ground. "
         + "Start from an InitialPolicy near them.";
 
+    public const string HighLevel =
+        "Most likely G needs differences that are tiny beside the level of its statistics, which a critic cannot resolve. "
+        + "Measure the statistics from their usual level, as (x − 100)² in place of x².";
+
     public const string PoorFit =
         "Most likely the networks cannot resolve these choices: the policy jumps, or the differences are small beside the "
         + "noise or the level of the values. Try a wider network, a larger budget, or payoffs measured from their usual level.";

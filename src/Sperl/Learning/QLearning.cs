@@ -95,7 +95,7 @@ public static class QLearning
         {
             StepsBefore = probe.Steps,
             PlaysFromStart = options.Steps is not null && !isFinite,
-            IsFast = isFinite,
+            IsFast = source.Simulator is FiniteMdp<TState, TAction> { Split: null },
         };
 
         // Checking the simulator takes steps, which would exceed a budget of steps.

@@ -11,8 +11,6 @@ internal sealed class StateProbe<TState, TAction>(EpisodeSource<TState, TAction>
     private const int Episodes = 2;
     private const int StepsPerEpisode = 32;
 
-    private const string Remedy = "Use numbers, strings, a Vec, or tuples or records of them.";
-
     /// <summary>How many steps it has taken.</summary>
     public long Steps { get; private set; }
 
@@ -29,21 +27,15 @@ internal sealed class StateProbe<TState, TAction>(EpisodeSource<TState, TAction>
         {
             var path = Play(episode, length);
             if (path.Exists(seen => seen.Hash != seen.State.GetHashCode() || seen.Lists != StateContents.OfLists(seen.State)))
-                throw Changed();
+                throw StateContents.Changed<TState>();
             hasChanged |= path.Exists(seen => seen.Contents != StateContents.Of(seen.State));
             isAllOneKey &= path.TrueForAll(seen => seen.State.Equals(path[0].State));
             RequireValueEquality(path, Play(episode, length));
         }
         if (hasChanged && isAllOneKey)
-            throw Changed();
+            throw StateContents.Changed<TState>();
         return hasChanged ? [Messages.StateChanged(typeof(TState).Name)] : [];
     }
-
-    public static ModelException Changed() =>
-        new(
-            $"A state of type {typeof(TState).Name} changed after it was seen, so a table cannot tell the states apart. "
-                + $"Return a new state from each step, and never change it. {Remedy}"
-        );
 
     // Where there is nothing to choose, it does no harm that a state is never recognised.
     private static void RequireValueEquality(List<Seen> path, List<Seen> again)
@@ -55,7 +47,8 @@ internal sealed class StateProbe<TState, TAction>(EpisodeSource<TState, TAction>
             {
                 throw new ModelException(
                     $"Two states of type {typeof(TState).Name} that hold the same are not equal, so a table never meets a state "
-                        + $"twice. Arrays, lists and classes without Equals and GetHashCode are compared by reference. {Remedy}"
+                        + "twice. Arrays, lists and classes without Equals and GetHashCode are compared by reference. "
+                        + StateContents.Remedy
                 );
             }
         }

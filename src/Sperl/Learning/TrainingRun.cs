@@ -134,10 +134,11 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         if (verdict?.Sentence is not { } sentence)
             return own;
         bool wasCutShort = budget is not (null, null) && learner.Spent < 1 && !learner.HasSettled;
-        string peak = verdict is { IsClear: true, IsFar: true } && !wasCutShort ? $" {Messages.LocalPeak}" : "";
-        if (own is [var first, .. var rest])
-            return [$"{first} {sentence}{peak}", .. rest];
         string cause = wasCutShort ? Messages.BudgetTooSmall : learner.LikelyCause(verdict);
+
+        // The learner's own warning already names a remedy, which only a cause that the check has seen improves on.
+        if (own is [var first, .. var rest])
+            return [$"{first} {sentence}" + (verdict.IsClear && cause == verdict.SeenCause ? $" {cause}" : ""), .. rest];
         return verdict.IsClear || verdict.IsSuspect ? [$"{sentence} {cause}"] : [];
     }
 

@@ -23,6 +23,15 @@ internal sealed record Verdict(GainEstimate? Gain, string? Unchecked, long Steps
     /// <summary>Whether most of the gain comes from continuous actions far from the policy's.</summary>
     public bool IsFar { get; init; }
 
+    /// <summary>Whether a G takes expectations whose level dwarfs all that the actions change.</summary>
+    public bool HasHighLevel { get; init; }
+
+    /// <summary>A cause that the deviations themselves point to, for a learner that fits functions, or null.</summary>
+    public string? SeenCause =>
+        HasHighLevel ? Messages.HighLevel
+        : IsFar ? Messages.LocalPeak
+        : null;
+
     /// <summary>Whether the gain is large enough to matter, and too large for chance.</summary>
     public bool IsClear => Gain is { Share: > Material } && Gain.ExpectedDeviationGain > StandardErrors * Gain.StandardError;
 

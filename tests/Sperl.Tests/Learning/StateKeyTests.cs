@@ -73,6 +73,19 @@ public sealed class StateKeyTests
     }
 
     [Fact]
+    public void A_model_that_is_explored_refuses_a_reused_array_and_takes_fresh_ones()
+    {
+        int[] cell = [0];
+        FiniteMdp<int[], int> Explore(Func<int, int[]> show) =>
+            FiniteMdp.Explore<int[], int>(3, start: [0], _ => [0, 1], (x, move) => [new(show(x[0] + move))], terminal: x => x[0]);
+
+        var reused = () => Explore(place => (cell[0] = place, cell).cell);
+
+        reused.Should().Throw<ModelException>().WithMessage("*changed after it was seen*");
+        BackwardPolicyIteration.Solve(Explore(place => [place]), Lessons.Total).StartValue.Should().Be(3);
+    }
+
+    [Fact]
     public void Objects_that_count_their_visits_are_learned_with_a_warning()
     {
         Box[] made = [.. Enumerable.Range(0, 5).Select(_ => new Box())];

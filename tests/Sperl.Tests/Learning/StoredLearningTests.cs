@@ -1,6 +1,6 @@
 namespace Sperl.Tests;
 
-/// <summary>Files that format 2 wrote. Every later version must open them, so they are never edited or written again.</summary>
+/// <summary>Files that releases wrote. Every later version must open them, so they are never edited or written again.</summary>
 public sealed class StoredLearningTests : Sandbox
 {
     // Each period pays −(u − x²)² in a random state x, so the best action is x².
@@ -71,6 +71,17 @@ public sealed class StoredLearningTests : Sandbox
         (table.ResumedFrom, table.Policy.Act(1, "pending")).Should().Be((100, "do"));
         actor.ResumedFrom.Should().BeInRange(90_000, 99_999);
         actor.Policy.Act(1, 0.7)[0].Should().BeApproximately(0.49, 0.03);
+    }
+
+    [Fact]
+    public void Training_resumes_from_a_checkpoint_of_format_3()
+    {
+        var report = new Case("procrastination");
+        File.Copy(Repository.PathOf("tests/Sperl.Tests/Fixtures/format-3/table.checkpoint"), PathOf("table"));
+
+        var table = QLearning.Train(report.Model, report.Criterion, new() { Episodes = 101, Checkpoint = PathOf("table") });
+
+        (table.ResumedFrom, table.Policy.Act(1, "pending")).Should().Be((100, "do"));
     }
 
     private static double Reward(double x, double u) => -(u - x * x) * (u - x * x);

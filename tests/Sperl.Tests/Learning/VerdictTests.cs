@@ -94,6 +94,32 @@ public sealed class VerdictTests
     }
 
     [Fact]
+    public void A_criterion_whose_statistics_have_a_high_level_is_named_as_the_cause()
+    {
+        // The policy holds 1, where the best amount is 0.1. It stays there, as its critic is a constant.
+        var market = Simulator.Continuous(
+            1,
+            1000.0,
+            (_, _) => (0, 2),
+            (_, x, u, random) => (x[0] + u[0] * (random.Next(2) == 0 ? 1.2 : -0.8), 0)
+        );
+        var criterion = Criterion.Custom(market, statistics: [x => x[0], x => x[0] * x[0]], nonlinear: (_, g) =>
+            g[0] - (g[1] - g[0] * g[0])
+        );
+        var options = new ActorCriticOptions
+        {
+            Episodes = 5000,
+            BatchSize = 1000,
+            Critic = Approximator.Polynomial(0),
+        };
+
+        var training = ActorCritic.Train(market, criterion, options);
+
+        training.Gain!.ExpectedDeviationGain.Should().BeApproximately(0.81, 0.01 + 4 * training.Gain.StandardError);
+        training.Warnings.Should().ContainMatch("*not an equilibrium*level of its statistics*");
+    }
+
+    [Fact]
     public void On_an_environment_whose_states_never_recur_only_the_first_self_is_checked()
     {
         var drifting = Simulator.Discrete(

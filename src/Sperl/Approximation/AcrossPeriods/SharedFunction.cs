@@ -29,7 +29,7 @@ internal sealed record SharedFunction(
     private const float TimeScale = 3.4f;
 
     // A multiple of the network's tile, so that sharing out the rows changes no result. By trial, fewer do not pay.
-    private const int RowsPerTask = 64;
+    public const int RowsPerTask = 64;
 
     /// <summary>Threads that share a network's work on a large batch, while it is being trained.</summary>
     public WorkerPool? Workers { get; init; }
@@ -65,14 +65,7 @@ internal sealed record SharedFunction(
         if (rows.Width != Width)
             throw new ModelException($"The function was learned on {Width} numbers, and is given {rows.Width}.");
 
-        if (Workers is null || Body is not Network || rows.Count < 2 * RowsPerTask)
-        {
-            Predict(rows, 0, rows.Count, outputs);
-            return outputs;
-        }
-        Workers.Share((rows.Count - 1) / RowsPerTask + 1, int.MaxValue, (_, from, to) =>
-            Predict(rows, from * RowsPerTask, Math.Min(to * RowsPerTask, rows.Count), outputs)
-        );
+        ShareOut(rows.Count, Workers, (from, to) => Predict(rows, from, to, outputs));
         return outputs;
     }
 
@@ -95,7 +88,15 @@ internal sealed record SharedFunction(
         features[^1] = TimeScale * ((time + 0.5f) / Horizon - 0.5f);
     }
 
-    public void PredictBody(ReadOnlySpan<float> features, Span<double> outputs)
+    public void PredictBody(float[] features, double[] outputs, WorkerPool workers) =>
+        ShareOut(outputs.Length / Outputs, workers, (from, to) =>
+            PredictBody(
+                features.AsSpan((from * FeatureCount)..(to * FeatureCount)),
+                outputs.AsSpan((from * Outputs)..(to * Outputs))
+            )
+        );
+
+    private void PredictBody(ReadOnlySpan<float> features, Span<double> outputs)
     {
         int samples = features.Length / FeatureCount;
         if (Body is Network network)
@@ -117,6 +118,19 @@ internal sealed record SharedFunction(
         for (int i = 1; i < own.Length; i++)
             sum += own[i] * features[i - 1];
         return sum;
+    }
+
+    /// <summary>Divides a network's rows among threads. A user's own body stays on the caller's.</summary>
+    private void ShareOut(int rows, WorkerPool? workers, Action<int, int> work)
+    {
+        if (workers is null || Body is not Network || rows < 2 * RowsPerTask)
+        {
+            work(0, rows);
+            return;
+        }
+        workers.Share((rows - 1) / RowsPerTask + 1, int.MaxValue, (_, from, to) =>
+            work(from * RowsPerTask, Math.Min(to * RowsPerTask, rows))
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -92,12 +92,12 @@ internal sealed class SharedRegression(IApproximator prototype, int horizon, Reg
         double[] predictions = new double[targets.Length];
         if (style.HasTrend)
         {
-            Average!.PredictBody(samples.Features, predictions);
+            Average!.PredictBody(samples.Features, predictions, step.Workers);
             weights!.Reweigh(ForgettingFactor(BodyWeightWindows));
             weights.Add(predictions, Residuals(function, function.Affine, samples), samples.Times, precisions);
         }
 
-        function.PredictBody(samples.Features, predictions);
+        function.PredictBody(samples.Features, predictions, step.Workers);
         double[] unexplained = Residuals(function, affine.Trend, samples);
         for (int i = 0; i < unexplained.Length; i++)
             unexplained[i] -= function.BodyWeights[i % function.Outputs] * predictions[i];
@@ -173,13 +173,16 @@ internal sealed class SharedRegression(IApproximator prototype, int horizon, Reg
         float[] features = GC.AllocateUninitializedArray<float>(rows.Count * function.FeatureCount);
         double[] wanted = new double[targets.Length];
         var (level, unit) = function.Output;
-        for (int i = 0; i < order.Length; i++)
+        step.Workers.Share(order.Length, order.Length / SharedFunction.RowsPerTask, (_, from, to) =>
         {
-            times[i] = rows.Times[order[i]];
-            function.Features(times[i], rows[order[i]], features.AsSpan(i * function.FeatureCount, function.FeatureCount));
-            for (int k = 0; k < unit.Length; k++)
-                wanted[i * unit.Length + k] = unit[k] > 0 ? (targets[order[i] * unit.Length + k] - level[k]) / unit[k] : 0;
-        }
+            for (int i = from; i < to; i++)
+            {
+                times[i] = rows.Times[order[i]];
+                function.Features(times[i], rows[order[i]], features.AsSpan(i * function.FeatureCount, function.FeatureCount));
+                for (int k = 0; k < unit.Length; k++)
+                    wanted[i * unit.Length + k] = unit[k] > 0 ? (targets[order[i] * unit.Length + k] - level[k]) / unit[k] : 0;
+            }
+        });
         return new(times, features, wanted);
     }
 

@@ -189,7 +189,7 @@ internal sealed class PooledLearner<TState, TAction>(
     private EmpiricalPlan<TState, TAction> Plan()
     {
         if (Enumerable.Range(0, table.States.Count).Any(id => table.States.IdOf(table.States[id]) != id))
-            throw StateProbe<TState, TAction>.Changed();
+            throw StateContents.Changed<TState>();
 
         IEnumerable<int> Offer(int time, int state) =>
             table.Visits[time].GetValueOrDefault(state)?.Actions

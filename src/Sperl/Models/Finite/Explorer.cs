@@ -11,6 +11,9 @@ internal sealed class Explorer<TState, TAction>(
     where TState : notnull
     where TAction : notnull
 {
+    // A state that is overwritten shows at once, so only the first few are watched.
+    private const int WatchedStates = 50;
+
     private readonly SearchLimit limit = new(maxStates, outline.Cancellation);
     private readonly TableBuilder<TState, TAction> builder = new();
     private readonly Dictionary<int, int> latestMenu = [];
@@ -80,6 +83,7 @@ internal sealed class Explorer<TState, TAction>(
     private void AddMenu(int time, int id)
     {
         TState state = builder.States[id];
+        string? lists = id < WatchedStates && !StateContents.AreValues<TState>() ? StateContents.OfLists(state) : null;
         listed.Clear();
         foreach (TAction action in actions(time, state) ?? [])
         {
@@ -90,6 +94,8 @@ internal sealed class Explorer<TState, TAction>(
             if (!listed.Add(actionId))
                 throw builder.Fault("the action is listed twice");
             builder.EndRow(outcomes(time, state, action));
+            if (lists is not null && lists != StateContents.OfLists(state))
+                throw StateContents.Changed<TState>();
             limit.Check(builder.States.Count, time);
         }
         if (listed.Count == 0)

@@ -118,7 +118,8 @@ public sealed partial class FiniteMdp<TState, TAction> : IDiscreteSimulator<TSta
         $"Finite model with {StateIds.Count:N0} states and {ActionIds.Count:N0} actions, over "
         + (IsInfinite ? "an infinite horizon" : $"{Horizon:N0} periods");
 
-    bool ISimulator<TState, TAction>.IsThreadSafe => true;
+    // A split model keeps the user's functions, and calls them at each step.
+    bool ISimulator<TState, TAction>.IsThreadSafe => Split is null;
 
     TState ISimulator<TState, TAction>.Reset(Random random)
     {

@@ -9,6 +9,8 @@ namespace Sperl;
 /// <summary>What a state holds at this moment, as text, for states whose own equality does not look inside them.</summary>
 internal static class StateContents
 {
+    public const string Remedy = "Use numbers, strings, a Vec, or tuples or records of them.";
+
     // Enough for a record of grids, and few enough that a state which links to a whole graph costs little.
     private const int Depth = 4;
     private const int MostParts = 2000;
@@ -18,6 +20,12 @@ internal static class StateContents
         !RuntimeHelpers.IsReferenceOrContainsReferences<TState>()
         || typeof(TState) == typeof(string)
         || typeof(TState) == typeof(Vec);
+
+    public static ModelException Changed<TState>() =>
+        new(
+            $"A state of type {typeof(TState).Name} changed after it was seen, so the states cannot be told apart. "
+                + $"Return a new state from each step, and never change it. {Remedy}"
+        );
 
     /// <summary>Its items or fields, and theirs in turn.</summary>
     public static string Of(object? state)
