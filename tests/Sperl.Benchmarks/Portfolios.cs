@@ -35,6 +35,20 @@ internal static class Portfolios
         }
     }
 
+    [Suite("saver")]
+    public static void RunSavers()
+    {
+        var folder = Directory.CreateTempSubdirectory("sperl-benchmark-");
+        try
+        {
+            Savers(folder.FullName);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
     private static void Programme(string folder, int assets, double? cap)
     {
         // One common factor, and risks of each asset's own.
@@ -101,6 +115,29 @@ internal static class Portfolios
         Time("500 assets × 2,500 days", many, "--long-only");
         Time("500 assets × 2,500 days", many, "--shrinkage auto");
         Time("500 assets × 2,500 days", many, "--relative-gamma --max-leverage 1 --max-weight 0.02");
+    }
+
+    /// <summary>
+    /// The slowest common request: thirty years of months, a search for γ, both rival plans, and the whole report.
+    /// </summary>
+    private static void Savers(string folder)
+    {
+        const string Saver = "--rebalance monthly --wealth 50000 --max-leverage 1 --target-deviation 150000";
+        const string Saving = "--years 30 --contribution 833";
+        const int DaysIn26Years = 6780;
+        string one = WritePrices(Path.Combine(folder, "one.csv"), assets: 1, DaysIn26Years);
+        string five = WritePrices(Path.Combine(folder, "five.csv"), assets: 5, DaysIn26Years);
+        string funds = Repository.PathOf("samples/data/three-funds.csv");
+        Header($"`sperl portfolio {Saver} --out`", "Whole process");
+        void Time(string name, string flag, string path, string flows)
+        {
+            string[] flags = [flag, path, .. $"{Saver} {flows}".Split(' '), "--out", Path.Combine(folder, "report")];
+            Row($"{name}, `{flows}`", $"{Seconds(() => RunTool(flags), 3):F2} s");
+        }
+        Time("1 asset, 311 months of prices", "--prices", one, Saving);
+        Time("5 assets, 311 months of prices", "--prices", five, Saving);
+        Time("3 normal assets", "--market", funds, Saving);
+        Time("3 normal assets", "--market", funds, "--cash-flows 500x360,-2000x300");
     }
 
     private static void FromCold()

@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using Sperl.Portfolio;
 
 namespace Sperl.Cli;
@@ -11,6 +12,9 @@ internal sealed record Plan(string Name, TerminalWealth TerminalWealth, WealthFa
 /// <summary>What the investor will live through under the answer, and under the plans that it is compared with.</summary>
 internal sealed class PortfolioAnswer
 {
+    /// <summary>This many stratified paths give chances to about a tenth of a percentage point.</summary>
+    public const int EnoughPaths = 2500;
+
     // Work is counted in steps of one path, each of which costs twice as much with this many assets.
     private const double AssetsPerStep = 20;
 
@@ -18,7 +22,6 @@ internal sealed class PortfolioAnswer
     private const double UsualSteps = 6e5;
     private const double MostSteps = 1e7;
     private const int MostPaths = 20_000;
-    private const int EnoughPaths = 2500;
     private const int FewestPaths = 20;
     private const int RoundPaths = 500;
 
@@ -39,16 +42,14 @@ internal sealed class PortfolioAnswer
         if (paths > EnoughPaths)
             paths -= paths % RoundPaths;
         bool showsOthers = isShown && paths * steps <= MostStepsOfOthers;
-        Task<WealthFan?> Simulate(IPolicy<Vec, Vec>? policy, bool isWanted) =>
-            Task.Run(() => isWanted && policy is not null ? WealthFan.Of(Problem, policy, paths, seed, cancellation) : null);
-        var fans = Task.WhenAll(
-                Simulate(run.Reference.Policy, isShown || !run.IsLearned),
-                Simulate(run.Policy, run.IsLearned),
-                Simulate(Comparison.FixedMix?.Policy, showsOthers),
-                Simulate(Comparison.Precommitted?.Policy, showsOthers)
-            )
-            .GetAwaiter()
-            .GetResult();
+        IPolicy<Vec, Vec>?[] policies =
+        [
+            isShown || !run.IsLearned ? run.Reference.Policy : null,
+            run.IsLearned ? run.Policy : null,
+            showsOthers ? Comparison.FixedMix?.Policy : null,
+            showsOthers ? Comparison.Precommitted?.Policy : null,
+        ];
+        var fans = InParallel(policies, policy => WealthFan.Of(Problem, policy, paths, seed, cancellation));
 
         Equilibrium = new("equilibrium", run.Reference.TerminalWealth, fans[0]);
         Learned = run.IsLearned ? new("as learned", run.TerminalWealth, fans[1]) : null;
@@ -72,4 +73,18 @@ internal sealed class PortfolioAnswer
 
     /// <summary>Under the method's own policy, to which the JSON refers.</summary>
     public WealthFan OwnPaths => (Learned ?? Equilibrium).Paths!;
+
+    private static WealthFan?[] InParallel(IPolicy<Vec, Vec>?[] policies, Func<IPolicy<Vec, Vec>, WealthFan> simulate)
+    {
+        var fans = new WealthFan?[policies.Length];
+        try
+        {
+            Parallel.For(0, policies.Length, i => fans[i] = policies[i] is { } policy ? simulate(policy) : null);
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+        return fans;
+    }
 }

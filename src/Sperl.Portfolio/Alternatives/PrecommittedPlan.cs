@@ -68,6 +68,8 @@ internal static class PrecommittedPlan
         double multiple = multiples[problem.Market.StartRegime];
         double shortfall = deviation / Math.Sqrt(multiple * (1 - multiple));
         double riskless = problem.RisklessWealth(0, problem.Investor.Wealth);
+        if (!double.IsFinite(shortfall))
+            throw TooGood();
         var terminal = TerminalWealth.Of(riskless + (1 - multiple) * shortfall, deviation * deviation);
         Schedule ScheduleOf(double[] amounts, int time)
         {
@@ -80,6 +82,8 @@ internal static class PrecommittedPlan
         ];
         return new(problem, new FeedbackPolicy(problem.Market, schedules), terminal);
     }
+
+    private static SperlException TooGood() => new("Without bounds, its mean in this market is beyond any number.");
 
     /// <summary>Minimises E[a′(1 − u·Z)²] over u, where a′ is the next regime's multiple.</summary>
     private static (double[] Amounts, double Multiple) BestStep(PortfolioProblem problem, MarketRegime regime, double[] later)
@@ -95,7 +99,7 @@ internal static class PrecommittedPlan
         }
         var factor = Cholesky.Of(second);
         if (factor.Size < problem.AssetCount)
-            throw TerminalWealth.Overflow();
+            throw TooGood();
         double[] amounts = [.. first];
         factor.Solve(amounts);
         return (amounts, regime.Expect(later) - Spans.Dot(first, amounts));

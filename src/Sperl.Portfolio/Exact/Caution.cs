@@ -37,9 +37,9 @@ public sealed record Caution(CautionKind Kind, string Message)
         if (investor.Wealth <= 0)
             return cautions;
 
-        string aversion = Invariant(
-            $"With γ = {investor.Gamma:G4}{(investor.RelativeGamma ? " / wealth" : "")} and wealth {investor.Wealth}"
-        );
+        string aversion =
+            Invariant($"With γ = {investor.Gamma:G4}{(investor.RelativeGamma ? " / wealth" : "")} ")
+            + $"and wealth {MoneyText.Of(investor.Wealth)}";
         string units = investor.RelativeGamma ? "" : " A constant γ sets amounts of money, whatever the wealth.";
         var boldest = HoldingsAsMoneyIsPaidIn(solution).MaxBy(holding => holding.Leverage)!;
         double largest = boldest.Leverage;

@@ -38,13 +38,22 @@ internal sealed class DeviationSearch(double target, double guess)
     public (double Parameter, GridResult Result) OnGrid(Func<double, WealthSolver> solverAt, GridAccuracy accuracy)
     {
         double tolerance = ShareOfGridTolerance * accuracy.Tolerance;
-        double Coarse(double parameter) => solverAt(parameter).Coarse().TerminalWealth.StandardDeviation;
+
+        // Refinement begins with the coarse sweep, which the last trial has usually just made.
+        (double Parameter, WealthSolver Solver)? latest = null;
+        WealthSolver SolverAt(double parameter)
+        {
+            if (latest?.Parameter != parameter)
+                latest = (parameter, solverAt(parameter));
+            return latest.Value.Solver;
+        }
+        double Coarse(double parameter) => SolverAt(parameter).Coarse().TerminalWealth.StandardDeviation;
         var (rough, residual, stride) = Search(Coarse, logGuess, stride: 1, tolerance);
 
         (double Parameter, GridResult Result, double Residual)? best = null;
         double Refined(double parameter)
         {
-            var solver = solverAt(parameter);
+            var solver = SolverAt(parameter);
             bool isNearby = best is { } earlier && Math.Abs(Math.Log(parameter / earlier.Parameter)) < Nearby;
             var result = isNearby ? solver.Like(best!.Value.Result) : solver.Refine(accuracy);
             double deviation = result.Sweep.TerminalWealth.StandardDeviation;

@@ -48,10 +48,9 @@ public static class Frontier
             return nearest;
         double reached = nearest.TerminalWealth.StandardDeviation;
         throw new SperlException(
-            FormattableString.Invariant($"No γ gives terminal wealth a standard deviation of {deviation}. ")
-                + FormattableString.Invariant(
-                    $"In this market and within these bounds, the {(reached < deviation ? "most" : "least")} is {reached:G4}."
-                )
+            $"No γ gives terminal wealth a standard deviation of {MoneyText.Of(deviation)}. "
+                + $"In this market and within these bounds, "
+                + $"the {(reached < deviation ? "most" : "least")} is {MoneyText.Of(reached)}."
         );
     }
 

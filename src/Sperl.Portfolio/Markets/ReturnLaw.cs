@@ -27,9 +27,6 @@ internal abstract class ReturnLaw(double[] mean, double[][] covariance)
 /// <summary>Jointly normal returns. With a covariance of zero they are certain.</summary>
 internal sealed class NormalReturns(double[] mean, double[][] covariance) : ReturnLaw(mean, covariance)
 {
-    // Keeps the normal quantile finite. It is the spacing of doubles just below 1.
-    private const double LeastUniform = 1.0 / (1L << 53);
-
     private Cholesky? factor;
 
     public bool IsCertain { get; } = covariance.All(row => Spans.SumOfMagnitudes(row) == 0);
@@ -40,7 +37,7 @@ internal sealed class NormalReturns(double[] mean, double[][] covariance) : Retu
     public override double Earn(ReadOnlySpan<double> amounts, double uniform, Random random)
     {
         double deviation = Math.Sqrt(Math.Max(0, Matrices.Quadratic(Covariance, amounts)));
-        return Spans.Dot(amounts, Mean) + deviation * Normal.InvCDF(0, 1, Math.Clamp(uniform, LeastUniform, 1 - LeastUniform));
+        return Spans.Dot(amounts, Mean) + deviation * NormalQuantile.Of(uniform);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

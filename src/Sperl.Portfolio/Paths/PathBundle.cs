@@ -80,12 +80,14 @@ internal sealed class PathBundle
             var (next, earned) = problem.Market.Laws[groups[path] / 2].Earn(amounts, uniform, random);
             double wealth =
                 problem.Growth * wealths[path] + problem.CashFlows[time] + earned - invested * problem.RisklessInReturns;
-            wealths[path] = double.IsFinite(wealth) ? wealth : throw TerminalWealth.Overflow();
 
+            // A saver who starts from nothing, and has yet to make a deposit, is not ruined.
+            bool isOut = wealth < 0 || (wealth == 0 && wealths[path] != 0);
             bool wasRuined = groups[path] % 2 == 1;
-            if (wealth <= 0 && !wasRuined)
+            if (isOut && !wasRuined)
                 Ruined++;
-            groups[path] = 2 * next + (wasRuined || wealth <= 0 ? 1 : 0);
+            groups[path] = 2 * next + (wasRuined || isOut ? 1 : 0);
+            wealths[path] = double.IsFinite(wealth) ? wealth : throw TerminalWealth.Overflow();
         }
         Array.Sort(wealths, groups);
     }

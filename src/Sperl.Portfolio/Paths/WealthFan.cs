@@ -36,7 +36,10 @@ public sealed class WealthFan
     /// <summary>How many paths were simulated.</summary>
     public int Paths => wealths[0].Length;
 
-    /// <summary>The share of paths on which wealth is at most zero at the end of some period.</summary>
+    /// <summary>
+    /// The share of paths on which wealth is at most zero at the end of some period. Starting from nothing, and waiting for the
+    /// first deposit, does not count.
+    /// </summary>
     public double ChanceOfRuin => RuinByTime[^1];
 
     /// <summary>For each time from 0 to the horizon, the share of paths that were ruined by then.</summary>

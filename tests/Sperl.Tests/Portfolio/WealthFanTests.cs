@@ -47,6 +47,20 @@ public sealed class WealthFanTests
     }
 
     [Fact]
+    public void Waiting_for_the_first_deposit_is_no_ruin()
+    {
+        var saver = new Investor
+        {
+            Wealth = 0,
+            CashFlows = [0, 0, 1, 0, -5],
+            MaxLeverage = 1,
+        };
+        var problem = new PortfolioProblem(PathTree.Of(0.3, -0.1).Market, saver);
+
+        WealthFan.Of(problem, ExactPortfolio.Solve(problem).Policy).RuinByTime.Should().Equal(0, 0, 0, 0, 0, 1);
+    }
+
+    [Fact]
     public void In_a_switching_market_the_chance_of_ruin_is_that_of_all_paths()
     {
         var tree = new PathTree([
@@ -90,6 +104,15 @@ public sealed class WealthFanTests
 
         // Ruin needs both to fall: 0.6 / 2 + 0.4 / 4. Independent paths would have a standard error of 0.008.
         fan.ChanceOfRuin.Should().BeApproximately(0.4, 0.024);
+    }
+
+    [Fact]
+    public void The_tabulated_normal_quantile_is_within_its_stated_error()
+    {
+        var shares = Enumerable.Range(1, 99_999).Select(step => step / 1e5);
+
+        shares.Max(share => Math.Abs(NormalQuantile.Of(share) - Normal.InvCDF(0, 1, share))).Should().BeLessThan(3e-5);
+        double.IsFinite(NormalQuantile.Of(0) + NormalQuantile.Of(1)).Should().BeTrue();
     }
 
     [Fact]

@@ -14,7 +14,7 @@ internal sealed class GlidePath(PortfolioAnswer answer)
     private const int MostYearsDown = 8;
     private const int MostYearsAcross = 4;
 
-    private static readonly double[] RoundSteps = [1, 2, 2.5, 5, 10];
+    private static readonly double[] RoundSteps = [1, 2, 5, 10];
 
     private readonly Units units = Units.Of(answer.Run.Reference);
     private readonly WealthFan paths = answer.Equilibrium.Paths!;
@@ -24,7 +24,8 @@ internal sealed class GlidePath(PortfolioAnswer answer)
 
     public IEnumerable<Section> Sections()
     {
-        if (median.All(weights => weights is null))
+        // Of an investor in debt, only the luckiest paths would have weights.
+        if (answer.Problem.Investor.Wealth < 0 || median.All(weights => weights is null))
             yield break;
         yield return new Paragraph(
             $"Weights at the wealth that the investor is likely to have. Each is the median of {paths.Paths:N0} simulated paths"
@@ -50,11 +51,18 @@ internal sealed class GlidePath(PortfolioAnswer answer)
                 [.. quantiles.Index().Where(at => at.Item is not null).Select(at => ((double)at.Index, series.Of(at.Item!)))],
                 Colour: series.Colour
             );
-        var curves = SeriesOf(ShownAssets.MostInChart)
-            .SelectMany(series =>
-                new[] { CurveOf(series, ", 5 %", low), CurveOf(series, "", median), CurveOf(series, ", 95 %", high) }
-            );
-        return new("glide-path", "Weights at likely wealth: the median, and nine paths in ten", "Period", "Weight", [.. curves])
+        var shown = SeriesOf(ShownAssets.MostInChart);
+        string cut = answer.Problem.Market.Assets.Count >= shown.Count ? $", for the {shown.Count - 1} largest assets" : "";
+        var curves = shown.SelectMany(series =>
+            new[] { CurveOf(series, ", 5 %", low), CurveOf(series, "", median), CurveOf(series, ", 95 %", high) }
+        );
+        return new(
+            "glide-path",
+            $"Weights at likely wealth: the median, and nine paths in ten{cut}",
+            "Period",
+            "Weight",
+            [.. curves]
+        )
         {
             Layout = Layout.Bands,
             IsPercent = true,
@@ -105,7 +113,10 @@ internal sealed class GlidePath(PortfolioAnswer answer)
         double decade = Math.Pow(10, Math.Floor(Math.Log10(least)));
         double step = decade * RoundSteps.First(round => round * decade >= least) * units.PeriodsPerYear;
         int firstWithWealth = median.TakeWhile(weights => weights is null).Count();
-        var round = Enumerable.Range(1, most).Select(i => (int)Math.Round(i * step)).Where(time => time < last);
+        var round = Enumerable
+            .Range(1, most)
+            .Select(i => (int)Math.Round(i * step))
+            .Where(time => time > firstWithWealth && time < last);
         return round.Append(firstWithWealth).Append(last).Order().DistinctBy(units.Years);
     }
 

@@ -17,6 +17,9 @@ internal sealed class OutcomeTables(PortfolioAnswer answer)
     private readonly Units units = Units.Of(answer.Run.Reference);
     private readonly TerminalWealth own = answer.Equilibrium.TerminalWealth;
 
+    private bool IsUnbounded =>
+        answer.Problem.Investor is { MaxLeverage: null, MaxWeight: null, FullyInvested: false, WeightRanges: null };
+
     public IEnumerable<Section> Outcome(bool hasEstimationRisk)
     {
         var (mean, deviation) = answer.Run.TerminalWealth;
@@ -28,16 +31,22 @@ internal sealed class OutcomeTables(PortfolioAnswer answer)
         );
 
         var paths = answer.OwnPaths;
+
+        // Two standard errors of a share of independent paths are at most 1 / √n.
+        string doubt =
+            paths.Paths < PortfolioAnswer.EnoughPaths
+                ? $" So few paths give it only to within about {100 / Math.Sqrt(paths.Paths):F0} percentage points."
+                : "";
         if (paths.ChanceOfRuin == 0)
         {
-            yield return new Paragraph($"Chance of ruin: none of {paths.Paths:N0} simulated paths falls to zero.");
+            yield return new Paragraph($"Chance of ruin: none of {paths.Paths:N0} simulated paths falls to zero.{doubt}");
             yield break;
         }
         int halfway = paths.RuinByTime.TakeWhile(share => share < paths.ChanceOfRuin / 2).Count();
         string debt = paths.Quantile(0)[^1] < 0 ? " Wealth below zero is a debt, and counts in the mean." : "";
         yield return new Paragraph(
             $"Chance of ruin: {Chance(paths.ChanceOfRuin)} of {paths.Paths:N0} simulated paths fall to zero or below, "
-                + $"half of them by year {units.Years(halfway)}.{debt}"
+                + $"half of them by year {units.Years(halfway)}.{doubt}{debt}"
         );
     }
 
@@ -46,9 +55,7 @@ internal sealed class OutcomeTables(PortfolioAnswer answer)
         Plan?[] plans = [answer.Equilibrium, answer.Learned, answer.FixedMix, answer.Precommitted];
         if (answer.FixedMix is not null || answer.Precommitted is not null)
         {
-            yield return new Paragraph(
-                "Terminal wealth under plans that need commitment, at the same risk and within the same bounds:"
-            );
+            yield return new Paragraph("Terminal wealth beside plans that need commitment, with the same deviation and bounds:");
             yield return new TextTable(
                 ["Plan", "Mean", "Deviation", "Worst 5 % below", "Chance of ruin"],
                 [.. plans.OfType<Plan>().Select(Row)]
@@ -61,6 +68,7 @@ internal sealed class OutcomeTables(PortfolioAnswer answer)
             yield return new Paragraph(
                 $"Binding all later selves would add {units.Money(gain)} to the mean. "
                     + "That plan takes more risk after losses and less after gains, and later selves would want to leave it."
+                    + (IsUnbounded ? " It borrows without limit." : "")
             );
         }
         foreach (string note in answer.Comparison.Notes)

@@ -26,7 +26,11 @@ internal sealed class PortfolioFigures(PortfolioAnswer answer, CancellationToken
     {
         double wealth = investor.Wealth > 0 ? investor.Wealth : paths.Quantile(0.5)[investor.Periods / 2];
         if (wealth > 0)
-            yield return WeightsByWealth(wealth);
+        {
+            var chart = WeightsByWealth(wealth);
+            bool isFlat = investor is { RelativeGamma: true, Contribution: 0, CashFlows: null };
+            yield return isFlat ? chart.AsData("Weights now, which are the same at any wealth") : chart;
+        }
         yield return run.Reference.Policy is PortfolioPolicy
             ? Amounts()
             : Amounts().AsData("Amounts if wealth stayed as it is now");

@@ -40,9 +40,12 @@ internal sealed class BestResponse(
     private static readonly double[] Multiples = [0.25, 0.4, 0.55, 0.7, 0.85, 1.2, 1.4, 1.8, 2.5, 4];
 
     // Later selves of a precommitted plan undo most of a gain or loss, which leaves its Q far flatter than the myopic one.
+    // They all maximise the same Q, so errors in their weights do not build up, and a looser tolerance serves.
     private const double LeastPlanCurvature = 1e-6;
+    private const double PlanTolerance = 1e-4;
 
     private readonly double leastRelativeCurvature = target is null ? 1 / MostRelativeCurvature : LeastPlanCurvature;
+    private readonly double tolerance = target is null ? Tolerance : PlanTolerance;
     private readonly SelfObjective objective = new(problem, scenarios, target);
     private readonly QuadraticProgram program = new(regime.Covariance, problem.Bounds, cancellation);
     private readonly double[] gradient = new double[problem.AssetCount];
@@ -95,7 +98,7 @@ internal sealed class BestResponse(
             trial.CopyTo(step);
             Spans.AddScaled(step, -1, weights);
             double length = Matrices.Quadratic(regime.Covariance, step);
-            if (length <= Tolerance * Tolerance * size)
+            if (length <= tolerance * tolerance * size)
                 return new(weights, outlook, curvature / myopic);
             if (steps == MostSteps)
             {

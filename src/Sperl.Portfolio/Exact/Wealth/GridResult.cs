@@ -39,7 +39,8 @@ internal sealed record GridResult(PortfolioProblem Problem, WealthSweep Sweep, G
                 Error.Weight > 0 ? Invariant($", and weights by up to {100 * Error.Weight:0.##} percentage points") : "";
             yield return Invariant($"The result is approximate: it still moved by {100 * Error.Relative:F1} % ")
                 + "when the grid of wealth was last refined. "
-                + $"The mean and deviation of terminal wealth may be off by about {Money(Error.Money)}{weights}. {Remedy()}";
+                + $"The mean and deviation of terminal wealth may be off by about {MoneyText.Of(Error.Money, digits: 2)}"
+                + $"{weights}. {Remedy()}";
         }
 
         var (count, total, lastStep) = Sweep.Unconverged();
@@ -51,13 +52,19 @@ internal sealed record GridResult(PortfolioProblem Problem, WealthSweep Sweep, G
         }
     }
 
-    private static string Money(double amount) => amount >= 10 ? Invariant($"{amount:N0}") : Invariant($"{amount:G2}");
-
     private string Remedy()
     {
-        return Problem.Market.HasFewOutcomes
-            ? $"A period has only {Problem.Market.OutcomeCount} outcomes, which makes the best weights jagged in wealth. "
-                + "Rebalance more often, or use normal returns with the same means and covariance."
-            : "One period's return or cash flow can take most of wealth. Rebalance more often, or set a tighter leverage cap.";
+        var market = Problem.Market;
+        if (!market.HasFewOutcomes)
+        {
+            return "One period's return or cash flow can take most of wealth. "
+                + "Rebalance more often, or set a tighter leverage cap.";
+        }
+        return $"A period has only {market.OutcomeCount} outcomes, which makes the best weights jagged in wealth. "
+            + (
+                market.Switches
+                    ? "Give each regime more moves, or give the moves a covariance."
+                    : "Rebalance more often, give a longer history, or use normal returns with the same means and covariance."
+            );
     }
 }

@@ -22,6 +22,9 @@ internal sealed class OutcomeBatch
     // The gradient of the noise's standard deviation in the weights.
     private readonly double[] noiseSlope;
 
+    // Where the last self's first outcome lay. Selves come in order of wealth, so the next one's is near.
+    private int firstPiece;
+
     public OutcomeBatch(Scenarios scenarios)
     {
         this.scenarios = scenarios;
@@ -63,7 +66,7 @@ internal sealed class OutcomeBatch
         var factor = new Vector<double>(compounding);
         var gainSum = Vector<double>.Zero;
         var varianceSum = Vector<double>.Zero;
-        int piece = later.IndexNear(risklessNext + wealth * returns[0][0]);
+        int piece = firstPiece = later.PieceOf(risklessNext + wealth * returns[0][0], firstPiece);
         for (int i = 0; i < returns.Length; i++)
         {
             var won = wealth * returns[i];

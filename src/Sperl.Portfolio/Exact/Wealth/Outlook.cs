@@ -56,11 +56,16 @@ internal sealed class OutlookCurve
     /// <summary>At the horizon nothing more is gained.</summary>
     public static OutlookCurve Horizon { get; } = new();
 
-    /// <summary>A start for <see cref="At"/>.</summary>
-    public int IndexNear(double wealth)
+    /// <summary>The piece that holds this wealth. The search is linear, from a guess that may be any index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int PieceOf(double wealth, int guess)
     {
-        int found = Array.BinarySearch(edges, wealth);
-        return Math.Clamp(found >= 0 ? found : ~found - 1, 0, pieces.Length - 1);
+        int index = Math.Min(guess, pieces.Length - 1);
+        while (wealth > edges[index + 1])
+            index++;
+        while (wealth < edges[index])
+            index--;
+        return index;
     }
 
     /// <summary>The outlooks at several wealths, which mostly lie in one piece.</summary>
@@ -75,11 +80,7 @@ internal sealed class OutlookCurve
         {
             if (found[lane] != 0)
                 continue;
-            double wealth = wealths[lane];
-            while (wealth > edges[index + 1])
-                index++;
-            while (wealth < edges[index])
-                index--;
+            index = PieceOf(wealths[lane], index);
             var inside = Inside(wealths, index);
             var here = pieces[index].At(wealths);
             outlooks = new(

@@ -35,6 +35,12 @@ internal sealed record Scenarios(
 
     public bool IsNormal { get; private init; }
 
+    /// <summary>The lowest excess return that any one asset has at any node.</summary>
+    public double WorstExcess =>
+        Excess
+            .Select((returns, asset) => returns.Min() + Nodes[0].Value * Math.Sqrt(Math.Max(0, Noise?[asset][asset] ?? 0)))
+            .Min();
+
     /// <summary>They have the regime's mean and covariance exactly.</summary>
     public static Scenarios[] Of(MarketRegime regime, PortfolioProblem problem, CancellationToken cancellation) =>
         [.. regime.Branches.SelectMany(branch => Of(branch, problem, cancellation))];

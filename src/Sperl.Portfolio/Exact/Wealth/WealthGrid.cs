@@ -12,8 +12,11 @@ internal sealed class WealthGrid
     // The width is this share of a rough standard deviation of log wealth, to which using up all wealth adds the second.
     private const double WidthInDeviations = 0.6;
     private const double SpreadOfWithdrawals = 0.4;
-    private const double LeastSpread = 0.25;
-    private const double GreatestSpread = 3;
+    private const double LeastWidth = 0.15;
+    private const double GreatestWidth = 2;
+
+    // Where a period has few outcomes, dense points would resolve each of them, and the weights would oscillate in wealth.
+    private const double WidthForFewOutcomes = 2.5;
 
     // The centre earns this share of the premium of a myopic investor. The policy bends below the likeliest wealth, not above.
     private const double ShareOfPremium = 0.3;
@@ -31,6 +34,7 @@ internal sealed class WealthGrid
 
     // A rough standard deviation of log wealth.
     private readonly double spread;
+    private readonly double width;
 
     // How far the points reach below and above the centre, in logarithms.
     private readonly double below;
@@ -46,7 +50,9 @@ internal sealed class WealthGrid
         (centres, risk) = TypicalPath(problem, cancellation);
         leastCentre = centres.Min();
         double withdrawals = SpreadOfWithdrawals * Math.Min(1, problem.CashFlows.Withdrawn / centres.Max());
-        spread = Math.Clamp(risk * Math.Sqrt(investor.Periods) + withdrawals, LeastSpread, GreatestSpread);
+        spread = risk * Math.Sqrt(investor.Periods) + withdrawals;
+        double deviations = problem.Market.HasFewOutcomes ? WidthForFewOutcomes : WidthInDeviations;
+        width = Math.Clamp(deviations * spread, LeastWidth, GreatestWidth);
 
         // Under a constant γ, the amounts that the investor would like are a few times 1 / γ.
         double wanted = investor.RelativeGamma ? leastCentre : 1 / investor.Gamma;
@@ -57,14 +63,12 @@ internal sealed class WealthGrid
     /// <summary>The terminal wealth that a precommitted plan steers toward, or null for the equilibrium.</summary>
     public double? Target { get; init; }
 
-    private double Width => WidthInDeviations * spread;
-
     /// <summary>The points as multiples of the centre, for this step of s.</summary>
     public double[] Multiples(double step)
     {
-        int first = -(int)Math.Ceiling(Math.Asinh(below / Width) / step);
-        int last = (int)Math.Ceiling(Math.Asinh(above / Width) / step);
-        return [.. Enumerable.Range(first, last - first + 1).Select(i => Math.Exp(Width * Math.Sinh(i * step)))];
+        int first = -(int)Math.Ceiling(Math.Asinh(below / width) / step);
+        int last = (int)Math.Ceiling(Math.Asinh(above / width) / step);
+        return [.. Enumerable.Range(first, last - first + 1).Select(i => Math.Exp(width * Math.Sinh(i * step)))];
     }
 
     /// <summary>
@@ -87,7 +91,7 @@ internal sealed class WealthGrid
     /// <summary>
     /// The spacing of quadrature nodes, in standard deviations, that puts two of them between neighbouring points.
     /// </summary>
-    public double NodeSpacing(double step) => Math.Clamp(Width * step / risk / 2, FinestNodeSpacing, CoarsestNodeSpacing);
+    public double NodeSpacing(double step) => Math.Clamp(width * step / risk / 2, FinestNodeSpacing, CoarsestNodeSpacing);
 
     /// <summary>Whether wealth is within about one standard deviation of the centre, give or take a factor of e.</summary>
     public bool IsLikely(int time, double wealth) => Math.Abs(Math.Log(wealth / centres[time])) < 1 + spread;

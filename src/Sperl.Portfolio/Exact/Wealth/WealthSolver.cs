@@ -36,6 +36,7 @@ internal sealed class WealthSolver
     private readonly WealthGrid grid;
     private readonly CancellationToken cancellation;
     private readonly double firstStep;
+    private WealthSweep? coarse;
 
     public WealthSolver(PortfolioProblem problem, CancellationToken cancellation)
         : this(
@@ -78,7 +79,7 @@ internal sealed class WealthSolver
                     + "do not fit in memory. Rebalance less often, or use a relative γ without cash flows."
             );
         }
-        return SweepAt(firstStep);
+        return coarse ??= SweepAt(firstStep);
     }
 
     /// <summary>The best sweep, and its largest distance to the grids next to it.</summary>

@@ -44,7 +44,7 @@ internal sealed class WealthSweep
         double[] multiples = grid.Multiples(step);
 
         // A later deposit can lift the investor out of debt, and only then does the outlook at negative wealth vary.
-        if (problem.CashFlows.HasDeposits)
+        if (problem.CashFlows.HasDeposits && CanRunOut(problem, scenarios))
             multiples = [.. grid.Multiples(2 * step).Select(multiple => -multiple).Reverse(), .. multiples];
         points = [.. Enumerable.Range(0, investor.Periods).Select(time => grid.Points(time, multiples))];
 
@@ -121,6 +121,14 @@ internal sealed class WealthSweep
             schedules[time] = [.. own.Select((response, regime) => ScheduleOf(response, time, regime))]
         );
         return new(problem.Market, schedules);
+    }
+
+    private static bool CanRunOut(PortfolioProblem problem, Scenarios[][] scenarios)
+    {
+        if (problem.Investor.Wealth <= 0 || problem.CashFlows.Withdrawn > 0 || problem.Bounds.Low.Min() < 0)
+            return true;
+        double worst = scenarios.Min(groups => groups.Min(group => group.WorstExcess));
+        return !(problem.Growth + problem.Bounds.Budget * worst > 0);
     }
 
     /// <summary>
