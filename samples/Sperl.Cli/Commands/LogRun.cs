@@ -21,7 +21,7 @@ internal sealed class LogRun
         this.source = source;
         var file = LogFile.Read(path, source, call.Reading, call.Cancellation);
         call.Warn(file.Warnings);
-        log = new(source.Horizon, file.Episodes, source.Terminal);
+        log = WithModelsActions(file.Episodes) ?? new(source.Horizon, file.Episodes, source.Terminal);
 
         var clock = Stopwatch.StartNew();
         training = QLearning.Train(log, source.Criterion, call.Cancellation);
@@ -42,7 +42,7 @@ internal sealed class LogRun
 
     public Result Result() =>
         new(
-            ResultJson.Of(Fields(), new() { ["startValue"] = LoggedValue, ["solveSeconds"] = seconds }),
+            ResultJson.Of(Fields(), new() { ["startValue"] = training.Value?.Value ?? LoggedValue, ["solveSeconds"] = seconds }),
             [.. Sections()],
             Title,
             () => []
@@ -68,6 +68,45 @@ internal sealed class LogRun
         );
     }
 
+    private static Dictionary<string, object?>? FieldsOf(ValueEstimate? estimate) =>
+        estimate is null
+            ? null
+            : new()
+            {
+                ["value"] = estimate.Value,
+                ["standardError"] = estimate.StandardError,
+                ["low"] = estimate.Interval.Low,
+                ["high"] = estimate.Interval.High,
+                ["episodes"] = estimate.Episodes,
+            };
+
+    private static string[] RowOf(string name, ValueEstimate estimate) =>
+        [name, Show.Number(estimate.Value), $"{Show.Number(estimate.Interval.Low)} to {Show.Number(estimate.Interval.High)}"];
+
+    /// <summary>The log, with the actions that the model allows. Nothing else of its transitions is passed on.</summary>
+    private EpisodeLog<string, string>? WithModelsActions(IReadOnlyList<Episode<string, string>> episodes)
+    {
+        if (!source.HasTransitions)
+            return null;
+        var met = Enumerable.Range(0, source.Horizon).Select(time => source.Model.States(time).ToHashSet()).ToList();
+        var offers = new Dictionary<(int, string), IReadOnlyList<string>>();
+        IReadOnlyList<string> Allowed(int time, string state) =>
+            offers.TryGetValue((time, state), out var known)
+                ? known
+                : offers[(time, state)] = met[time].Contains(state) ? source.Model.Actions(time, state) : [];
+        foreach (var (time, state, action, _) in episodes.SelectMany(episode => episode.Steps))
+        {
+            if (Allowed(time, state).Contains(action))
+                continue;
+            call.Warn([
+                $"At time {time} in state '{state}', the log takes '{action}', which the model does not allow. "
+                    + "The allowed actions are judged from the log alone.",
+            ]);
+            return null;
+        }
+        return new(source.Horizon, episodes, source.Terminal) { Actions = Allowed };
+    }
+
     private Dictionary<string, object?> Fields()
     {
         var fields = new Dictionary<string, object?>
@@ -75,6 +114,8 @@ internal sealed class LogRun
             ["episodes"] = training.Episodes,
             ["coverage"] = training.Coverage,
             ["loggedStartValue"] = LoggedValue,
+            ["heldOutValue"] = FieldsOf(training.Value),
+            ["loggerValue"] = FieldsOf(training.LoggerValue),
         };
         if (!call.Get(call.Flags.Summary))
             fields["policy"] = decisions;
@@ -91,9 +132,25 @@ internal sealed class LogRun
         if (!call.Get(call.Flags.Summary))
         {
             yield return new Paragraph("Where the log was most often:");
-            yield return new TextTable(["Time", "State", "Action", "Visits", "With that action"], [.. BusiestRows()]);
+            yield return new TextTable(
+                ["Time", "State", "Action", "Visits", "With that action", "Logger's usual"],
+                [.. BusiestRows()]
+            );
         }
-        yield return new Paragraph($"Value to the first self, as the log has it: {Show.Number(LoggedValue)}");
+        if (training.Value is not { } value)
+        {
+            yield return new Paragraph(
+                $"Value to the first self, on the episodes that chose the policy: {Show.Number(LoggedValue)}"
+            );
+            yield break;
+        }
+
+        List<string[]> rows = [RowOf("The learned policy, on episodes that did not choose it", value)];
+        if (training.LoggerValue is { } logger)
+            rows.Add(RowOf("The logger's own behaviour", logger));
+        yield return new TextTable(["Worth to the first self", "Value", "95 % interval"], [.. rows]);
+        if (training.LoggerValue?.Caveat is { } caveat)
+            yield return new Paragraph($"The logger's value may be off. {caveat}");
     }
 
     private IEnumerable<string[]> BusiestRows()
@@ -108,7 +165,16 @@ internal sealed class LogRun
         {
             var (time, state) = visits.Key;
             string action = decisions[time][state];
-            yield return [$"{time}", state, action, $"{visits.Count():N0}", $"{visits.Count(taken => taken == action):N0}"];
+            string usual = visits.CountBy(taken => taken).MaxBy(count => count.Value).Key;
+            yield return
+            [
+                $"{time}",
+                state,
+                action,
+                $"{visits.Count():N0}",
+                $"{visits.Count(taken => taken == action):N0}",
+                usual,
+            ];
         }
     }
 }

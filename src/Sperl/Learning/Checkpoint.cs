@@ -30,6 +30,21 @@ internal sealed class Checkpoint(string path, Fingerprint fingerprint, Action<Ar
 
     private static ReadOnlySpan<byte> Mark => "Sperl checkpoint\n"u8;
 
+    /// <summary>The method that a file names, or null. Only <see cref="Open"/> checks the file.</summary>
+    public static string? MethodOf(string path)
+    {
+        const int HeaderBytes = 4096;
+        if (!File.Exists(path))
+            return null;
+        using var file = File.OpenRead(path);
+        byte[] header = new byte[HeaderBytes];
+        file.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false);
+        int first = Mark.Length + 2 * sizeof(int);
+        int length = BitConverter.ToInt32(header, first - sizeof(int));
+        bool fits = header.AsSpan().StartsWith(Mark) && (uint)length <= HeaderBytes - first;
+        return fits ? System.Text.Encoding.UTF8.GetString(header, first, length) : null;
+    }
+
     /// <summary>Resumes from the file, or writes it, so that a folder that cannot be written costs no work.</summary>
     public void Open()
     {

@@ -56,8 +56,8 @@ public static class FittedQLearning
     }
 
     /// <summary>
-    /// The equilibrium among the actions that a log supports near each state. A budget counts replayed episodes.
-    /// <see cref="Training{TPolicy}.Coverage"/> says how much of the policy's path the log covers.
+    /// The equilibrium among the actions that a log supports near each state, by regression trees. It keeps the logger's usual
+    /// action unless the evidence against it is strong, and values the policy on episodes that did not choose it.
     /// </summary>
     [OverloadResolutionPriority(-1)]
     public static Training<GreedyPolicy<TAction>> Train<TAction>(
@@ -73,8 +73,8 @@ public static class FittedQLearning
         options ??= new();
         options.RequireShared("a log");
         if (options.Steps is not null)
-            throw new ArgumentException("No steps are taken on a log. Give the budget in Episodes.", nameof(options));
-        return new FittedLogTraining<TAction>(log, criterion, options).Run(cancellation);
+            throw new ArgumentException("No steps are taken on a log, so it takes no budget of Steps.", nameof(options));
+        return LogTraining.OfVectors(log, criterion, options, cancellation);
     }
 
     private static Training<GreedyPolicy<TAction>> Train<TAction>(

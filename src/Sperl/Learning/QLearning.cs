@@ -51,8 +51,8 @@ public static class QLearning
     }
 
     /// <summary>
-    /// The equilibrium among the actions that a log supports, in one pass. <see cref="Training{TPolicy}.Coverage"/> says how much
-    /// of the policy's path the log covers.
+    /// The equilibrium among the actions that a log supports. It keeps the logger's usual action unless the evidence against it
+    /// is strong, and values the policy on episodes that did not choose it.
     /// </summary>
     [OverloadResolutionPriority(-1)]
     public static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(
@@ -65,9 +65,7 @@ public static class QLearning
     {
         ArgumentNullException.ThrowIfNull(log);
         ArgumentNullException.ThrowIfNull(criterion);
-        var learner = new TabularLogLearner<TState, TAction>(log, criterion.Bind<TState, TAction>(log.Horizon));
-        var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, "tabular Q-learning on a log", new QLearningOptions());
-        return trainer.OnLog(log, criterion, _ => Assessment.OfLog(learner.Coverage()), cancellation);
+        return LogTraining.OfTable(log, criterion, cancellation);
     }
 
     private static Training<TabularPolicy<TState, TAction>> Train<TState, TAction>(

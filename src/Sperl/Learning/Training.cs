@@ -24,6 +24,7 @@ public sealed class Training<TPolicy> : IDisposable
         Gain = assessment.Verdict?.Gain;
         Unchecked = assessment.Verdict?.Unchecked;
         Coverage = assessment.Coverage;
+        LoggerValue = assessment.LoggerValue;
         Warnings = assessment.Warnings;
     }
 
@@ -43,10 +44,13 @@ public sealed class Training<TPolicy> : IDisposable
     public IReadOnlyList<LearningPoint> Curve { get; }
 
     /// <summary>
-    /// What the policy is worth to the first self, from fresh episodes. It is null where none can be played or scored: for a log,
-    /// for your own agent, and when the budget of steps leaves none.
+    /// What the policy is worth to the first self, from fresh episodes, or from those of a log that did not choose it. It is
+    /// null for a log of under 40 episodes, for your own agent, and when the budget of steps leaves none.
     /// </summary>
     public ValueEstimate? Value { get; }
+
+    /// <summary>For a log, what its own whole episodes were worth to the first self, if it has 40. Otherwise null.</summary>
+    public ValueEstimate? LoggerValue { get; }
 
     /// <summary>
     /// What the policy's selves gain by deviating once, summed over time: <see cref="Equilibrium.Estimate"/> on a small budget. A
@@ -94,6 +98,7 @@ public sealed class Training<TPolicy> : IDisposable
     public override string ToString()
     {
         string worth = Value is null ? "" : $" The policy is worth {Value}.";
+        worth += LoggerValue is null ? "" : $" The logger's behaviour was worth {LoggerValue}.";
         string covered = Coverage is { } share ? $" The log covers {Messages.Percent(share)} of its steps." : "";
         string summary = FormattableString.Invariant(
             $"Learned from {Episodes:N0} episodes{(Algorithm == LearningAlgorithm.Paper ? " by the paper's algorithm" : "")}{(WasCancelled ? ", until cancelled" : "")}."

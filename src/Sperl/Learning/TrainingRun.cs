@@ -14,6 +14,8 @@ internal sealed record Assessment(
     /// <summary>Null where no episodes can be played.</summary>
     public Verdict? Verdict { get; init; }
 
+    public ValueEstimate? LoggerValue { get; init; }
+
     public static Assessment OfLog(double coverage) =>
         new(coverage < EnoughCoverage ? [Messages.ThinLog(coverage)] : [], Coverage: coverage);
 }

@@ -8,8 +8,13 @@ namespace Sperl;
 /// <param name="Episodes">How many were played.</param>
 public sealed record ValueEstimate(double Value, double StandardError, int Episodes)
 {
+    private const double NormalQuantile = 1.959963984540054;
+
     /// <summary>Why the estimate is of something other than the first self's value, or null.</summary>
     public string? Caveat { get; init; }
+
+    /// <summary>The 95 % confidence interval: 1.96 standard errors each way.</summary>
+    public (double Low, double High) Interval => (Value - NormalQuantile * StandardError, Value + NormalQuantile * StandardError);
 
     /// <summary>The value and its standard error.</summary>
     public override string ToString() =>

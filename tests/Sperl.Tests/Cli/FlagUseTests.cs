@@ -18,6 +18,7 @@ public sealed partial class FlagUseTests : Sandbox
     [InlineData("portfolio --method exact --prices PRICES --sheet Prices", "--sheet has no effect")]
     [InlineData("portfolio --method exact --prices PRICES --date-order dmy", "--date-order has no effect")]
     [InlineData("portfolio --method exact --prices PRICES --shrinkage 0.5", "--shrinkage has no effect")]
+    [InlineData("learn MODEL --log LOG --seed 3", "--seed has no effect")]
     [InlineData("learn MODEL --log LOG --sheet Log", "--sheet has no effect")]
     public void A_flag_without_effect_gives_one_warning_and_the_command_still_runs(string line, string warning)
     {

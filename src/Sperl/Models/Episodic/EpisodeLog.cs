@@ -37,16 +37,26 @@ public sealed class EpisodeLog<TState, TAction>
     /// <summary>The episodes that hold a step.</summary>
     public IReadOnlyList<Episode<TState, TAction>> Episodes { get; }
 
-    internal Func<TState, double?> Terminal { get; }
-
-    /// <summary>How much it holds.</summary>
-    public override string ToString()
+    /// <summary>
+    /// The actions that are allowed at a time in a state, if you know them. A policy then takes no other, and an allowed action's
+    /// absence from a period is not taken for a deadline.
+    /// </summary>
+    /// <exception cref="ModelException">The log takes an action that is not allowed.</exception>
+    public Func<int, TState, IReadOnlyList<TAction>>? Actions
     {
-        long steps = Episodes.Sum(episode => (long)episode.Steps.Count);
-        return FormattableString.Invariant($"Log of {Episodes.Count:N0} episodes and {steps:N0} steps over {Horizon} periods");
+        get;
+        init => field = value is null ? null : Obeyed(value);
     }
 
-    /// <summary>The actions that were taken in each state at any time, the commonest first.</summary>
+    internal Func<TState, double?> Terminal { get; }
+
+    internal long StepCount => Episodes.Sum(episode => (long)episode.Steps.Count);
+
+    /// <summary>How much it holds.</summary>
+    public override string ToString() =>
+        FormattableString.Invariant($"Log of {Episodes.Count:N0} episodes and {StepCount:N0} steps over {Horizon} periods");
+
+    /// <summary>The actions that were taken in each state at any time, the commonest first, as far as they are allowed.</summary>
     internal ActionMenu<TState, TAction> Menu()
     {
         static TAction[] ByFrequency(IEnumerable<TAction> taken) =>
@@ -55,7 +65,25 @@ public sealed class EpisodeLog<TState, TAction>
             .SelectMany(episode => episode.Steps)
             .GroupBy(step => step.State, step => step.Action)
             .ToDictionary(taken => taken.Key, ByFrequency);
-        return new(Horizon, (_, state) => menus.GetValueOrDefault(state, []));
+        return new(Horizon, (time, state) =>
+        {
+            TAction[] taken = menus.GetValueOrDefault(state, []);
+            return Actions?.Invoke(time, state) is { } allowed ? [.. taken.Intersect(allowed).Union(allowed)] : taken;
+        });
+    }
+
+    private Func<int, TState, IReadOnlyList<TAction>> Obeyed(Func<int, TState, IReadOnlyList<TAction>> actions)
+    {
+        foreach (var (time, state, action, _) in Episodes.SelectMany(episode => episode.Steps))
+        {
+            if (actions(time, state)?.Contains(action) != true)
+            {
+                throw new ModelException(
+                    $"At time {time} in state '{state}', the log takes the action '{action}', which is not among those allowed."
+                );
+            }
+        }
+        return actions;
     }
 
     private static double Finite(double payoff, TState state) =>

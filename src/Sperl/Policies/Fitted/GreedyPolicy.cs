@@ -12,15 +12,23 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
     private readonly IPolicy<Vec, TAction> rule;
     private readonly int horizon;
     private readonly LogSupport<TAction>? support;
+    private readonly CautiousRules<TAction>? shortlists;
 
-    /// <param name="rule">A <see cref="SharedScores{TAction}"/> or <see cref="PeriodScores{TAction}"/>.</param>
+    /// <param name="rule">Scores that all periods share, scores for each period, or the rules from a log.</param>
     /// <param name="horizon">The number of decisions.</param>
     /// <param name="support">What limits the rule's actions, for saving.</param>
-    internal GreedyPolicy(IPolicy<Vec, TAction> rule, int horizon, LogSupport<TAction>? support = null)
+    /// <param name="shortlists">Likewise.</param>
+    internal GreedyPolicy(
+        IPolicy<Vec, TAction> rule,
+        int horizon,
+        LogSupport<TAction>? support = null,
+        CautiousRules<TAction>? shortlists = null
+    )
     {
         this.rule = rule;
         this.horizon = horizon;
         this.support = support;
+        this.shortlists = shortlists;
     }
 
     /// <inheritdoc/>
@@ -30,6 +38,7 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
     /// <summary>Writes the policy as JSON, for <c>GreedyPolicy.Load</c>. A failure leaves an earlier file whole.</summary>
     public void Save(string path)
     {
+        var rules = rule as CautiousRules<TAction> ?? shortlists;
         var periods = (rule as PeriodScores<TAction>)?.Q;
         var shared = (rule as SharedScores<TAction>)?.Scores;
         static StoredPeriodScore OfPeriod(KeyValuePair<TAction, IApproximator> score) =>
@@ -39,9 +48,10 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
         var stored = new StoredGreedy(
             periods?.Select(period => period.Select(OfPeriod).ToArray()).ToArray(),
             shared?.Select(OfShared).ToArray(),
-            support is null ? null : StoredSupport.Of(support)
+            support is null ? null : StoredSupport.Of(support),
+            rules is null ? null : StoredRules.Of(rules)
         );
-        PolicyFile.Save(path, GreedyPolicy.Kind, stored);
+        PolicyFile.Save(path, GreedyPolicy.Kind, stored, rules is null ? PolicyFile.Format : StoredRules.Format);
     }
 
     /// <summary>The kind of policy and its horizon.</summary>
@@ -86,14 +96,29 @@ public static class GreedyPolicy
     public static GreedyPolicy<TAction> Load<TAction>(string path, int horizon, IApproximator? approximator = null)
         where TAction : notnull => Load<TAction>(path, horizon, source: null, approximator);
 
+    /// <summary>Reads a policy that was learned from a log, and keeps it to that log's allowed actions.</summary>
+    [OverloadResolutionPriority(-2)]
+    public static GreedyPolicy<TAction> Load<TAction>(
+        string path,
+        EpisodeLog<Vec, TAction> log,
+        IApproximator? approximator = null
+    )
+        where TAction : notnull
+    {
+        ArgumentNullException.ThrowIfNull(log);
+        return Load(path, log.Horizon, source: null, approximator, log.Actions);
+    }
+
     private static GreedyPolicy<TAction> Load<TAction>(
         string path,
         int horizon,
         EpisodeSource<Vec, TAction>? source,
-        IApproximator? own
+        IApproximator? own,
+        Func<int, Vec, IReadOnlyList<TAction>>? allowed = null
     )
         where TAction : notnull
     {
+        allowed ??= source?.Actions;
         return PolicyFile.Load(
             path,
             Kind,
@@ -103,10 +128,16 @@ public static class GreedyPolicy
 
         GreedyPolicy<TAction> Rebuild(StoredGreedy stored)
         {
+            var rules = stored.Rules?.Restore(horizon, allowed);
+            if (rules is not null && stored.Shared is null)
+                return Tried(new(rules, horizon));
+
             var support = stored.Support?.Restore<TAction>();
-            var offer = support?.Within(source?.Actions)
-                ?? source?.Actions
-                ?? throw new ModelException("It was not learned from a log: pass its model.");
+            var offer = rules is not null
+                ? rules.Shortlist
+                : support?.Within(allowed)
+                    ?? allowed
+                    ?? throw new ModelException("It was not learned from a log: pass its model.");
             IPolicy<Vec, TAction> rule;
             if (stored.Periods is { } periods)
             {
@@ -130,11 +161,15 @@ public static class GreedyPolicy
                     )
                 );
             }
+            return Tried(new(rule, horizon, support, rules));
+        }
 
-            // One decision shows whether the dimensions and the features fit.
+        // One decision shows whether the dimensions and the features fit.
+        GreedyPolicy<TAction> Tried(GreedyPolicy<TAction> policy)
+        {
             if (source?.Players[0].Begin(seed: 0, episode: 0) is (var start, Ending.None))
-                rule.Act(0, start);
-            return new(rule, horizon, support);
+                policy.Act(0, start);
+            return policy;
         }
     }
 }

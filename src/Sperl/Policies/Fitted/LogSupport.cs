@@ -4,8 +4,8 @@ using System.Numerics.Tensors;
 namespace Sperl;
 
 /// <summary>
-/// Which actions a log has evidence for near a time and state: those that it took among the nearest steps. A fitted value says
-/// nothing of an action where it was never taken, however good it looks.
+/// Which actions a log has evidence for near a time and state: those that it took among the nearest steps. It serves the policies
+/// and checkpoints of format 2, which must act as they did. It misses deadlines, so nothing new is learned with it.
 /// </summary>
 /// <param name="Actions">Every logged action.</param>
 /// <param name="Taken">For each kept step, the index of its action.</param>
@@ -60,7 +60,7 @@ internal sealed record LogSupport<TAction>(TAction[] Actions, int[] Taken, float
         };
     }
 
-    public TAction[] Supported(int time, Vec state)
+    private TAction[] Supported(int time, Vec state)
     {
         int[] counts = Examples(time, state);
         int least = Math.Min(LeastExamples, counts.Max());
@@ -68,7 +68,7 @@ internal sealed record LogSupport<TAction>(TAction[] Actions, int[] Taken, float
     }
 
     /// <summary>How often each action was taken among the nearest steps.</summary>
-    public int[] Examples(int time, Vec state)
+    private int[] Examples(int time, Vec state)
     {
         int[] counts = new int[Actions.Length];
         foreach (int step in Nearest(time, state))

@@ -44,15 +44,11 @@ public sealed class LogTests : Sandbox
         static bool Takes(double place, string action) => place >= 10 || action != "lavish";
 
         var table = QLearning.Train(walk.Log(3000, (_, place, action) => Takes(place, action)), Lessons.Total).Policy;
-        var fitted = FittedQLearning.Train(
-            walk.AsVectors().Log(1000, (_, x, action) => Takes(x[0], action)),
-            Lessons.Total,
-            new() { Episodes = 40_000 }
-        );
+        var fitted = FittedQLearning.Train(walk.AsVectors().Log(1000, (_, x, action) => Takes(x[0], action)), Lessons.Total);
         fitted.Policy.Save(PathOf("policy.json"));
         var loaded = GreedyPolicy.Load<string>(PathOf("policy.json"), horizon: 3);
 
-        foreach (int place in new[] { 0, 4, 7, 12, 19 })
+        foreach (int place in new[] { 0, 4, 9, 10, 19 })
         {
             string best = place < 10 ? "modest" : "lavish";
             (table.Act(1, place), fitted.Policy.Act(1, place), loaded.Act(1, place)).Should().Be((best, best, best));
@@ -64,10 +60,10 @@ public sealed class LogTests : Sandbox
     [Trait("Category", "Slow")]
     public void Vector_states_are_learned_from_a_log_nearly_as_well_as_from_the_simulator()
     {
-        var training = FittedQLearning.Train(Harvest.Simulator.Log(1200), Harvest.Criterion, new() { Episodes = 60_000 });
+        var training = FittedQLearning.Train(Harvest.Simulator.Log(1200), Harvest.Criterion);
 
         Harvest.ValueOf(training.Policy).Should().BeApproximately(Harvest.ExactValue, 0.05 * Harvest.ExactValue);
-        training.Value.Should().BeNull();
+        training.Value!.Value.Should().BeApproximately(Harvest.ValueOf(training.Policy), 4 * training.Value.StandardError);
     }
 
     [Fact]

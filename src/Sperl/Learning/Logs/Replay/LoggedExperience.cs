@@ -13,7 +13,7 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
     private const int IterationLimit = 3100;
 
     public LoggedExperience(
-        EpisodeLog<Vec, TAction> log,
+        IEnumerable<Episode<Vec, TAction>> episodes,
         Actor<TAction> actor,
         Valuation<TAction> valuation,
         IApproximator critic,
@@ -21,7 +21,7 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
     )
         : base(actor, valuation, critic, workers)
     {
-        foreach (var episode in log.Episodes)
+        foreach (var episode in episodes)
             Keep(Trajectory<TAction>.Of(episode, episode.Steps[0].Time));
         Steps = Kept;
     }
@@ -30,11 +30,11 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
 
     public override double Tolerance => 0.005;
 
-    /// <summary>The supported actions, cached because replay asks about the same logged states many times.</summary>
-    public static Func<int, Vec, IReadOnlyList<TAction>> Remembering(LogSupport<TAction> support)
+    /// <summary>The actions on offer, cached because replay asks about the same logged states many times.</summary>
+    public static Func<int, Vec, IReadOnlyList<TAction>> Remembering(Func<int, Vec, IReadOnlyList<TAction>> offer)
     {
-        var known = new ConcurrentDictionary<Self<Vec>, TAction[]>();
-        return (time, state) => known.GetOrAdd(new(time, state), self => support.Supported(self.Time, self.State));
+        var known = new ConcurrentDictionary<Self<Vec>, IReadOnlyList<TAction>>();
+        return (time, state) => known.GetOrAdd(new(time, state), self => offer(self.Time, self.State));
     }
 
     public override long MostSteps(int iteration) => 0;
