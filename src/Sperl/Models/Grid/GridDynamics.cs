@@ -101,7 +101,11 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         GridBranch branch = DiscreteDistribution.Draw(Options(time, site.Status)[choice.Option], random);
         var (shock, trimmed) = branch.Shock.Draw(random);
         var (next, reward) = Step(time, site, choice, branch.Status, shock);
-        if (shock != trimmed && !(IsSound(next, reward) && CanGoOn(time + 1, new(branch.Status, next), branch.Dies)))
+        if (
+            branch.Shock.HasDensity
+            && shock != trimmed
+            && !(IsSound(next, reward) && CanGoOn(time + 1, new(branch.Status, next), branch.Dies))
+        )
         {
             shock = trimmed;
             (next, reward) = Step(time, site, choice, branch.Status, shock);

@@ -88,8 +88,8 @@ internal sealed class Axis
     /// <summary>This axis, refined until it has at least so many points.</summary>
     public Axis RefinedTo(int points) => Points.Length >= points ? this : Refined().RefinedTo(points);
 
-    /// <summary>Every other point, and the last.</summary>
-    public Axis Thinned() => new([.. Points.Where((_, i) => i % 2 == 0 || i == Points.Length - 1)]);
+    /// <summary>One point in so many, and the last.</summary>
+    public Axis Thinned(int stride) => new([.. Points.Where((_, i) => i % stride == 0 || i == Points.Length - 1)]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Bucket(double x) => (BitConverter.DoubleToInt64Bits(x - First + offset) - firstKey) >> shift;

@@ -59,6 +59,9 @@ internal sealed class Curve
             : throw new ArgumentException("There must be a point on each side of each break.", nameof(breaks));
     }
 
+    /// <summary>One function's only spline, if it has no breaks.</summary>
+    public Spline? Unbroken(int column) => pieces.Length == 1 ? pieces[0]?[column] : null;
+
     public bool HasValuesAt(double x) => pieces[PieceAt(Breaks, x)] is not null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -12,6 +12,9 @@ internal enum Interpolation
 
     /// <summary>The same, after a <see cref="PowerTransform"/> wherever one helps.</summary>
     Straightened,
+
+    /// <summary>The same, but only with transforms that need no search for their pole.</summary>
+    QuicklyStraightened,
 }
 
 /// <summary>
@@ -22,7 +25,7 @@ internal sealed class Spline
 {
     private readonly Axis axis;
     private readonly double[] values;
-    private readonly bool maySeekPowerLaw;
+    private readonly PowerLawFit? fit;
     private readonly double? slopeBelow;
     private readonly double? slopeAbove;
 
@@ -33,7 +36,8 @@ internal sealed class Spline
     private readonly PowerTransform? transform;
 
     // Few splines are ever extrapolated, and the search for a power law is dear.
-    private Extrapolation? extrapolation;
+    private Extrapolation? below;
+    private Extrapolation? above;
 
     /// <param name="axis">The points.</param>
     /// <param name="values">The value at each. The spline keeps the array.</param>
@@ -48,8 +52,8 @@ internal sealed class Spline
         this.slopeAbove = slopeAbove;
         if (interpolation == Interpolation.Linear)
             return;
-        maySeekPowerLaw = interpolation == Interpolation.Straightened && (slopeBelow ?? slopeAbove) is null;
-        transform = maySeekPowerLaw ? PowerTransform.FitIfNeeded(axis.Points, values) : null;
+        fit = (slopeBelow ?? slopeAbove) is null ? PowerLawFit.For(interpolation) : null;
+        transform = fit?.IfNeeded(axis.Points, values);
         cubics = Hermite(axis.Points, transform is null ? values : transform.Apply(values));
     }
 
@@ -86,31 +90,25 @@ internal sealed class Spline
 
     private double Secant(int cell) => (values[cell + 1] - values[cell]) * (1 / (axis.Points[cell + 1] - axis.Points[cell]));
 
-    private double Beyond(double x)
-    {
-        var (below, above, law) = extrapolation ??= Extrapolate();
-        double value = x < axis.First ? below.At(x - axis.First) : above.At(x - axis.Last);
-        return law is null ? value : law.Invert(value);
-    }
+    private double Beyond(double x) =>
+        x < axis.First
+            ? (below ??= Extrapolate(isAbove: false)).At(x - axis.First)
+            : (above ??= Extrapolate(isAbove: true)).At(x - axis.Last);
 
-    private Extrapolation Extrapolate()
+    private Extrapolation Extrapolate(bool isAbove)
     {
         double[] x = axis.Points;
+        int end = isAbove ? x.Length - 1 : 0;
+        double? trend = isAbove ? slopeAbove : slopeBelow;
         if (cubics is null)
-        {
-            var (first, last) = x.Length < 2 ? (0, 0) : (Secant(0), Secant(x.Length - 2));
-            return new(new(values[0], slopeBelow ?? first, 0, 0), new(values[^1], slopeAbove ?? last, 0, 0), null);
-        }
+            return new(new(values[end], trend ?? (x.Length < 2 ? 0 : Secant(Math.Min(end, x.Length - 2))), 0, 0), null);
 
-        var below = new Cubic(cubics[0].Value, slopeBelow ?? cubics[0].Slope, 0, 0);
-        var above = new Cubic(cubics[^1].Value, slopeAbove ?? cubics[^1].Slope, 0, 0);
+        var tangent = new Cubic(cubics[end].Value, trend ?? cubics[end].Slope, 0, 0);
         if (transform is not null)
-            return new(below, above, transform);
-        if (maySeekPowerLaw && PowerTransform.FitToSample(x, values) is { } law)
-            return new(below.Straightened(law), above.Straightened(law), law);
-        below = below with { Square = Slopes.CurvatureIfParabola(x, values, atStart: true) };
-        above = above with { Square = Slopes.CurvatureIfParabola(x, values, atStart: false) };
-        return new(below, above, null);
+            return new(tangent, transform);
+        return fit?.ForExtrapolation(x, values, isAbove) is { } law
+            ? new(tangent.Straightened(law), law)
+            : new(tangent with { Square = Slopes.CurvatureIfParabola(x, values, atStart: !isAbove) }, null);
     }
 
     private readonly record struct Cubic(double Value, double Slope, double Square, double Cube)
@@ -125,5 +123,8 @@ internal sealed class Spline
         }
     }
 
-    private sealed record Extrapolation(Cubic Below, Cubic Above, PowerTransform? Transform);
+    private sealed record Extrapolation(Cubic Polynomial, PowerTransform? Transform)
+    {
+        public double At(double step) => Transform?.Invert(Polynomial.At(step)) ?? Polynomial.At(step);
+    }
 }

@@ -27,6 +27,8 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
 
     public bool IsLinear => isLinear;
 
+    public bool HasLattice => Array.Exists(regimes, regime => regime.Binding == Binding.Lattice);
+
     public int PieceAt(double x) => Curve.PieceAt(breaks, x);
 
     public Regime RegimeAt(double x) => regimes[PieceAt(x)];

@@ -20,6 +20,11 @@ internal readonly record struct Regime(int Option, Binding Binding)
     /// <summary>No action is allowed.</summary>
     public static Regime DeadEnd => new(-1, Binding.None);
 
+    // The generated comparison goes through EqualityComparer, which is slow until it is fully compiled.
+    public bool Equals(Regime other) => Option == other.Option && Binding == other.Binding;
+
+    public override int GetHashCode() => HashCode.Combine(Option, Binding);
+
     public bool IsDeadEnd => Option < 0;
 
     public bool IsFree => !IsDeadEnd && Binding == Binding.None;

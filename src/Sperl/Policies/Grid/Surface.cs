@@ -26,8 +26,8 @@ internal sealed class Surface
         isLinear = interpolation == Interpolation.Linear || lines.Length < 4;
         breaks = across is null ? [lines[0].Breaks] : [.. Enumerable.Range(0, lines.Length - 1).Select(BreaksAround)];
         HasBreaks = Array.Exists(lines, line => line.Breaks.Length > 0);
-        if (across is not null && interpolation == Interpolation.Straightened)
-            transforms = [.. Enumerable.Range(0, columns).Select(column => TransformAcross(along, column))];
+        if (across is not null && PowerLawFit.For(interpolation) is { } fit)
+            transforms = [.. Enumerable.Range(0, columns).Select(column => TransformAcross(fit, along, column))];
     }
 
     public bool HasBreaks { get; }
@@ -129,20 +129,20 @@ internal sealed class Surface
     }
 
     /// <summary>The transform that straightens the values across the lines at one place, if it also does so elsewhere.</summary>
-    private PowerTransform? TransformAcross(double[] along, int column)
+    private PowerTransform? TransformAcross(PowerLawFit fit, double[] along, int column)
     {
         double[] Section(double x) => Array.ConvertAll(Lines, line => line.At(column, x));
 
         // The values curve most at the first point, so the fit is best there, unless that point lies on a pole.
-        var atFirst = PowerTransform.Fit(across!.Points, Section(along[0]));
-        var further = atFirst?.IsExact == true ? null : PowerTransform.Fit(across.Points, Section(along[along.Length / 4]));
+        var atFirst = fit.Of(across!.Points, Section(along[0]));
+        var further = atFirst?.IsExact == true ? null : fit.Of(across.Points, Section(along[along.Length / 4]));
         if ((further?.IsExact == true ? further : atFirst) is not { } transform)
             return null;
         foreach (double x in (double[])[along[along.Length / 2], along[^1]])
         {
             double[] values = Section(x);
-            double rest = PowerTransform.Roughness(across.Points, transform.Apply(values));
-            if (!(rest <= PowerTransform.Roughness(across.Points, values) + 1e-6))
+            double rest = PowerLawFit.Roughness(across.Points, transform.Apply(values));
+            if (!(rest <= PowerLawFit.Roughness(across.Points, values) + 1e-6))
                 return null;
         }
         return transform;

@@ -1,17 +1,21 @@
 namespace Sperl;
 
+/// <summary>How an answer is computed on any grid.</summary>
+/// <param name="Sweep">Computes it.</param>
+/// <param name="IsConsistent">Whether the selves that others reckon with all agree.</param>
+/// <param name="HasFixedPoints">Whether selves exist only at the grid's own points.</param>
+internal sealed record GridMethod(Func<GridRun, GridAnswer> Sweep, bool IsConsistent, bool HasFixedPoints);
+
 /// <summary>What the sweeps of one run leave behind.</summary>
 /// <param name="Policy">What really happens.</param>
 /// <param name="Values">What that is worth to each self.</param>
 /// <param name="PerceivedValues">What each self expects to get.</param>
 /// <param name="Plan">The policy that the self at a time and site expects.</param>
-/// <param name="IsConsistent">Whether the selves that others reckon with all agree.</param>
 internal sealed record GridAnswer(
     PolicyTable Policy,
     ValueTable Values,
     ValueTable PerceivedValues,
-    Func<int, GridSite, PolicyTable> Plan,
-    bool IsConsistent
+    Func<int, GridSite, PolicyTable> Plan
 )
 {
     public double StartValue => Mean(Values);
@@ -21,14 +25,8 @@ internal sealed record GridAnswer(
     /// <summary>Runs the sweep of what really happens, and keeps its policy and values.</summary>
     /// <param name="run">The grid.</param>
     /// <param name="stages">The sweep.</param>
-    /// <param name="isConsistent">Whether the selves that others reckon with all agree.</param>
     /// <param name="expects">What a self expects of later periods, or null if it is right.</param>
-    public static GridAnswer Of(
-        GridRun run,
-        IEnumerable<GridStage> stages,
-        bool isConsistent,
-        Func<int, GridSite, PolicyLine[][][]>? expects = null
-    )
+    public static GridAnswer Of(GridRun run, IEnumerable<GridStage> stages, Func<int, GridSite, PolicyLine[][][]>? expects = null)
     {
         var (model, grid) = (run.Model, run.Grid);
         var periods = new PolicyLine[model.Horizon][][];
@@ -50,10 +48,10 @@ internal sealed record GridAnswer(
         var policy = new PolicyTable(model, grid, periods);
         var values = new ValueTable(policy, real, run.Interpolation);
         if (expects is null)
-            return new(policy, values, values, (_, _) => policy, isConsistent);
+            return new(policy, values, values, (_, _) => policy);
         PolicyTable Plan(int time, GridSite site) =>
             new(model, grid, [.. periods[..(time + 1)], .. expects(time, site)[(time + 1)..]]);
-        return new(policy, values, new(policy, perceived, run.Interpolation), Plan, isConsistent);
+        return new(policy, values, new(policy, perceived, run.Interpolation), Plan);
     }
 
     private double Mean(ValueTable values) => Policy.Model.Starts.Sum(start => start.Probability * values.At(0, start.Value));

@@ -36,7 +36,7 @@ public sealed class GridSolution
     /// </summary>
     public double MeanErrorEstimate => result.MeanErrorEstimate;
 
-    /// <summary>The chance that some decision is taken outside the grid, from 4,000 simulated paths with a fixed seed.</summary>
+    /// <summary>The chance that some decision is taken outside the grid, from up to 4,000 simulated paths with a fixed seed.</summary>
     public double OffGridProbability => result.OffGridProbability;
 
     /// <summary>Reasons to doubt the result. Empty when there are none.</summary>

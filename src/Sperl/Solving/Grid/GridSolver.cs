@@ -35,30 +35,29 @@ internal sealed class GridSolver<TState, TAction>
     public GridValuation Valuation(GridRun run) => Valuation(run, preferences);
 
     /// <summary>The answer under these beliefs, with an estimate of its error.</summary>
-    public GridResult Solve(Beliefs beliefs, GridOptions options, CancellationToken cancellation)
-    {
-        var (sweep, hasFixedPoints) = Method(beliefs, options);
-        return GridResult.Of(model, options, hasFixedPoints, sweep, cancellation);
-    }
+    public GridResult Solve(Beliefs beliefs, GridOptions options, CancellationToken cancellation) =>
+        GridResult.Of(model, options, Method(beliefs, options), cancellation);
 
     /// <summary>
     /// The first self's value alone, without the work of estimating its error. It is −∞ if there is no way through.
     /// </summary>
     public double StartValue(Beliefs beliefs, GridOptions options, CancellationToken cancellation)
     {
-        var (sweep, hasFixedPoints) = Method(beliefs, options);
-        return sweep(new GridRun(model, model.Grid, options, cancellation) { HasFixedPoints = hasFixedPoints }).StartValue;
+        var (sweep, isConsistent, hasFixedPoints) = Method(beliefs, options);
+        return sweep(
+            new GridRun(model, model.Grid, options, cancellation) { IsConsistent = isConsistent, HasFixedPoints = hasFixedPoints }
+        ).StartValue;
     }
 
     public GridResult Evaluate(IPolicy<TState, TAction> policy, GridOptions options, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(policy);
         GivenPolicy given = Given(policy);
-        GridAnswer Sweep(GridRun run) => GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), given), isConsistent: true);
-        return GridResult.Of(model, options, IsPersonal, Sweep, cancellation);
+        GridAnswer Sweep(GridRun run) => GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), given, SweepRole.Values));
+        return GridResult.Of(model, options, new(Sweep, IsConsistent: true, IsPersonal), cancellation);
     }
 
-    private (Func<GridRun, GridAnswer> Sweep, bool HasFixedPoints) Method(Beliefs beliefs, GridOptions options)
+    private GridMethod Method(Beliefs beliefs, GridOptions options)
     {
         ArgumentNullException.ThrowIfNull(beliefs);
         GivenPolicy? incumbents = options.InitialPolicy switch
@@ -83,32 +82,32 @@ internal sealed class GridSolver<TState, TAction>
             );
         }
         if (reasoning.Believed is null)
-            return (run => commits ? Precommitted(run, incumbents) : Naive(run, incumbents), IsPersonal);
+            return new(run => commits ? Precommitted(run, incumbents) : Naive(run, incumbents), IsConsistent: true, IsPersonal);
         if (reasoning.Believed == criterion)
-            return (run => Sophisticated(run, incumbents), IsPersonal);
+            return new(run => Sophisticated(run, incumbents), preferences.Geometric?.Beta == 1, IsPersonal);
         var imagined = reasoning.Believed.Bind<TState, TAction>(model.Horizon);
-        return (run => Mistaken(run, imagined, commits, incumbents), IsPersonal || imagined.IsPersonal);
+        return new(
+            run => Mistaken(run, imagined, commits, incumbents),
+            commits || imagined.Geometric?.Beta == 1,
+            IsPersonal || imagined.IsPersonal
+        );
     }
 
-    private GridAnswer Sophisticated(GridRun run, GivenPolicy? incumbents)
-    {
-        GridValuation own = Valuation(run);
-        return GridAnswer.Of(run, GridSweep.Solve(run, own, incumbents), own.IsConsistent);
-    }
+    private GridAnswer Sophisticated(GridRun run, GivenPolicy? incumbents) =>
+        GridAnswer.Of(run, GridSweep.Solve(run, Valuation(run), incumbents));
 
     /// <summary>Each self responds to the equilibrium of the criterion that it believes the later ones to have.</summary>
     private GridAnswer Mistaken(GridRun run, Preferences<TState, TAction> believed, bool commits, GivenPolicy? incumbents)
     {
         GridValuation own = Valuation(run);
-        GridValuation ofLater = Valuation(run, believed);
         var imaginedPolicy = new PolicyLine[model.Horizon][][];
-        IEnumerable<GridStage> imagined = GridSweep.Solve(run, ofLater, incumbents);
+        IEnumerable<GridStage> imagined = GridSweep.Solve(run, Valuation(run, believed), incumbents);
 
         // Under β-δ with one δ, the long-run value of the imagined behaviour serves the real self too.
         bool sharesRows = believed.Geometric is { } other && other.Delta == preferences.Geometric?.Delta;
         IEnumerable<GridStage> perceived = sharesRows
             ? imagined
-            : GridSweep.Evaluate(run, own, imagined.Select(stage => stage.Selves));
+            : GridSweep.Evaluate(run, own, imagined.Select(stage => stage.Selves), SweepRole.Informs);
         SelfLine[][] Decide(GridStage stage)
         {
             if (commits && stage.Period.Time > 0)
@@ -117,20 +116,14 @@ internal sealed class GridSolver<TState, TAction>
             return GridSelves.Respond(stage.Period, own, incumbents, mayRipple: false);
         }
 
-        IEnumerable<GridStage> real = GridSweep.Evaluate(run, own, perceived.Select(Decide));
-        return commits
-            ? GridAnswer.Of(run, real, isConsistent: true)
-            : GridAnswer.Of(run, real, ofLater.IsConsistent, (_, _) => imaginedPolicy);
+        IEnumerable<GridStage> real = GridSweep.Evaluate(run, own, perceived.Select(Decide), SweepRole.Values);
+        return commits ? GridAnswer.Of(run, real) : GridAnswer.Of(run, real, (_, _) => imaginedPolicy);
     }
 
     private GridAnswer Precommitted(GridRun run, GivenPolicy? incumbents)
     {
         IEnumerable<GridStage> plan = GridSweep.Solve(run, PlannerAt(run, 0, model.Starts[0].Value), incumbents);
-        return GridAnswer.Of(
-            run,
-            GridSweep.Evaluate(run, Valuation(run), plan.Select(stage => stage.Selves)),
-            isConsistent: true
-        );
+        return GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), plan.Select(stage => stage.Selves), SweepRole.Values));
     }
 
     /// <summary>Each self takes the first step of a plan of its own. Under discounting, the selves of one time share it.</summary>
@@ -162,7 +155,7 @@ internal sealed class GridSolver<TState, TAction>
             [.. new PolicyLine[time][][], .. Plan(run.Afterwards(), time, site).Select(stage => stage.Policy).Reverse()];
 
         var decided = Enumerable.Range(0, model.Horizon).Reverse().Select(Decide);
-        return GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), decided), isConsistent: true, Expected);
+        return GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), decided, SweepRole.Values), Expected);
     }
 
     private GridValuation Valuation(GridRun run, Preferences<TState, TAction> of) =>

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -38,11 +36,12 @@ internal sealed class AmountSearch
         this.q = q;
         this.scan = scan;
         this.line = line;
+        int stride = points == period.Run.SparseAlong.Points ? period.Run.Stride : 1;
         bool isOfLotteries = period.Valuation.KeepsLotteries;
         scanInterval =
             isOfLotteries ? period.Run.Options.ScanInterval ?? Math.Max(period.Run.ScanInterval, ScanIntervalOfLotteries)
             : q.MayHaveClosePeaks ? 1
-            : period.Run.ScanInterval;
+            : period.Run.ScanInterval / stride;
         tolerance = period.MayRipple && !isOfLotteries ? ToleranceIfRipplesGrow : ToleranceIfConsistent;
         Monotone = q.MayHaveClosePeaks ? MonotoneSearch.IfItHolds(period, q, line, points) : null;
     }
@@ -53,15 +52,13 @@ internal sealed class AmountSearch
     public List<GridNode> Along(double[] points, GridWorker team)
     {
         int[] anchors = Anchors(points.Length);
-        List<GridNode> nodes = Mesh.Blank(points.Length);
+        List<GridNode> nodes = team.BorrowNodes(points.Length);
         GridNode unknown = GridNode.DeadEnd(double.NaN);
         team.For(anchors.Length, (worker, i) =>
-            CollectionsMarshal.AsSpan(nodes)[anchors[i]] = Between(points[anchors[i]], unknown, unknown, worker)
+            Mesh.Span(nodes)[anchors[i]] = Between(points[anchors[i]], unknown, unknown, worker)
         );
         if (anchors.Length < points.Length)
-            team.For(anchors.Length - 1, (worker, i) =>
-                Fill(CollectionsMarshal.AsSpan(nodes), points, anchors[i], anchors[i + 1], worker)
-            );
+            team.For(anchors.Length - 1, (worker, i) => Fill(Mesh.Span(nodes), points, anchors[i], anchors[i + 1], worker));
         return nodes;
     }
 

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>The best responses along one line of the grid: the best amount under each option, and then the best option.</summary>
@@ -56,10 +54,8 @@ internal sealed class BestResponses
     /// <summary>The finished line. Between selves on a lattice, it has every switch from one of its points to another.</summary>
     public SelfLine ToSelves()
     {
-        SelfLine selves = SelfLine.Of(CollectionsMarshal.AsSpan(Nodes), run.Options.LinearInterpolation);
-        return Array.Exists(selves.Policy.Regimes, regime => regime.Binding == Binding.Lattice)
-            ? UpperEnvelope.Complete(selves, Nodes, option => searches[option].Monotone!)
-            : selves;
+        SelfLine selves = SelfLine.Of(Mesh.Span(Nodes), run.Options.LinearInterpolation);
+        return selves.Policy.HasLattice ? UpperEnvelope.Complete(selves, Nodes, option => searches[option].Monotone!) : selves;
     }
 
     private static GridNode Better(GridNode best, GridNode other) => Candidate.Beats(other.Value, best.Value) ? other : best;

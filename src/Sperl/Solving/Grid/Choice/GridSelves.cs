@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>The policy that a user supplies, in the solver's numbers. It is null where that policy has no action.</summary>
@@ -42,17 +40,36 @@ internal static class GridSelves
             var scan = new GlobalSearch(period, q, incumbents);
             Func<double, double>? narrowest =
                 mayRipple && !run.HasFixedPoints && q.Any(option => option.IsDear) ? Narrowest(period, status, scan, team) : null;
-            double[] points = narrowest is null ? axis.Points : Mesh.Thin(axis.Points, narrowest);
+            bool skips =
+                run.Stride > 1
+                && !mayRipple
+                && !scan.NeedsIncumbent
+                && q is [{ MayHaveClosePeaks: false }]
+                && axis == run.Grid.Along;
+            double[] points =
+                skips ? run.SparseAlong.Points
+                : narrowest is null ? axis.Points
+                : Mesh.Thin(axis.Points, narrowest);
 
             var lines = team.Divide(run.Grid.Lines, (worker, line) =>
             {
                 var responses = new BestResponses(period, q, scan, line, points, worker);
-                Mesh.Adapt(run, responses.Nodes, responses.Between, tolerance, narrowest, worker, mostAdded);
+                if (skips)
+                    new SkippedPoints(run, period.Time, q[0], line).AddFailing(responses.Nodes, responses.Between, worker);
+                Mesh.Adapt(
+                    run,
+                    responses.Nodes,
+                    responses.Between,
+                    new(tolerance, run.FavoursSpeed && !mayRipple, narrowest, mostAdded),
+                    worker
+                );
                 return responses;
             });
             if (mayRipple)
                 PolicySmoothing.Apply(run, Array.ConvertAll(lines, line => line.Nodes), points, q, team);
-            return Array.ConvertAll(lines, line => line.ToSelves());
+            SelfLine[] selves = Array.ConvertAll(lines, line => line.ToSelves());
+            team.Recycle(lines[0].Nodes);
+            return selves;
         });
     }
 
@@ -85,8 +102,8 @@ internal static class GridSelves
             {
                 GridNode At(double x, GridWorker worker) => rule(run.Grid.At(line, x), worker);
                 List<GridNode> nodes = [.. inner.Map(points.Length, (worker, i) => At(points[i], worker))];
-                Mesh.Adapt(run, nodes, (x, in _, in _, worker) => At(x, worker), run.MeshTolerance, narrowest: null, inner);
-                return SelfLine.Of(CollectionsMarshal.AsSpan(nodes), run.Options.LinearInterpolation);
+                Mesh.Adapt(run, nodes, (x, in _, in _, worker) => At(x, worker), new(run.MeshTolerance), inner);
+                return SelfLine.Of(Mesh.Span(nodes), run.Options.LinearInterpolation);
             });
         });
 

@@ -6,16 +6,22 @@ namespace Sperl;
 /// are equally good, unless one between them is better there.
 /// </summary>
 /// <remarks>
-/// A switch is stored as two points with no number between them, so that linear interpolation keeps its jump sharp. Blurring
-/// the jumps would lower savings by about 1 % for each 0.005 of blur, in the Markov income model.
+/// A switch is stored as two points with no number between them, so that linear interpolation keeps its jump sharp. Blurred
+/// jumps would bias savings downward, by 1 to 5 % in the Markov income model.
 /// </remarks>
 internal sealed class UpperEnvelope
 {
-    // A switch is located well enough once the two choices differ by this share of what they do over the cell. By trial.
-    private const double Tolerance = 0.05;
+    // A switch is located well enough once the two choices differ by this share of what they do over the cell. Earlier selves
+    // exploit any error here, so it must be well below a step of the lattice.
+    private const double Tolerance = 0.002;
 
     // Enough halvings to find where a choice comes within the bounds.
     private const int MostSteps = 24;
+
+    // Between switches, the amount changes by at most this share from one point to the next. Linear interpolation of a concave
+    // reward then errs by about 1e-4 of it, which is less than the steps of the lattice do.
+    private const double LargestChange = 0.02;
+    private const int MostPointsBetween = 64;
 
     private readonly List<double> points = [];
     private readonly List<double> amounts = [];
@@ -28,7 +34,11 @@ internal sealed class UpperEnvelope
         for (int i = 0; i < nodes.Count; i++)
         {
             GridNode node = nodes[i];
-            envelope.Add(node.X, new(node.Amount, node.Value));
+            bool followsLattice = i > 0 && nodes[i - 1].Regime.Binding == Binding.Lattice && !nodes[i - 1].HasBreak;
+            if (followsLattice)
+                envelope.ExtendTo(node.X, new(node.Amount, node.Value));
+            else
+                envelope.Add(node.X, new(node.Amount, node.Value));
             if (node.Regime.Binding != Binding.Lattice || node.HasBreak || i + 1 == nodes.Count)
                 continue;
             MonotoneSearch search = searchOf(node.Regime.Option);
@@ -47,6 +57,22 @@ internal sealed class UpperEnvelope
         points.Add(x);
         amounts.Add(choice.Action);
         values.Add(choice.Value);
+    }
+
+    /// <summary>Adds the end of a stretch without a switch, and points along it.</summary>
+    private void ExtendTo(double x, Candidate choice)
+    {
+        var (from, amount, value) = (points[^1], amounts[^1], values[^1]);
+        double change = Math.Abs(choice.Action - amount) / Math.Max(Math.Abs(choice.Action), Math.Abs(amount));
+        int steps = (int)Math.Min(Math.Ceiling(change / LargestChange), MostPointsBetween);
+        for (int step = 1; step < steps; step++)
+        {
+            double share = (double)step / steps;
+            double between = from + share * (x - from);
+            if (between > points[^1] && between < x)
+                Add(between, new(amount + share * (choice.Action - amount), value + share * (choice.Value - value)));
+        }
+        Add(x, choice);
     }
 
     private void AddSwitches(MonotoneSearch search, in Self left, in Self right, int stepsLeft)
@@ -83,7 +109,7 @@ internal sealed class UpperEnvelope
         }
         else if (double.IsFinite(gap))
         {
-            Add(x, below);
+            ExtendTo(x, below);
             Add(Math.BitIncrement(x), above);
         }
     }

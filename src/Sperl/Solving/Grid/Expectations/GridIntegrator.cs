@@ -3,15 +3,26 @@ namespace Sperl;
 /// <summary>Takes expectations of the future in one period, by one rule for each shock.</summary>
 /// <param name="Run">The model and the grid.</param>
 /// <param name="Valuation">What the rows mean.</param>
+/// <param name="Role">What the expectations are for.</param>
 /// <param name="Time">The period.</param>
 /// <param name="Future">The rows of the next.</param>
 /// <param name="Resolution">How finely the shocks are integrated.</param>
-internal sealed record GridIntegrator(GridRun Run, GridValuation Valuation, int Time, GridFuture Future, Resolution Resolution)
+internal sealed record GridIntegrator(
+    GridRun Run,
+    GridValuation Valuation,
+    SweepRole Role,
+    int Time,
+    GridFuture Future,
+    Resolution Resolution
+)
 {
     /// <summary>The same by the starting rules.</summary>
-    public GridIntegrator Coarsest => field ??= new(Run, Valuation, Time, Future, Resolution: default);
+    public GridIntegrator Coarsest => field ??= new(Run, Valuation, Role, Time, Future, Resolution: default);
 
     public GridDynamics Model => Run.Model;
+
+    /// <summary>Whether selves who disagree with earlier ones choose by these values, so that errors grow.</summary>
+    public bool MayRipple => Role == SweepRole.Solves && !Valuation.IsConsistent;
 
     /// <summary>Lists the outcomes of an action.</summary>
     public void Fill(in GridSite site, GridChoice choice, GridLottery lottery)

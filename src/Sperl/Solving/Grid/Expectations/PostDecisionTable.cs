@@ -16,6 +16,9 @@ internal sealed class PostDecisionTable
     private readonly int mainColumn;
     private readonly bool[] isOnLattice;
 
+    // The main column, if it is one spline. Most of a solve's look-ups take this short way.
+    private readonly Spline? unbroken;
+
     /// <param name="split">Leads from an amount to a position.</param>
     /// <param name="along">The points of the first variable that the lines started from.</param>
     /// <param name="across">The second variable, if there is one.</param>
@@ -38,6 +41,7 @@ internal sealed class PostDecisionTable
         );
         if (across is null && integrator.Valuation is DiscountedValuation)
         {
+            unbroken = lines[0].Curve.Unbroken(mainColumn);
             Along = (lines[0].Points, lines[0].Columns[mainColumn]);
             IsConcave = isOnLattice.Length == 0 && Concavity.Holds(lines[0].Points, lines[0].Columns[mainColumn]);
         }
@@ -61,10 +65,12 @@ internal sealed class PostDecisionTable
         && after.X <= last + slack
         && (across is null ? double.IsNaN(after.Y) : after.Y >= across.First && after.Y <= across.Last);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(int column, in PostDecision after) => rows.At(column, double.ClampNative(after.X, first, last), after.Y);
 
-    public double MainAt(in PostDecision after) => At(mainColumn, after);
+    /// <summary>The column that selves choose by.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double MainAt(in PostDecision after) =>
+        unbroken is not null ? unbroken.At(double.ClampNative(after.X, first, last)) : At(mainColumn, after);
 
     /// <summary>Lists the one outcome that a decision has before chance moves.</summary>
     public void Fill(GridLottery lottery, in PostDecision after)

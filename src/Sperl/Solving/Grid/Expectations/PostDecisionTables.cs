@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>Builds a period's tables of expectations, for the options whose step splits and where a table pays.</summary>
@@ -9,7 +7,12 @@ internal sealed class PostDecisionTables
     private const int FewOutcomes = 6;
 
     // A cell on a lattice has at least this many steps, so that a grid that crowds toward 0 gets a lattice that does too.
-    private const int FewestStepsPerCell = 8;
+    private const int FewestStepsPerCell = 2;
+
+    // The tolerance of a table's mesh, against that of the selves. Actions follow its slopes, which are less accurate than its
+    // values. A large model saves time where only values count. By trial.
+    private const double ToleranceForSlopes = 0.5;
+    private const double ToleranceForValues = 15;
 
     private readonly GridIntegrator integrator;
     private readonly StepSplit split;
@@ -33,7 +36,7 @@ internal sealed class PostDecisionTables
     }
 
     /// <summary>The tables by status and option. Where one is null, each action is integrated directly.</summary>
-    public static PostDecisionTable?[][] Build(GridIntegrator integrator, bool mayRipple)
+    public static PostDecisionTable?[][] Build(GridIntegrator integrator)
     {
         GridDynamics model = integrator.Model;
         var tables = new PostDecisionTable?[model.Statuses][];
@@ -44,7 +47,7 @@ internal sealed class PostDecisionTables
             tables[status] = new PostDecisionTable?[options.Length];
             for (int option = 0; option < options.Length; option++)
             {
-                if (Pays(integrator, options[option], mayRipple))
+                if (Pays(integrator, options[option]))
                     wanted.Add(new(status, option, options[option]));
             }
         }
@@ -68,7 +71,7 @@ internal sealed class PostDecisionTables
         return tables;
     }
 
-    private static bool Pays(GridIntegrator integrator, (GridBranch Value, double Probability)[] risk, bool mayRipple)
+    private static bool Pays(GridIntegrator integrator, (GridBranch Value, double Probability)[] risk)
     {
         if (integrator.Valuation.IsPersonal || integrator.Valuation.KeepsLotteries)
             return false;
@@ -79,7 +82,7 @@ internal sealed class PostDecisionTables
             outcomes += branch.Shock.Rule(integrator.Resolution).Values.Length;
 
         // A concave future has no jumps to blur, and unless ripples grow, a table's own small errors do no harm.
-        bool isBenign = integrator.Future.IsConcave && !mayRipple;
+        bool isBenign = integrator.Future.IsConcave && !integrator.MayRipple;
         return integrator.Model.IsSplit
             ? outcomes > FewOutcomes || (outcomes > 1 && isBenign)
             : outcomes > FewOutcomes && (isBenign || !integrator.Resolution.IsCoarsest || AllHaveDensity(risk));
@@ -91,7 +94,7 @@ internal sealed class PostDecisionTables
     /// <summary>The table over the positions that choices reach, or null if they reach too little to tabulate.</summary>
     private PostDecisionTable? Over((double Low, double High)[] reach, GridWorker team)
     {
-        if (TableGrid.Of(integrator.Run, reach, split, risk) is not var (along, across, narrowest))
+        if (TableGrid.Of(integrator, reach, split, risk) is not var (along, across, narrowest))
             return null;
         var lines = team.Divide(across?.Points.Length ?? 1, (worker, line) =>
             LineAt(across?.Points[line] ?? double.NaN, along, narrowest, worker)
@@ -109,14 +112,24 @@ internal sealed class PostDecisionTables
             means.Expect(mixture, split, x, y, worker.Lottery, row);
             return GridNode.OfValue(x, row[mainColumn], hasLattice && LeadsToJagged(x));
         }
-        List<GridNode> nodes = Mesh.Blank(along.Length);
-        team.For(along.Length, (worker, i) => CollectionsMarshal.AsSpan(nodes)[i] = NodeAt(along[i], worker));
-        Mesh.Adapt(run, nodes, (x, in _, in _, worker) => NodeAt(x, worker), run.MeshTolerance / 2, narrowest, team);
+        List<GridNode> nodes = team.BorrowNodes(along.Length);
+        team.For(along.Length, (worker, i) => Mesh.Span(nodes)[i] = NodeAt(along[i], worker));
+        double tolerance =
+            run.MeshTolerance
+            * (integrator.Role == SweepRole.Values && run.FavoursSpeed ? ToleranceForValues : ToleranceForSlopes);
+        Mesh.Adapt(
+            run,
+            nodes,
+            (x, in _, in _, worker) => NodeAt(x, worker),
+            new(tolerance, run.FavoursSpeed && !integrator.MayRipple, narrowest),
+            team
+        );
 
-        var (points, values, breaks) = GridNode.Columns(CollectionsMarshal.AsSpan(nodes));
+        var (points, values, breaks) = GridNode.Columns(Mesh.Span(nodes));
         bool[] isOnLattice = [];
         if (hasLattice && nodes.Exists(node => node.Regime.Binding == Binding.Lattice))
             (points, isOnLattice) = WithLattice(nodes);
+        team.Recycle(nodes);
         double[][] columns = width == 1 && points.Length == values.Length ? [values] : Columns(points, y, team);
         Interpolation InterpolationAt(double x) =>
             isOnLattice.Length > 0 && isOnLattice[Array.BinarySearch(points, x)] ? Interpolation.Linear : run.Interpolation;
@@ -142,13 +155,13 @@ internal sealed class PostDecisionTables
         {
             bool isJagged = nodes[i].Regime.Binding == Binding.Lattice;
             double cell = isJagged && !nodes[i].HasBreak && i + 1 < nodes.Count ? nodes[i + 1].X - nodes[i].X : 0;
-            int steps =
-                cell < step / FewestStepsPerCell && cell < 1e-6 * Math.Abs(nodes[i].X) || cell == 0
-                    ? 1
-                    : Math.Max(FewestStepsPerCell / run.Looseness, (int)Math.Ceiling(cell / step));
+            int steps = cell > 0 ? Math.Max((int)Math.Ceiling(cell / step), FewestStepsPerCell / run.Looseness) : 1;
             for (int k = 0; k < steps; k++)
             {
-                points.Add(nodes[i].X + cell * k / steps);
+                double x = nodes[i].X + cell * k / steps;
+                if (k > 0 && !(x > points[^1] && x < nodes[i + 1].X))
+                    continue;
+                points.Add(x);
                 isOnLattice.Add(isJagged);
             }
         }

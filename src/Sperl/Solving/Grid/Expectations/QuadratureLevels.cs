@@ -41,7 +41,7 @@ internal static class QuadratureLevels
     private const int SelvesForLead = 3;
 
     /// <summary>The integrator that the period needs, from the one with the starting rules.</summary>
-    public static GridIntegrator Refine(GridIntegrator coarsest, bool mayRipple)
+    public static GridIntegrator Refine(GridIntegrator coarsest)
     {
         GridRun run = coarsest.Run;
         List<Shock> shocks = ShocksOf(coarsest);
@@ -55,8 +55,8 @@ internal static class QuadratureLevels
         ];
 
         // A rule that is this fine for another reason is seldom too coarse, so fewer trials do.
-        var trials = new QuadratureTrials(coarsest, areFew: mayRipple && coarsest.Future.HasBreaks);
-        Resolution resolution = Least(coarsest, shocks, finest, mayRipple);
+        var trials = new QuadratureTrials(coarsest, areFew: coarsest.MayRipple && coarsest.Future.HasBreaks);
+        Resolution resolution = Least(coarsest, shocks, finest);
         double[][] current = trials.Measure(resolution);
         var (tolerance, mostOutcomes) = coarsest.Valuation.KeepsLotteries
             ? (ToleranceOfLotteries, MostOutcomesOfLotteries)
@@ -104,11 +104,11 @@ internal static class QuadratureLevels
     }
 
     /// <summary>Where the search starts: one level below the next period's, and fine enough for the future's breaks.</summary>
-    private static Resolution Least(GridIntegrator coarsest, List<Shock> shocks, int[] finest, bool mayRipple)
+    private static Resolution Least(GridIntegrator coarsest, List<Shock> shocks, int[] finest)
     {
         int acrossBreaks =
             !coarsest.Future.HasBreaks ? 0
-            : !mayRipple || coarsest.Valuation.KeepsLotteries ? LevelAcrossBreaks
+            : !coarsest.MayRipple || coarsest.Valuation.KeepsLotteries ? LevelAcrossBreaks
             : LevelIfRipplesGrow - (coarsest.Run.IsRough ? 1 : 0);
         var resolution = new Resolution { Lead = Lead(coarsest, shocks) };
         for (int factor = 0; factor < finest.Length; factor++)

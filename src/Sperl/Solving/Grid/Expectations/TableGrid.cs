@@ -20,13 +20,16 @@ internal sealed record TableGrid(double[] Along, Axis? Across, Func<double, doub
 
     /// <summary>The grid over this reach of each variable, or null if it is too short.</summary>
     public static TableGrid? Of(
-        GridRun run,
+        GridIntegrator integrator,
         (double Low, double High)[] reach,
         StepSplit split,
         (GridBranch Value, double Probability)[] risk
     )
     {
-        double[] PointsOf(int variable) => Points(run.TableAxes[Math.Min(variable, run.TableAxes.Length - 1)], reach[variable]);
+        // A concave future has no narrow features that few points could miss.
+        GridRun run = integrator.Run;
+        bool isSparse = integrator.Role == SweepRole.Values || (integrator.Future.IsConcave && !integrator.MayRipple);
+        double[] PointsOf(int variable) => Points(run.TableAxis(variable, isSparse), reach[variable]);
         if (reach.Length == 0 || PointsOf(0) is not { Length: >= FewestPoints } along)
             return null;
         if (reach.Length == 2)

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -33,7 +31,7 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
     // A new node this close to an old one, as a share of the cell, would only add noise to the slopes.
     private const double TooClose = 0.05;
 
-    private ReadOnlySpan<GridNode> Nodes => CollectionsMarshal.AsSpan(nodes);
+    private ReadOnlySpan<GridNode> Nodes => Mesh.Span(nodes);
 
     public bool IsSuspect(int cell) =>
         Nodes[cell].Regime != Nodes[cell + 1].Regime || (seeksJumps && !Nodes[cell].IsSearched && Suspicion(cell) is not null);
@@ -136,26 +134,33 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
     /// <summary>By how much the better of the two sides fails to predict a cell's change, and the gentler of their slopes.</summary>
     private (double Miss, double Trend) Surprise(int cell, bool ofAmount)
     {
-        double Slope(int i) => Rise(Nodes[i], Nodes[i + 1], ofAmount) / (Nodes[i + 1].X - Nodes[i].X);
-        double Centre(int i) => (Nodes[i].X + Nodes[i + 1].X) / 2;
-        bool IsWhole(int i) => i >= 0 && i + 1 < nodes.Count && !Nodes[i].HasBreak && Nodes[i].Regime == Nodes[i + 1].Regime;
+        ReadOnlySpan<GridNode> line = Nodes;
+        static double Slope(ReadOnlySpan<GridNode> line, int i, bool ofAmount) =>
+            Rise(line[i], line[i + 1], ofAmount) / (line[i + 1].X - line[i].X);
+        static double Centre(ReadOnlySpan<GridNode> line, int i) => (line[i].X + line[i + 1].X) / 2;
+        static bool IsWhole(ReadOnlySpan<GridNode> line, int i) =>
+            i >= 0 && i + 1 < line.Length && !line[i].HasBreak && line[i].Regime == line[i + 1].Regime;
 
-        double own = Slope(cell);
+        double own = Slope(line, cell, ofAmount);
         double miss = double.PositiveInfinity;
-        double? trend = null;
-        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
+        double trend = double.NaN;
+        for (int side = -1; side <= 1; side += 2)
         {
             int near = cell + side;
-            if (!IsWhole(near))
+            if (!IsWhole(line, near))
                 continue;
-            double slope = Slope(near);
-            if (trend is null || Math.Abs(slope) < Math.Abs(trend.Value))
+            double slope = Slope(line, near, ofAmount);
+            if (!(Math.Abs(slope) >= Math.Abs(trend)))
                 trend = slope;
-            if (IsWhole(near + side))
-                slope += (slope - Slope(near + side)) * (Centre(cell) - Centre(near)) / (Centre(near) - Centre(near + side));
-            miss = Math.Min(miss, Math.Abs(own - slope));
+            if (IsWhole(line, near + side))
+            {
+                double onward = (Centre(line, cell) - Centre(line, near)) / (Centre(line, near) - Centre(line, near + side));
+                slope += (slope - Slope(line, near + side, ofAmount)) * onward;
+            }
+            miss = double.MinNative(miss, Math.Abs(own - slope));
         }
-        return ((trend is null ? Math.Abs(own) : miss) * (Nodes[cell + 1].X - Nodes[cell].X), trend ?? 0);
+        double width = line[cell + 1].X - line[cell].X;
+        return double.IsNaN(trend) ? (Math.Abs(own) * width, 0) : (miss * width, trend);
     }
 
     private static double Rise(in GridNode from, in GridNode to, bool ofAmount) =>

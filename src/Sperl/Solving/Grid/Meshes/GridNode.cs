@@ -10,7 +10,6 @@ internal readonly struct GridNode
 {
     private readonly int option;
     private readonly Binding binding;
-    private readonly bool isDeadEnd;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public GridNode(double x, int option, Candidate choice, (double Low, double High) bounds, bool isOnLattice = false)
@@ -20,8 +19,8 @@ internal readonly struct GridNode
         Value = choice.Value;
         (Low, High) = bounds;
         IsAtCliff = choice.Cliff != Cliff.None;
-        isDeadEnd = choice.Value == double.NegativeInfinity;
-        this.option = option;
+        bool isDeadEnd = choice.Value == double.NegativeInfinity;
+        this.option = isDeadEnd ? Regime.DeadEnd.Option : option;
         binding =
             isDeadEnd ? Binding.None
             : Amount == Low ? Binding.Low
@@ -57,9 +56,9 @@ internal readonly struct GridNode
     /// <summary>Whether the cell up to the next node has been searched for a jump in vain.</summary>
     public bool IsSearched { get; init; }
 
-    public Regime Regime => isDeadEnd ? Regime.DeadEnd : new(option, binding);
+    public Regime Regime => new(option, binding);
 
-    public GridChoice Choice => new(option, Amount);
+    public GridChoice Choice => new(Math.Max(option, 0), Amount);
 
     public bool HasBreak => !double.IsNaN(Break);
 

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -8,11 +6,23 @@ namespace Sperl;
 /// </summary>
 /// <param name="Tolerance">The largest disagreement that a cell may keep.</param>
 /// <param name="LargestAmount">For the scale of an amount.</param>
+/// <param name="TrustsCubics">Whether to excuse the part of the disagreement that the cubics around a cell agree on.</param>
 /// <param name="PowerLaw">Straightens the values first, if they follow one.</param>
-internal readonly record struct InterpolationError(double Tolerance, double LargestAmount, PowerTransform? PowerLaw)
+internal readonly record struct InterpolationError(
+    double Tolerance,
+    double LargestAmount,
+    bool TrustsCubics,
+    PowerTransform? PowerLaw = null
+)
 {
     // An error in the amount counts this much more than one in the value. By trial.
     private const double AmountWeight = 5;
+
+    // At a kink a cubic is no better than a parabola, and the errors of several periods add up. By trial.
+    private const double KinkWeight = 2;
+
+    // The outermost cell of a piece has neighbours on one side only, which makes its cubic this much worse. By trial.
+    private const double EdgeWeight = 4;
 
     // Widths and changes in value below this share of their own size are mostly rounding.
     private const double Negligible = 1e-9;
@@ -38,25 +48,51 @@ internal readonly record struct InterpolationError(double Tolerance, double Larg
         if (first < 0)
             return 1;
 
+        double edge = cell == first + 1 ? 1 : EdgeWeight;
         ReadOnlySpan<GridNode> four = nodes.Slice(first, 4);
-        var stencil = new Stencil(four[0].X, four[1].X, four[2].X, four[3].X);
-        var (gap, steepest) = PowerLaw is { } law
-            ? stencil.Compare(
+        var stencil = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
+        var (gap, slope) = PowerLaw is { } law
+            ? stencil.CompareParabolas(
                 law.Apply(four[0].Value),
                 law.Apply(four[1].Value),
                 law.Apply(four[2].Value),
                 law.Apply(four[3].Value)
             )
-            : stencil.Compare(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
+            : stencil.CompareParabolas(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
         double size = Math.Abs(PowerLaw?.Apply(left.Value) ?? left.Value);
-        double ofValue = gap * width * width / (steepest * width + Negligible * size + Rounding.Tiny);
+        double ofValue = gap * width * width / (slope * width + Negligible * size + Rounding.Tiny);
         if (double.IsNaN(ofValue))
             return 1;
+        if (TrustsCubics && KinkWeight * edge * ofValue > Tolerance)
+            ofValue *= edge * ShareUnexplained(nodes, first, ofAmount: false);
         if (left.Regime.IsAtBound)
             return ofValue;
-        double amountGap = stencil.Compare(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount).Gap;
+
+        double amountGap = stencil.CompareParabolas(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount).Gap;
         double ofAmount = AmountWeight * amountGap * width * width / left.Scale(LargestAmount);
+        if (TrustsCubics && KinkWeight * edge * ofAmount > Tolerance)
+            ofAmount *= edge * ShareUnexplained(nodes, first, ofAmount: true);
         return ofAmount > ofValue ? ofAmount : ofValue;
+    }
+
+    /// <summary>
+    /// By what share the cubic term of four nodes differs from that of the fours next to them. It is small where the
+    /// function is smooth, and at its limit at a kink.
+    /// </summary>
+    private static double ShareUnexplained(ReadOnlySpan<GridNode> nodes, int first, bool ofAmount)
+    {
+        static double CubicTerm(ReadOnlySpan<GridNode> four, bool ofAmount)
+        {
+            var points = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
+            return ofAmount
+                ? points.Through(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount).Leading
+                : points.Through(four[0].Value, four[1].Value, four[2].Value, four[3].Value).Leading;
+        }
+        double own = CubicTerm(nodes[first..], ofAmount);
+        double below = first > 0 && !nodes[first - 1].HasBreak ? CubicTerm(nodes[(first - 1)..], ofAmount) : double.NaN;
+        double above =
+            first + 4 < nodes.Length && !nodes[first + 3].HasBreak ? CubicTerm(nodes[(first + 1)..], ofAmount) : double.NaN;
+        return double.MinNumber(KinkWeight, double.MaxNumber(Math.Abs(below / own - 1), Math.Abs(above / own - 1)));
     }
 
     /// <summary>The first of four nodes around a cell with no break between them, or −1 if the piece has fewer.</summary>
@@ -69,26 +105,5 @@ internal readonly record struct InterpolationError(double Tolerance, double Larg
         while (last - first < 3 && first > 0 && !nodes[first - 1].HasBreak)
             first--;
         return last - first < 3 ? -1 : first;
-    }
-
-    /// <summary>Four points, as the reciprocals of the distances that divided differences need.</summary>
-    private readonly struct Stencil(double a, double b, double c, double d)
-    {
-        private readonly double ab = 1 / (b - a);
-        private readonly double bc = 1 / (c - b);
-        private readonly double cd = 1 / (d - c);
-        private readonly double ac = 1 / (c - a);
-        private readonly double bd = 1 / (d - b);
-
-        /// <summary>The gap between the parabolas for a cell of width 1, and the size of the slope.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public (double Gap, double Steepest) Compare(double atA, double atB, double atC, double atD)
-        {
-            double first = (atB - atA) * ab;
-            double second = (atC - atB) * bc;
-            double third = (atD - atC) * cd;
-            double gap = (third - second) * bd - (second - first) * ac;
-            return (Math.Abs(gap) / 4, double.MaxNative(Math.Abs(second), double.MinNative(Math.Abs(first), Math.Abs(third))));
-        }
     }
 }

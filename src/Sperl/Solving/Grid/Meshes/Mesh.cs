@@ -2,6 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace Sperl;
 
+/// <summary>When a cell of a mesh is good enough.</summary>
+/// <param name="Tolerance">The largest <see cref="InterpolationError"/> that it may keep.</param>
+/// <param name="TrustsCubics">Whether only the error of cubics counts, and not that of parabolas, which is larger.</param>
+/// <param name="Narrowest">The width below which a cell at some place is not halved, if there is one.</param>
+/// <param name="MostAdded">Replaces the run's limit on the nodes that are added.</param>
+internal readonly record struct MeshAccuracy(double Tolerance, bool TrustsCubics = false, Func<double, double>? Narrowest = null, int? MostAdded = null);
+
 /// <summary>
 /// Adapts the nodes along a line. Only a cell that its neighbours predict poorly gets more work: it is searched for a break, and
 /// if it has none, it is halved.
@@ -36,13 +43,7 @@ internal sealed class Mesh
 
     private Span<GridNode> Nodes => CollectionsMarshal.AsSpan(nodes);
 
-    /// <summary>A list of so many nodes to fill in, with room for some more.</summary>
-    public static List<GridNode> Blank(int count)
-    {
-        var nodes = new List<GridNode>(count + count / 4 + 8);
-        CollectionsMarshal.SetCount(nodes, count);
-        return nodes;
-    }
+    public static Span<GridNode> Span(List<GridNode> nodes) => CollectionsMarshal.AsSpan(nodes);
 
     /// <summary>Leaves out points that lie too close, as long as a few dozen remain.</summary>
     public static double[] Thin(double[] points, Func<double, double> narrowest)
@@ -61,41 +62,31 @@ internal sealed class Mesh
     /// <param name="run">The budget.</param>
     /// <param name="nodes">The nodes at the given points.</param>
     /// <param name="decide">The node at any other place.</param>
-    /// <param name="tolerance">The largest <see cref="InterpolationError"/> that a cell may keep.</param>
-    /// <param name="narrowest">The width below which a cell at some place is not halved, if there is one.</param>
+    /// <param name="accuracy">When a cell is good enough.</param>
     /// <param name="team">Does the work.</param>
-    /// <param name="mostAdded">Replaces the run's limit on the nodes that are added.</param>
-    public static void Adapt(
-        GridRun run,
-        List<GridNode> nodes,
-        NodeBetween decide,
-        double tolerance,
-        Func<double, double>? narrowest,
-        GridWorker team,
-        int? mostAdded = null
-    )
+    public static void Adapt(GridRun run, List<GridNode> nodes, NodeBetween decide, MeshAccuracy accuracy, GridWorker team)
     {
         // Two or three points say nothing of how a function bends.
         int rounds = run.HasFixedPoints || nodes.Count < 4 ? 0 : Rounds;
-        var mesh = new Mesh(run, nodes, decide, team, mostAdded ?? run.MostAddedPoints);
-        var error = new InterpolationError(tolerance, mesh.largestAmount, PowerLaw: null);
+        var mesh = new Mesh(run, nodes, decide, team, accuracy.MostAdded ?? run.MostAddedPoints);
+        var error = new InterpolationError(accuracy.Tolerance, mesh.largestAmount, accuracy.TrustsCubics);
         List<int> poor = mesh.LocateBreaks(error.PoorCells(mesh.Nodes, 0, nodes.Count - 1, []), error);
         if (rounds > 0 && poor.Count > 0 && mesh.ExactPowerLaw() is { } law)
         {
-            error = error with { PowerLaw = law };
+            error = error with { PowerLaw = law, TrustsCubics = false };
             poor = error.PoorCells(mesh.Nodes, 0, nodes.Count - 1, []);
         }
         for (int round = 0; round < rounds && poor.Count > 0; round++)
-            poor = mesh.LocateBreaks(mesh.Halve(poor, error, narrowest), error);
+            poor = mesh.LocateBreaks(mesh.Halve(poor, error, accuracy.Narrowest), error);
     }
 
     /// <summary>Values that follow a power law are interpolated exactly, however sharply they bend.</summary>
     private PowerTransform? ExactPowerLaw()
     {
-        if (run.Interpolation != Interpolation.Straightened || nodes.Exists(node => node.HasBreak))
+        if (PowerLawFit.For(run.Interpolation) is not { } fit || nodes.Exists(node => node.HasBreak))
             return null;
         var (points, values, _) = GridNode.Columns(Nodes);
-        return PowerTransform.FitIfNeeded(points, values) is { IsExact: true } law ? law : null;
+        return fit.IfExact(points, values);
     }
 
     /// <summary>Searches those of the poor cells that may hold a break, and returns the cells that are poor afterwards.</summary>

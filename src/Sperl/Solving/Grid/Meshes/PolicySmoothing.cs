@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -82,7 +80,7 @@ internal sealed class PolicySmoothing
                     && double.IsFinite(q[node.Choice.Option].At(run.Grid.At(line, node.X), node.Amount, worker.Lottery))
                 )
                 {
-                    CollectionsMarshal.AsSpan(lines[line])[i] = node;
+                    Mesh.Span(lines[line])[i] = node;
                 }
             });
             return line;

@@ -65,7 +65,7 @@ internal sealed class AmountValues
             if (decision.Reward == double.NegativeInfinity)
                 return double.NegativeInfinity;
             if (separable.Covers(decision))
-                return Sum(decision.Reward, separable.At(column, decision));
+                return Sum(decision.Reward, separable.MainAt(decision));
         }
         return ByLottery(position, amount, lottery);
     }
@@ -83,7 +83,7 @@ internal sealed class AmountValues
     {
         if (separable?.Split.Choose(position, amount) is { } decision && separable.Covers(decision))
         {
-            double main = separable.At(column, decision);
+            double main = separable.MainAt(decision);
             for (int i = 0; i < row.Length; i++)
                 row[i] = ((DiscountedValuation)chooser).Carry(
                     integrator.Time,

@@ -33,13 +33,11 @@ internal sealed class GridFuture
     public bool IsJagged { get; }
 
     /// <summary>The future that these selves make, and what their choices are worth to them.</summary>
-    /// <param name="period">Their period.</param>
-    /// <param name="selves">By status and line.</param>
-    /// <param name="areOwnChoices">Whether they chose by the period's own valuation.</param>
-    public static (GridFuture Future, double[][][] Values) Carry(GridPeriod period, SelfLine[][] selves, bool areOwnChoices)
+    public static (GridFuture Future, double[][][] Values) Carry(GridPeriod period, SelfLine[][] selves)
     {
         // Where selves agree on a discounted sum, the row is the value that the search has already found.
-        bool rowIsValue = areOwnChoices && period.Valuation is DiscountedValuation { IsConsistent: true };
+        bool rowIsValue =
+            period.Integrator.Role == SweepRole.Solves && period.Valuation is DiscountedValuation { IsConsistent: true };
         (StatusRows Rows, double[][] Values) Status(GridWorker team, int status)
         {
             AmountValues[] q = period.Q(period.Valuation, status);
@@ -63,7 +61,7 @@ internal sealed class GridFuture
             bool isPlain = grid.Across is null && period.Valuation is DiscountedValuation && period.Time > 0;
             bool isConcave =
                 isPlain && Concavity.Holds(lines[0].Policy.Points, first[period.Valuation.MainColumn(period.Time - 1)]);
-            var jagged = isPlain ? JaggedStretch(lines[0].Policy, period.MayRipple) : null;
+            var jagged = isPlain ? JaggedStretch(lines[0].Policy, period) : null;
             return (new(rows, isConcave, jagged), [.. followed.Select(line => line.Values)]);
         }
         var all = period.Run.Team.Divide(selves.Length, Status);
@@ -111,13 +109,14 @@ internal sealed class GridFuture
     }
 
     /// <summary>From the first jump of a line to its last, if it is on a lattice already or its jumps have begun to multiply.</summary>
-    private static (double From, double To)? JaggedStretch(PolicyLine policy, bool mayRipple)
+    private static (double From, double To)? JaggedStretch(PolicyLine policy, GridPeriod period)
     {
-        bool hasLattice = Array.Exists(policy.Regimes, regime => regime.Binding == Binding.Lattice);
-        if (!hasLattice && !(mayRipple && policy.Breaks.Length > MostLocatedJumps))
+        if (!policy.HasLattice && !(period.MayRipple && policy.Breaks.Length > MostLocatedJumps))
             return null;
         var jumps = policy.Jumps().ToList();
-        return hasLattice || jumps.Count > MostLocatedJumps ? (jumps[0].From, jumps[^1].To) : null;
+        return !policy.HasLattice && jumps.Count <= MostLocatedJumps ? null
+            : period.Run.HasWholeLattice ? (double.NegativeInfinity, double.PositiveInfinity)
+            : (jumps[0].From, jumps[^1].To);
     }
 
     private sealed record StatusRows(Surface Rows, bool IsConcave, (double From, double To)? Jagged);

@@ -6,21 +6,15 @@ internal sealed class GridPeriod
     // By status and option, where the step splits.
     private readonly PostDecisionTable?[][] tables;
 
-    /// <param name="run">The model and the grid.</param>
-    /// <param name="valuation">What the rows mean.</param>
-    /// <param name="time">The period.</param>
-    /// <param name="future">The rows of the next.</param>
-    /// <param name="mayRipple">Whether selves who disagree with earlier ones choose by these values, so that errors grow.</param>
-    public GridPeriod(GridRun run, GridValuation valuation, int time, GridFuture future, bool mayRipple)
+    public GridPeriod(GridRun run, GridValuation valuation, SweepRole role, int time, GridFuture future)
     {
-        MayRipple = mayRipple;
-        Integrator = QuadratureLevels.Refine(new GridIntegrator(run, valuation, time, future, Resolution: default), mayRipple);
-        tables = PostDecisionTables.Build(Integrator, mayRipple);
+        Integrator = QuadratureLevels.Refine(new GridIntegrator(run, valuation, role, time, future, Resolution: default));
+        tables = PostDecisionTables.Build(Integrator);
     }
 
     public GridIntegrator Integrator { get; }
 
-    public bool MayRipple { get; }
+    public bool MayRipple => Integrator.MayRipple;
 
     public GridRun Run => Integrator.Run;
 

@@ -7,9 +7,11 @@ namespace Sperl;
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options, CancellationToken cancellation)
 {
-    // Scanning this many selves takes a few milliseconds. A larger model scans fewer of its selves, down to one in 16.
+    // Scanning this many selves takes a few milliseconds. A larger model scans fewer of its selves, down to one in 32,
+    // but at least eight on a line.
     private const double ScannedSelves = 10_000;
-    private const int WidestScanInterval = 16;
+    private const int WidestScanInterval = 32;
+    private const int FewestScans = 8;
 
     // The points of all the lattices of a sweep, and the limits for one. By trial on the Markov income model: the total takes a
     // few seconds and about 100 MB, and 2,000 points hold its mean savings within 2 %.
@@ -17,17 +19,23 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     private const int CoarsestLattice = 2000;
     private const int FinestLattice = 32_000;
 
-    // The points that may be added to a line, and to all the lines of a sweep. Without a density to smooth them, jumps need many.
-    private const int AddedWithDensity = 400;
-    private const int AddedWithoutDensity = 1200;
+    // The points that may be added to a line, at least and at most, and to all the lines of a sweep. By trial.
+    private const int FewestAdded = 400;
+    private const int MostAdded = 3000;
     private const double AddedInAll = 1_000_000;
 
-    // An axis with fewer points cannot be thinned for the rough solution, and one with this many is thinned twice.
+    // An axis with fewer points cannot be thinned for the rough solution.
     private const int FewestToThin = 16;
-    private const int FewestToThinTwice = 256;
+
+    // A large model solves at least this many points of a line at first, and this many for each self that scans. By trial.
+    private const int FewestSolved = 64;
+    private const int SolvedPerScan = 4;
+    private const int WidestStride = 4;
 
     // An expectation is smoother than what it averages, so its table starts from no more points than this. By trial.
     private const int MostTablePoints = 200;
+
+    private readonly Axis[] tableAxes = Array.ConvertAll(grid.Axes, ThinnedForTables);
 
     public GridDynamics Model => model;
 
@@ -37,7 +45,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
 
     public CancellationToken Cancellation => cancellation;
 
-    public GridWorker Team { get; private init; } = new(options.MaxThreads, cancellation);
+    public GridWorker Team { get; } = new(options.MaxThreads, cancellation);
 
     /// <summary>Whether this is the rougher second solution, from which the error of the first is estimated.</summary>
     public bool IsRough { get; private init; }
@@ -58,9 +66,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
         IsRough ? Math.Min(0.4 / grid.Along.Points.Length, 3e-3) : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
 
     public int MostAddedPoints { get; } =
-        grid.Across is null && !GridWalks.AlwaysHasDensity(model)
-            ? (int)Math.Clamp(AddedInAll / model.Horizon / model.Statuses, AddedWithDensity, AddedWithoutDensity)
-            : AddedWithDensity;
+        grid.Across is null ? (int)Math.Clamp(AddedInAll / model.Horizon / model.Statuses, FewestAdded, MostAdded) : FewestAdded;
 
     /// <summary>The rough solution scans other amounts, so that it does not miss the same peaks.</summary>
     public int ScanPoints => IsRough && options.ScanPoints > 16 ? 2 * options.ScanPoints / 3 : options.ScanPoints;
@@ -68,36 +74,56 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>One self in this many along a line scans all its amounts.</summary>
     public int ScanInterval { get; private init; } =
         options.ScanInterval
-        ?? (int)Math.Clamp((double)model.Horizon * model.Statuses * grid.Count / ScannedSelves, 1, WidestScanInterval);
+        ?? (int)
+            Math.Clamp(
+                (double)model.Horizon * model.Statuses * grid.Count / ScannedSelves,
+                1,
+                Math.Clamp(grid.Along.Points.Length / FewestScans, 1, WidestScanInterval)
+            );
 
     /// <summary>How many steps of a lattice span the reach of a post-decision variable.</summary>
     public int LatticeSteps =>
         (int)Math.Clamp(LatticePoints / model.Horizon / model.Statuses, CoarsestLattice, FinestLattice) / Looseness;
 
-    /// <summary>The points from which tables of expectations start.</summary>
-    public Axis[] TableAxes { get; } = Array.ConvertAll(grid.Axes, ThinnedForTables);
+    /// <summary>Whether the selves that others reckon with all agree, so that small errors stay small.</summary>
+    public bool IsConsistent { get; init; }
 
-    public Interpolation Interpolation => options.LinearInterpolation ? Interpolation.Linear : Interpolation.Straightened;
+    /// <summary>Whether the run gives up digits beyond the accuracy aimed at, which only a large model has reason to.</summary>
+    public bool FavoursSpeed => IsConsistent && ScanInterval >= 2 * SolvedPerScan;
+
+    /// <summary>Whether a line that is jagged anywhere is put on the lattice as a whole, and not only where its jumps are.</summary>
+    public bool HasWholeLattice { get; init; }
+
+    /// <summary>Where the model is smooth, one point in this many along a line is solved at first. It is a power of 2.</summary>
+    public int Stride =>
+        IsRough || HasFixedPoints || !FavoursSpeed
+            ? 1
+            : 1
+                << int.Log2(
+                    Math.Min(Math.Min(ScanInterval / SolvedPerScan, WidestStride), grid.Along.Points.Length / FewestSolved)
+                );
+
+    /// <summary>Those points.</summary>
+    public Axis SparseAlong => field ??= grid.Along.Thinned(Stride);
+
+    public Interpolation Interpolation =>
+        options.LinearInterpolation ? Interpolation.Linear
+        : FavoursSpeed && grid.Across is null ? Interpolation.QuicklyStraightened
+        : Interpolation.Straightened;
 
     public IntegrationErrors IntegrationErrors { get; } = new();
 
-    /// <summary>The run for a second opinion: on fewer points, with looser tolerances.</summary>
-    public GridRun Rough()
+    /// <summary>The run for a second opinion: on half the points that are solved at first, with looser tolerances.</summary>
+    public GridRun Rough(double shareOfWork)
     {
-        static Axis Other(Axis axis) =>
-            axis.Points.Length switch
-            {
-                < FewestToThin => axis.Refined(),
-                < FewestToThinTwice => axis.Thinned(),
-                _ => axis.Thinned().Thinned(),
-            };
-        return new(model, new Grid([.. grid.Axes.Select(Other)]), options, cancellation)
+        static Axis Other(Axis axis) => axis.Points.Length < FewestToThin ? axis.Refined() : axis.Thinned(2);
+        return new(model, new Grid([Other(SparseAlong), .. grid.Axes.Skip(1).Select(Other)]), options, cancellation)
         {
             IsRough = true,
+            IsConsistent = IsConsistent,
             HasFixedPoints = HasFixedPoints,
-            Progress = (Progress.To, 1),
+            Progress = (0, shareOfWork),
             ScanInterval = ScanInterval,
-            Team = Team,
         };
     }
 
@@ -107,6 +133,12 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>Tells the user that this period is done.</summary>
     public void Report(int time) => options.Progress?.Report(Progress.To - (Progress.To - Progress.From) * time / model.Horizon);
 
+    /// <summary>The points from which a table of expectations starts, for one post-decision variable.</summary>
+    public Axis TableAxis(int variable, bool isSparse) =>
+        (variable == 0 || grid.Across is null) && isSparse && SparseAlong.Points.Length <= MostTablePoints
+            ? SparseAlong
+            : tableAxes[Math.Min(variable, tableAxes.Length - 1)];
+
     private static Axis ThinnedForTables(Axis axis) =>
-        axis.Points.Length > MostTablePoints ? ThinnedForTables(axis.Thinned()) : axis;
+        axis.Points.Length > MostTablePoints ? ThinnedForTables(axis.Thinned(2)) : axis;
 }

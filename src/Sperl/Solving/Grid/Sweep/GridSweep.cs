@@ -1,5 +1,18 @@
 namespace Sperl;
 
+/// <summary>What a sweep's action values are for, which decides how smooth and accurate they must be.</summary>
+internal enum SweepRole
+{
+    /// <summary>Selves choose by them, and the sweep carries those choices.</summary>
+    Solves,
+
+    /// <summary>The sweep carries given actions, but some self is asked for its best response to them.</summary>
+    Informs,
+
+    /// <summary>Nobody chooses by them, so their slopes do not matter.</summary>
+    Values,
+}
+
 /// <summary>One period of a sweep, finished.</summary>
 /// <param name="Period">Its action values.</param>
 /// <param name="Selves">What its selves do, by status and line.</param>
@@ -24,25 +37,30 @@ internal static class GridSweep
 
     /// <summary>The equilibrium: each self responds to the later ones by this valuation.</summary>
     public static IEnumerable<GridStage> Solve(GridRun run, GridValuation valuation, GivenPolicy? incumbents) =>
-        Backward(run, valuation, solves: true, period => GridSelves.Respond(period, valuation, incumbents, period.MayRipple));
+        Backward(run, valuation, SweepRole.Solves, period => GridSelves.Respond(period, valuation, incumbents, period.MayRipple));
 
     /// <summary>The values of a policy that a user supplies.</summary>
-    public static IEnumerable<GridStage> Evaluate(GridRun run, GridValuation valuation, GivenPolicy policy) =>
-        Backward(run, valuation, solves: false, period => GridSelves.Obey(period, policy));
+    public static IEnumerable<GridStage> Evaluate(GridRun run, GridValuation valuation, GivenPolicy policy, SweepRole role) =>
+        Backward(run, valuation, role, period => GridSelves.Obey(period, policy));
 
     /// <summary>The values of what other sweeps decide, given last period first.</summary>
-    public static IEnumerable<GridStage> Evaluate(GridRun run, GridValuation valuation, IEnumerable<SelfLine[][]> decided)
+    public static IEnumerable<GridStage> Evaluate(
+        GridRun run,
+        GridValuation valuation,
+        IEnumerable<SelfLine[][]> decided,
+        SweepRole role
+    )
     {
         using IEnumerator<SelfLine[][]> selves = decided.GetEnumerator();
         SelfLine[][] Next(GridPeriod _) => selves.MoveNext() ? selves.Current : throw new InvalidOperationException();
-        foreach (GridStage stage in Backward(run, valuation, solves: false, Next))
+        foreach (GridStage stage in Backward(run, valuation, role, Next))
             yield return stage;
     }
 
     private static IEnumerable<GridStage> Backward(
         GridRun run,
         GridValuation valuation,
-        bool solves,
+        SweepRole role,
         Func<GridPeriod, SelfLine[][]> decide
     )
     {
@@ -50,9 +68,9 @@ internal static class GridSweep
         GridFuture future = GridFuture.Terminal;
         for (int time = run.Model.Horizon - 1; time >= 0; time--)
         {
-            var period = new GridPeriod(run, valuation, time, future, mayRipple: solves && !valuation.IsConsistent);
+            var period = new GridPeriod(run, valuation, role, time, future);
             SelfLine[][] selves = decide(period);
-            (future, double[][][] values) = GridFuture.Carry(period, selves, areOwnChoices: solves);
+            (future, double[][][] values) = GridFuture.Carry(period, selves);
             yield return new(period, selves, values);
         }
     }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -12,9 +14,13 @@ internal sealed class GridWorker
     // More threads than this for each core gain nothing.
     private const int MostThreadsPerCore = 4;
 
+    // A line needs one list for each option.
+    private const int MostSpares = 4;
+
     private readonly WorkerPool? pool;
     private readonly GridWorker[] members = [];
     private readonly CancellationToken cancellation;
+    private readonly Stack<List<GridNode>> spareNodes = new();
     private double[] row = [];
 
     public GridWorker(int threads, CancellationToken cancellation)
@@ -32,6 +38,21 @@ internal sealed class GridWorker
 
     /// <summary>Room for one row.</summary>
     public Span<double> Row(int width) => (row.Length >= width ? row : row = new double[width]).AsSpan(0, width);
+
+    /// <summary>A list of so many nodes to fill in. Allocating one for each line would take a tenth of a large solve.</summary>
+    public List<GridNode> BorrowNodes(int count)
+    {
+        List<GridNode> nodes = spareNodes.TryPop(out var spare) ? spare : [];
+        CollectionsMarshal.SetCount(nodes, count);
+        return nodes;
+    }
+
+    /// <summary>Takes a list that its user has finished with.</summary>
+    public void Recycle(List<GridNode> nodes)
+    {
+        if (spareNodes.Count < MostSpares)
+            spareNodes.Push(nodes);
+    }
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 

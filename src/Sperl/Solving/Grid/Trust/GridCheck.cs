@@ -44,7 +44,7 @@ internal sealed class GridCheck<TState, TAction>
 
     public EquilibriumCheck<TState, TAction> Run()
     {
-        foreach (var (period, selves, _) in GridSweep.Evaluate(run, valuation, policy))
+        foreach (var (period, selves, _) in GridSweep.Evaluate(run, valuation, policy, SweepRole.Informs))
         {
             periods[period.Time] =
             [
@@ -57,7 +57,7 @@ internal sealed class GridCheck<TState, TAction>
 
         double total = 0;
         int paths = GridWalks.Count(model);
-        double offGrid = (double)GridWalks.Walk(run, ..paths, policy, visit => total += Reach(visit)) / paths;
+        double offGrid = (double)GridWalks.Walk(run, ..paths, policy, (in visit) => total += Reach(visit)) / paths;
         Regret[][] counted = Array.ConvertAll(periods, period =>
             period
                 .SelectMany(lines => lines)

@@ -15,8 +15,8 @@ internal sealed class GridResult
     // Start values this close are equal but for rounding.
     private const double SameValue = 1e-12;
 
-    // About the share of the time that the first of the two solutions takes.
-    private const double FirstShareOfWork = 0.7;
+    // About the share of the time that the rough solution takes.
+    private const double RoughShareOfWork = 0.3;
 
     private readonly GridDynamics model;
 
@@ -34,7 +34,7 @@ internal sealed class GridResult
         MeanErrorEstimate = Math.Max(comparison.MeanError, ofShocks);
 
         ValueGap = ofValue > NoticeableValueError ? valueGap : 0;
-        Warnings = [.. Doubts(comparison, run.IntegrationErrors)];
+        Warnings = [.. Doubts(run, comparison)];
     }
 
     public GridAnswer Answer { get; }
@@ -50,21 +50,25 @@ internal sealed class GridResult
 
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>Sweeps twice, the second time more roughly, and compares the two along the paths from the start.</summary>
-    public static GridResult Of(
-        GridDynamics model,
-        GridOptions options,
-        bool hasFixedPoints,
-        Func<GridRun, GridAnswer> sweep,
-        CancellationToken cancellation
-    )
+    /// <summary>Sweeps twice, first roughly, and compares the two along the paths from the start.</summary>
+    public static GridResult Of(GridDynamics model, GridOptions options, GridMethod method, CancellationToken cancellation)
     {
-        var run = new GridRun(model, model.Grid, options, cancellation)
-        {
-            HasFixedPoints = hasFixedPoints,
-            Progress = (0, FirstShareOfWork),
-        };
-        GridAnswer answer = sweep(run);
+        GridRun RunWith(bool hasWholeLattice) =>
+            new(model, model.Grid, options, cancellation)
+            {
+                HasFixedPoints = method.HasFixedPoints,
+                IsConsistent = method.IsConsistent,
+                HasWholeLattice = hasWholeLattice,
+                Progress = (RoughShareOfWork, 1),
+            };
+        GridRun roughRun = RunWith(hasWholeLattice: false).Rough(RoughShareOfWork);
+        GridAnswer rough = method.Sweep(roughRun);
+
+        // Beyond its last jump an equilibrium is smooth, and a lattice there would only spoil it. If people live among the jumps,
+        // though, that stretch is fragile: any rounding of savings makes it jagged too. The answer is then the game on a lattice
+        // throughout, as is usual in the field, and the rough solution shows how much that matters.
+        GridRun run = RunWith(hasWholeLattice: !method.IsConsistent && PathComparison.MeetsLattice(roughRun, rough.Policy));
+        GridAnswer answer = method.Sweep(run);
         foreach (var (start, _) in model.Starts)
         {
             if (double.IsNegativeInfinity(answer.Values.At(0, start)))
@@ -75,7 +79,7 @@ internal sealed class GridResult
                 );
             }
         }
-        return new(run, answer, sweep(run.Rough()));
+        return new(run, answer, rough);
     }
 
     public double Value(int time, GridSite site) => Answer.Values.At(CheckedTime(time), Within(site));
@@ -94,8 +98,9 @@ internal sealed class GridResult
             )
         );
 
-    private IEnumerable<string> Doubts(PathComparison comparison, IntegrationErrors ofShocks)
+    private IEnumerable<string> Doubts(GridRun run, PathComparison comparison)
     {
+        IntegrationErrors ofShocks = run.IntegrationErrors;
         bool leavesGrid = OffGridProbability > NoticeableOffGrid;
         if (leavesGrid)
         {
@@ -112,16 +117,15 @@ internal sealed class GridResult
 
         // Under risk with a density, jumps are few and well located. They matter only if the two solutions then differ.
         bool isInaccurate = ErrorEstimate > NoticeableError;
-        var jump =
-            Answer.IsConsistent || (!isInaccurate && GridWalks.AlwaysHasDensity(model)) ? null : comparison.JumpNearPaths();
-        if (jump is var (time, x, isJagged))
+        var jump = run.IsConsistent || (!isInaccurate && GridWalks.AlwaysHasDensity(model)) ? null : comparison.JumpNearPaths();
+        if (jump is var (time, x))
         {
             yield return Invariant($"The equilibrium is discontinuous: the action jumps, as at time {time} near {x:G4}. ")
                 + "When selves disagree, a constraint or a discrete choice makes earlier selves' actions jump, and small changes "
                 + "to the model or the grid move the jumps. "
-                + (isJagged ? "Here they multiply without limit, and selves choose from a fine lattice. " : "")
+                + (run.HasWholeLattice ? "Here they multiply without limit, and selves choose from a fine lattice. " : "")
                 + (
-                    isJagged || isInaccurate
+                    run.HasWholeLattice || isInaccurate
                         ? "Single actions cannot be trusted. "
                         : "Single actions cannot be trusted near a jump. "
                 )

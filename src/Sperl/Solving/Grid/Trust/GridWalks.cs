@@ -3,6 +3,8 @@ namespace Sperl;
 /// <summary>One decision on a simulated path.</summary>
 internal readonly record struct Visit(int Path, int Time, GridSite Site, GridChoice Choice, double Reward);
 
+internal delegate void Visitor(in Visit visit);
+
 /// <summary>Simulated paths from the start, with a fixed seed. A path meets the same shocks under every policy.</summary>
 internal static class GridWalks
 {
@@ -10,7 +12,7 @@ internal static class GridWalks
     private const int RandomPaths = 4000;
 
     // The paths that one thread walks at a time. They advance together, so each period's policy is fetched from memory once.
-    private const int PathsPerBlock = 500;
+    private const int PathsPerBlock = 250;
 
     /// <summary>How many paths there are: one if nothing is random.</summary>
     public static int Count(GridDynamics model) =>
@@ -23,17 +25,20 @@ internal static class GridWalks
     /// <summary>Whether every step has a shock with a density.</summary>
     public static bool AlwaysHasDensity(GridDynamics model) => Branches(model).All(branch => branch.Value.Shock.HasDensity);
 
-    /// <summary>Shares the first so many paths among the threads, and returns what each block of them gives, in order.</summary>
-    public static T[] InBlocks<T>(GridRun run, int paths, Func<Range, T> walk) =>
-        run.Team.Map((paths + PathsPerBlock - 1) / PathsPerBlock, (_, block) =>
-            walk((block * PathsPerBlock)..Math.Min(paths, (block + 1) * PathsPerBlock))
+    /// <summary>Shares a range of paths among the threads, and returns what each block of them gives, in order.</summary>
+    public static T[] InBlocks<T>(GridRun run, Range paths, Func<Range, T> walk)
+    {
+        var (first, end) = (paths.Start.Value, paths.End.Value);
+        return run.Team.Map((end - first + PathsPerBlock - 1) / PathsPerBlock, (_, block) =>
+            walk((first + block * PathsPerBlock)..Math.Min(end, first + (block + 1) * PathsPerBlock))
         );
+    }
 
     /// <summary>
     /// Shows each decision on a range of paths to a visitor, and returns how many leave the grid. A path stops there, since the
     /// policy means little beyond it.
     /// </summary>
-    public static int Walk(GridRun run, Range paths, GivenPolicy policy, Action<Visit> visit)
+    public static int Walk(GridRun run, Range paths, GivenPolicy policy, Visitor visit)
     {
         GridDynamics model = run.Model;
         var random = new SeededRandom(1);

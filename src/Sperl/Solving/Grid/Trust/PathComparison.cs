@@ -4,7 +4,11 @@ namespace Sperl;
 internal sealed class PathComparison
 {
     // The mean of a difference settles long before the chance of leaving the grid does.
-    private const int ComparedPaths = 1000;
+    private const int ComparedPaths = 500;
+
+    // If so many paths stay on the grid and the policies are close, no more are walked. A chance of 0.2 % of leaving the grid
+    // would have shown with a chance of 98 %.
+    private const int PathsIfSafe = 2000;
 
     // Policies this close keep their paths together, so a few pairs of paths show the difference of their means.
     private const double CloseActions = 1e-3;
@@ -17,20 +21,28 @@ internal sealed class PathComparison
     private const double LeastScale = 0.01;
 
     private readonly PolicyTable policy;
-    private readonly Sums[] periods;
+    private readonly PathSums[] periods;
 
     public PathComparison(GridRun run, PolicyTable policy, PolicyTable other)
     {
         this.policy = policy;
-        int paths = GridWalks.Count(run.Model);
-        (periods, int offGrid) = Walk(run, paths, policy, other);
-        OffGridProbability = (double)offGrid / paths;
+        int allPaths = GridWalks.Count(run.Model);
+        int paths = Math.Min(allPaths, PathsIfSafe);
+        periods = Walk(run, ..paths, policy, other);
         RewardSize = periods.Sum(period => period.Rewards) / Math.Min(paths, ComparedPaths) / run.Model.Horizon;
         ActionError = ErrorOfActions(periods, Math.Min(paths, ComparedPaths));
 
-        int pairs = ActionError < CloseActions ? Math.Min(paths, PathsIfClose) : paths;
-        Sums[] own = pairs == paths ? periods : Walk(run, pairs, policy, null).Periods;
-        MeanError = ErrorOfMeans(own, Walk(run, pairs, other, null).Periods, pairs);
+        bool areClose = ActionError < CloseActions;
+        if (paths < allPaths && !(areClose && periods[0].OffGrid == 0))
+        {
+            Add(periods, Walk(run, paths..allPaths, policy, null));
+            paths = allPaths;
+        }
+        OffGridProbability = (double)periods[0].OffGrid / paths;
+
+        int pairs = areClose ? Math.Min(paths, PathsIfClose) : paths;
+        PathSums[] own = pairs == paths ? periods : Walk(run, ..pairs, policy, null);
+        MeanError = ErrorOfMeans(own, Walk(run, ..pairs, other, null), pairs);
     }
 
     public double OffGridProbability { get; }
@@ -44,10 +56,27 @@ internal sealed class PathComparison
     /// <summary>The relative difference in the mean amount or the mean of a state variable, in the worst period.</summary>
     public double MeanError { get; }
 
+    /// <summary>Whether some path brings a self to where it chooses from a lattice.</summary>
+    public static bool MeetsLattice(GridRun run, PolicyTable policy)
+    {
+        if (!policy.Periods.Any(period => period.Any(lines => lines[0].HasLattice)))
+            return false;
+        bool meets = false;
+        GridWalks.Walk(
+            run,
+            ..Math.Min(GridWalks.Count(run.Model), ComparedPaths),
+            (time, site) => policy.Interpolate(time, site),
+            (in visit) =>
+                meets |=
+                    policy.Periods[visit.Time][visit.Site.Status][0].RegimeAt(visit.Site.Position[0]).Binding == Binding.Lattice
+        );
+        return meets;
+    }
+
     /// <summary>
     /// The earliest jump that later selves have caused, if the paths come near it or meet the kind of bound that causes jumps.
     /// </summary>
-    public (int Time, double X, bool IsJagged)? JumpNearPaths()
+    public (int Time, double X)? JumpNearPaths()
     {
         bool meetsBound = periods.Any(period => period.MeetsBound);
         var near =
@@ -58,42 +87,44 @@ internal sealed class PathComparison
             from line in lines
             from jump in line.Jumps()
             where meetsBound || (jump.To >= lowest && jump.From <= highest)
-            select (Time: time, X: jump.From, IsJagged: jump.To > jump.From);
+            select (Time: time, X: jump.From);
         var jumps = near.Take(1).ToList();
         return jumps.Count == 0 ? null : jumps[0];
     }
 
-    private static (Sums[] Periods, int OffGrid) Walk(GridRun run, int paths, PolicyTable policy, PolicyTable? other)
+    private static PathSums[] Walk(GridRun run, Range paths, PolicyTable policy, PolicyTable? other)
     {
-        var blocks = GridWalks.InBlocks(run, paths, range =>
+        PathSums[] Block(Range range)
         {
-            Sums[] sums = [.. policy.Periods.Select(_ => new Sums())];
-            int left = GridWalks.Walk(
+            PathSums[] sums = [.. policy.Periods.Select(_ => new PathSums())];
+            sums[0].OffGrid = GridWalks.Walk(
                 run,
                 range,
                 (time, site) => policy.Interpolate(time, site),
-                visit =>
+                (in visit) =>
                 {
                     sums[visit.Time].Add(visit);
                     if (other is not null && visit.Path < ComparedPaths)
                         sums[visit.Time].Compare(visit, other);
                 }
             );
-            return (Sums: sums, Left: left);
-        });
-        foreach (var block in blocks.Skip(1))
-        {
-            foreach (var (total, part) in blocks[0].Sums.Zip(block.Sums))
-                total.Add(part);
+            return sums;
         }
-        return (blocks[0].Sums, blocks.Sum(block => block.Left));
+        return GridWalks.InBlocks(run, paths, Block).Aggregate(Add);
     }
 
-    private static double ErrorOfActions(Sums[] periods, int paths)
+    private static PathSums[] Add(PathSums[] totals, PathSums[] more)
     {
-        Sums[] seen = [.. periods.Where(period => period.Compared > 0 && period.Compared >= LeastShareAlive * paths)];
+        foreach (var (total, part) in totals.Zip(more))
+            total.Add(part);
+        return totals;
+    }
+
+    private static double ErrorOfActions(PathSums[] periods, int paths)
+    {
+        PathSums[] seen = [.. periods.Where(period => period.Compared > 0 && period.Compared >= LeastShareAlive * paths)];
         double typical = seen.Select(period => period.Size / period.Compared).DefaultIfEmpty().Average();
-        double Of(Sums period)
+        double Of(PathSums period)
         {
             double scale = Math.Max(period.Size, LeastScale * Math.Min(period.Range, typical * period.Compared));
             double ofAmounts = period.Difference == 0 ? 0 : period.Difference / scale;
@@ -103,15 +134,15 @@ internal sealed class PathComparison
     }
 
     /// <summary>A mean is measured against its own size, or against its average size over the periods if that is larger.</summary>
-    private static double ErrorOfMeans(Sums[] own, Sums[] other, int paths)
+    private static double ErrorOfMeans(PathSums[] own, PathSums[] other, int paths)
     {
         var seen = own.Zip(other)
             .Where(pair => Math.Min(pair.First.Visits, pair.Second.Visits) >= Math.Max(1, LeastShareAlive * paths))
             .ToList();
         double Of(int quantity)
         {
-            double Mean(Sums period) => period.Totals[quantity] / period.Visits;
-            double Size(Sums period) => period.Magnitudes[quantity] / period.Visits;
+            double Mean(PathSums period) => period.Totals[quantity] / period.Visits;
+            double Size(PathSums period) => period.Magnitudes[quantity] / period.Visits;
             double typical = seen.Average(pair => Size(pair.First));
             return seen.Max(pair =>
                 Mean(pair.First) == Mean(pair.Second)
@@ -119,83 +150,6 @@ internal sealed class PathComparison
                     : Math.Abs(Mean(pair.First) - Mean(pair.Second)) / Math.Max(Size(pair.First), typical)
             );
         }
-        return seen.Count == 0 ? 0 : Math.Min(1, Enumerable.Range(0, Sums.Quantities).Max(Of));
-    }
-
-    /// <summary>What the paths add up to in one period.</summary>
-    private sealed class Sums
-    {
-        /// <summary>The amount and the two state variables.</summary>
-        public const int Quantities = 3;
-
-        public int Visits { get; private set; }
-
-        public double[] Totals { get; } = new double[Quantities];
-
-        public double[] Magnitudes { get; } = new double[Quantities];
-
-        public double Lowest { get; private set; } = double.PositiveInfinity;
-
-        public double Highest { get; private set; } = double.NegativeInfinity;
-
-        // The rest are over the compared paths alone.
-        public int Compared { get; private set; }
-
-        public int OtherOptions { get; private set; }
-
-        public bool MeetsBound { get; private set; }
-
-        public double Rewards { get; private set; }
-
-        public double Size { get; private set; }
-
-        public double Range { get; private set; }
-
-        public double Difference { get; private set; }
-
-        public void Add(in Visit visit)
-        {
-            Vec position = visit.Site.Position;
-            ReadOnlySpan<double> quantities = [visit.Choice.Amount, position[0], position.Length > 1 ? position[1] : 0];
-            for (int i = 0; i < Quantities; i++)
-            {
-                Totals[i] += quantities[i];
-                Magnitudes[i] += Math.Abs(quantities[i]);
-            }
-            Visits++;
-            Lowest = double.MinNative(Lowest, position[0]);
-            Highest = double.MaxNative(Highest, position[0]);
-        }
-
-        public void Compare(in Visit visit, PolicyTable other)
-        {
-            var (low, high) = other.Model.Bounds(visit.Time, visit.Site, visit.Choice.Option);
-            double amount = visit.Choice.Amount;
-            Compared++;
-            MeetsBound |= low < high && (amount == low || amount == high);
-            Rewards += double.IsFinite(visit.Reward) ? Math.Abs(visit.Reward) : 0;
-            Range += high - low;
-            Size += Math.Min(Math.Abs(amount), high - low);
-            if (other.Interpolate(visit.Time, visit.Site) is { } second && second.Option == visit.Choice.Option)
-                Difference += Math.Abs(second.Amount - amount);
-            else
-                OtherOptions++;
-        }
-
-        public void Add(Sums other)
-        {
-            Spans.AddScaled(Totals, 1, other.Totals);
-            Spans.AddScaled(Magnitudes, 1, other.Magnitudes);
-            Visits += other.Visits;
-            Lowest = Math.Min(Lowest, other.Lowest);
-            Highest = Math.Max(Highest, other.Highest);
-            Compared += other.Compared;
-            OtherOptions += other.OtherOptions;
-            MeetsBound |= other.MeetsBound;
-            Rewards += other.Rewards;
-            Size += other.Size;
-            Range += other.Range;
-            Difference += other.Difference;
-        }
+        return seen.Count == 0 ? 0 : Math.Min(1, Enumerable.Range(0, PathSums.Quantities).Max(Of));
     }
 }

@@ -1,0 +1,62 @@
+namespace Sperl;
+
+/// <summary>
+/// The points of the grid that a large model does not solve at first. Each is checked with one value of Q: that of the action
+/// interpolated there must be the value interpolated there. Only a point that fails, as in a narrow dip, is solved.
+/// </summary>
+/// <param name="run">The grid and the tolerance.</param>
+/// <param name="time">The period.</param>
+/// <param name="q">The action values under the only option.</param>
+/// <param name="line">Which line of the grid.</param>
+internal sealed class SkippedPoints(GridRun run, int time, AmountValues q, int line)
+{
+    /// <summary>Adds the selves at the skipped points that the nodes do not predict.</summary>
+    public void AddFailing(List<GridNode> nodes, NodeBetween decide, GridWorker team)
+    {
+        List<GridNode>?[] failing = team.Map(nodes.Count - 1, (worker, cell) => Failing(Mesh.Span(nodes), cell, decide, worker));
+        for (int cell = failing.Length - 1; cell >= 0; cell--)
+        {
+            if (failing[cell] is { } solved)
+                nodes.InsertRange(cell + 1, solved);
+        }
+    }
+
+    private List<GridNode>? Failing(ReadOnlySpan<GridNode> nodes, int cell, NodeBetween decide, GridWorker worker)
+    {
+        ReadOnlySpan<GridNode> four = nodes.Slice(Math.Clamp(cell - 1, 0, nodes.Length - 4), 4);
+        Regime regime = four[0].Regime;
+        bool isSmooth = four[1].Regime == regime && four[2].Regime == regime && four[3].Regime == regime && !regime.IsDeadEnd;
+        ref readonly GridNode left = ref nodes[cell];
+        ref readonly GridNode right = ref nodes[cell + 1];
+        double tolerance = run.MeshTolerance * Math.Abs(right.Value - left.Value) + Rounding.Relative * Math.Abs(left.Value);
+        var stencil = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
+        FourPoints.Cubic amounts = stencil.Through(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount);
+        FourPoints.Cubic values = stencil.Through(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
+
+        List<GridNode>? failing = null;
+        double[] points = run.Grid.Along.Points;
+        for (int point = cell * run.Stride + 1; points[point] < right.X; point++)
+        {
+            double x = points[point];
+            Vec position = run.Grid.At(line, x);
+            if (
+                isSmooth
+                && left.IsOnlyPeak
+                && right.IsOnlyPeak
+                && run.Model.TryBounds(time, new(q.Status, position), q.Option, out var bounds)
+            )
+            {
+                double amount = regime.Binding switch
+                {
+                    Binding.Low => bounds.Low,
+                    Binding.High => bounds.High,
+                    _ => double.ClampNative(amounts.At(x), bounds.Low, bounds.High),
+                };
+                if (Math.Abs(q.Of(position, worker).At(amount) - values.At(x)) <= tolerance)
+                    continue;
+            }
+            (failing ??= []).Add(decide(x, left, right, worker));
+        }
+        return failing;
+    }
+}
