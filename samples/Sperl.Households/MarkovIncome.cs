@@ -8,7 +8,7 @@ internal static class MarkovIncome
     private const double Pension = 0.3;
 
     /// <summary>The status is the income state, the position is cash in hand, and the amount is consumption.</summary>
-    public static GridModel<int, NoOption> Model(double fee = 0, int points = 300, int states = 21)
+    public static GridModel<int, NoOption> Model(int points = 300, int states = 21)
     {
         var chain = IncomeChain.Rouwenhorst(states, persistence: 0.9, deviation: 0.03);
 
@@ -21,7 +21,7 @@ internal static class MarkovIncome
             start: new(states / 2, Income(0, states / 2)),
             Grid.Logarithmic(0.25, 30, points),
             bounds: (_, cash, _) => (0, cash[0]),
-            choice: (_, cash, spend) => (cash[0] - spend.Amount, -1 / ((1 - fee) * spend.Amount)),
+            choice: (_, cash, spend) => (cash[0] - spend.Amount, -1 / spend.Amount),
             risk: (_, state, _) => chain.Branches(state),
             chance: (year, saved, state, _) => 1.05 * saved[0] + Income(year + 1, state),
             survival: (year, _) => 1 - 0.0005 * Math.Exp(0.075 * year)

@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace Sperl.Households;
 
-/// <summary>Solves one of four published life-cycle models. The models are the four files beside this one.</summary>
+/// <summary>Solves one of several published life-cycle models. Each is a file beside this one.</summary>
 internal static class Program
 {
     private static readonly Option<double> Beta = new("--beta")
@@ -52,14 +52,20 @@ internal static class Program
             string name,
             string description,
             Func<double, GridModel<TStatus, TOption>> model,
-            double delta
+            double delta,
+            bool pricesCommitment = true
         )
             where TStatus : notnull
             where TOption : notnull
         {
             var command = new Command(name, description) { Csv };
             command.SetAction(given =>
-                OneAssetReport.Write(model, Read(given, delta, given.GetValue(Csv) is null), given.GetValue(Csv))
+                OneAssetReport.Write(
+                    model,
+                    Read(given, delta, given.GetValue(Csv) is null),
+                    given.GetValue(Csv),
+                    pricesCommitment
+                )
             );
             return command;
         }
@@ -78,6 +84,13 @@ internal static class Program
             OneAsset("pension", "Saving for retirement under income risk", fee => Pension.Model(fee), Pension.Delta),
             OneAsset("job-loss", "Saving against unemployment", fee => JobLoss.Model(fee), JobLoss.Delta),
             OneAsset("retirement", "Saving, and choosing when to retire", fee => Retirement.Model(fee), Retirement.Delta),
+            OneAsset(
+                "markov-income",
+                "81 years with 21 income states",
+                _ => MarkovIncome.Model(),
+                MarkovIncome.Delta,
+                pricesCommitment: false
+            ),
             twoAssets,
             Beta,
             BelievedBeta,

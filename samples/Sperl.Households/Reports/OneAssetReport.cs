@@ -11,12 +11,17 @@ internal static class OneAssetReport
     private static readonly double[] Cash = [.. Enumerable.Range(5, 2396).Select(hundredths => hundredths / 100.0)];
 
     /// <summary>Reports on the model at a fee of 0. The fee is for pricing commitment.</summary>
-    public static void Write<TStatus, TOption>(Func<double, GridModel<TStatus, TOption>> withFee, Request request, string? csv)
+    public static void Write<TStatus, TOption>(
+        Func<double, GridModel<TStatus, TOption>> withFee,
+        Request request,
+        string? csv,
+        bool pricesCommitment
+    )
         where TStatus : notnull
         where TOption : notnull
     {
         var model = withFee(0);
-        var solution = Solve(model, request, request.Beliefs);
+        var solution = request.Solve(model, request.Beliefs);
         request.Output.WriteLine($"β = {request.Beta}, believed to be {request.BelievedBeta}; δ = {request.Delta}");
         request.Output.WriteLine(
             $"The first self expects {solution.PerceivedStartValue:F4} and gets {solution.StartValue:F4}. "
@@ -28,14 +33,17 @@ internal static class OneAssetReport
         if (request.Chart is null)
             return;
 
-        double worth = Commitment.Share(withFee, request.Criterion, request.Beliefs);
-        request.Output.WriteLine($"It would give {100 * worth:F2} % of all consumption to bind the later selves.");
+        if (pricesCommitment)
+        {
+            double worth = Commitment.Share(withFee, request.Criterion, request.Beliefs);
+            request.Output.WriteLine($"It would give {100 * worth:F2} % of all consumption to bind the later selves.");
+        }
         request.Output.WriteLine("\n" + Request.Row("Self", "Peak savings", "Years with none"));
         var policies = new Panel($"Cash in year {ShownYear}, in annual wages", "Consumption");
         var lives = new Panel("Year", "Mean savings, in annual wages");
         foreach (var (name, beliefs) in request.Kinds)
         {
-            var policy = Solve(model, request, beliefs).Policy;
+            var policy = request.Solve(model, beliefs).Policy;
             var savings = policy.Profile(model, (_, cash, spend) => cash[0] - spend.Amount);
             var broke = policy.Profile(model, (_, cash, spend) => cash[0] - spend.Amount < 0.01 ? 100 : 0);
             request.Output.WriteLine(
@@ -45,25 +53,11 @@ internal static class OneAssetReport
             policies.Add(
                 name,
                 Cash.Where(cash => cash <= 8)
-                    .Select(cash => new DataPoint(cash, policy.Act(ShownYear, new(model.Statuses[0], cash)).Amount))
+                    .Select(cash => new DataPoint(cash, policy.Act(ShownYear, new(model.Start.Status, cash)).Amount))
             );
         }
         Panel.Save(request.Chart, policies, lives);
         request.Output.WriteLine($"\nDrew {request.Chart}");
-    }
-
-    private static GridSolution<TStatus, TOption> Solve<TStatus, TOption>(
-        GridModel<TStatus, TOption> model,
-        Request request,
-        Beliefs beliefs
-    )
-        where TStatus : notnull
-        where TOption : notnull
-    {
-        var solution = DecisionMaker.Solve(model, request.Criterion, beliefs);
-        foreach (string warning in solution.Warnings)
-            request.Error.WriteLine($"warning: {beliefs}: {warning}");
-        return solution;
     }
 
     /// <summary>Says from how much cash another option is taken, if one ever is.</summary>
@@ -77,7 +71,7 @@ internal static class OneAssetReport
     {
         foreach (int year in (int[])[5, ShownYear])
         {
-            TOption[] options = Array.ConvertAll(Cash, cash => policy.Act(year, new(model.Statuses[0], cash)).Option);
+            TOption[] options = Array.ConvertAll(Cash, cash => policy.Act(year, new(model.Start.Status, cash)).Option);
             int first = Array.FindIndex(options, option => !option.Equals(options[0]));
             if (first > 0)
                 output.WriteLine($"In year {year}, {options[0]} gives way to {options[first]} from a cash of {Cash[first]:F2}.");

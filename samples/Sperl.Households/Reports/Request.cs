@@ -23,6 +23,18 @@ internal sealed record Request(double Beta, double BelievedBeta, double Delta, s
         }
     }
 
+    /// <summary>Solves a model on a grid, and passes on its warnings.</summary>
+    public GridSolution<TStatus, TOption> Solve<TStatus, TOption>(GridModel<TStatus, TOption> model, Beliefs beliefs)
+        where TStatus : notnull
+        where TOption : notnull
+    {
+        var options = new GridOptions { Progress = Console.IsErrorRedirected ? null : new ProgressLine(Error) };
+        var solution = DecisionMaker.Solve(model, Criterion, beliefs, options);
+        foreach (string warning in solution.Warnings)
+            Error.WriteLine($"warning: {beliefs}: {warning}");
+        return solution;
+    }
+
     /// <summary>One line of the table that compares the kinds of self.</summary>
     public static string Row(string self, string first, string second) =>
         self.PadRight(22) + first.PadLeft(23) + second.PadLeft(24);

@@ -7,7 +7,12 @@ namespace Sperl;
 /// <param name="TrustsCubics">Whether only the error of cubics counts, and not that of parabolas, which is larger.</param>
 /// <param name="Narrowest">The width below which a cell at some place is not halved, if there is one.</param>
 /// <param name="MostAdded">Replaces the run's limit on the nodes that are added.</param>
-internal readonly record struct MeshAccuracy(double Tolerance, bool TrustsCubics = false, Func<double, double>? Narrowest = null, int? MostAdded = null);
+internal readonly record struct MeshAccuracy(
+    double Tolerance,
+    bool TrustsCubics = false,
+    Func<double, double>? Narrowest = null,
+    int? MostAdded = null
+);
 
 /// <summary>
 /// Adapts the nodes along a line. Only a cell that its neighbours predict poorly gets more work: it is searched for a break, and

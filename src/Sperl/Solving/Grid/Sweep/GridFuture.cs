@@ -14,7 +14,7 @@ internal sealed class GridFuture
     {
         this.statuses = statuses;
         Resolution = resolution;
-        HasBreaks = statuses.Any(status => status.Rows.HasBreaks);
+        HasBreaks = statuses.Any(status => status.Rows.HasBreaks || status.Jagged is not null);
         IsConcave = statuses.Length > 0 && statuses.All(status => status.IsConcave);
         IsJagged = statuses.Any(status => status.Jagged is not null);
     }
@@ -111,12 +111,12 @@ internal sealed class GridFuture
     /// <summary>From the first jump of a line to its last, if it is on a lattice already or its jumps have begun to multiply.</summary>
     private static (double From, double To)? JaggedStretch(PolicyLine policy, GridPeriod period)
     {
+        if (period.Run.HasWholeLattice && (period.MayRipple || policy.HasLattice))
+            return (double.NegativeInfinity, double.PositiveInfinity);
         if (!policy.HasLattice && !(period.MayRipple && policy.Breaks.Length > MostLocatedJumps))
             return null;
         var jumps = policy.Jumps().ToList();
-        return !policy.HasLattice && jumps.Count <= MostLocatedJumps ? null
-            : period.Run.HasWholeLattice ? (double.NegativeInfinity, double.PositiveInfinity)
-            : (jumps[0].From, jumps[^1].To);
+        return policy.HasLattice || jumps.Count > MostLocatedJumps ? (jumps[0].From, jumps[^1].To) : null;
     }
 
     private sealed record StatusRows(Surface Rows, bool IsConcave, (double From, double To)? Jagged);

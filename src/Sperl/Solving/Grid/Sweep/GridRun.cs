@@ -91,7 +91,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>Whether the run gives up digits beyond the accuracy aimed at, which only a large model has reason to.</summary>
     public bool FavoursSpeed => IsConsistent && ScanInterval >= 2 * SolvedPerScan;
 
-    /// <summary>Whether a line that is jagged anywhere is put on the lattice as a whole, and not only where its jumps are.</summary>
+    /// <summary>Whether all selves who disagree choose from the lattice, and not only those who face many jumps.</summary>
     public bool HasWholeLattice { get; init; }
 
     /// <summary>Where the model is smooth, one point in this many along a line is solved at first. It is a power of 2.</summary>
