@@ -8,9 +8,10 @@ public sealed partial class ModelFile
     private (FiniteMdp<string, string> Model, Dictionary<string, string> Originals)? extended;
 
     /// <summary>
-    /// The file with states that hold all that a precommitted self's plan depends on. Under a criterion of risk that is the start,
-    /// if there are several. Under mean-variance, mean-deviation and mean-CVaR it is also the reward so far, unless the time and
-    /// state tell it. A state is then named like <c>low | from high | earned 3</c>. If nothing need be added, it is this file.
+    /// The file with states that hold all that a precommitted self's plan depends on. Under a criterion of risk that is the
+    /// start, if there are several. Under mean-variance, mean-deviation and mean-CVaR it is also the reward so far, unless the
+    /// time and state tell it. A state is then named like <c>low | from high | earned 3</c>. If nothing need be added, it is this
+    /// file.
     /// </summary>
     public ModelFile ForCommitment(CancellationToken cancellation = default)
     {

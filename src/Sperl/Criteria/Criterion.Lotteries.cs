@@ -37,7 +37,11 @@ public abstract partial class Criterion
     {
         var theory = new ProspectTheory(curvature, weighting, lossAversion, lossCurvature, lossWeighting);
         string point = Require.Finite(reference) == 0 ? "" : Invariant($", reference {reference}");
-        return new LotteryCriterion(lottery => theory.Score(lottery, reference), $"prospect theory ({theory}{point})");
+        return new LotteryCriterion(
+            lottery => theory.Score(lottery, reference),
+            $"prospect theory ({theory}{point})",
+            reference: reference
+        );
     }
 
     /// <summary>Cumulative prospect theory in which each self has its own reference point, such as its wealth.</summary>
@@ -62,7 +66,10 @@ public abstract partial class Criterion
         ArgumentNullException.ThrowIfNull(reference);
         var theory = new ProspectTheory(curvature, weighting, lossAversion, lossCurvature, lossWeighting);
         return new TypedCriterion<TState, TAction>(
-            new LotteryPreferences<TState, TAction>((self, lottery) => theory.Score(lottery, ReferenceOf(self))),
+            new LotteryPreferences<TState, TAction>(
+                (self, lottery) => theory.Score(lottery, ReferenceOf(self)),
+                reference: ReferenceOf
+            ),
             $"prospect theory ({theory}) with each self's own reference point"
         );
 
@@ -113,11 +120,20 @@ public abstract partial class Criterion
             new MeanVariancePreferences<TState, TAction>(new(k) { IsOnDeviation = true });
     }
 
-    private sealed class LotteryCriterion(Func<Lottery, double> score, string name, MeanCvar? meanCvar = null) : Criterion
+    private sealed class LotteryCriterion(
+        Func<Lottery, double> score,
+        string name,
+        MeanCvar? meanCvar = null,
+        double? reference = null
+    ) : Criterion
     {
         public override string ToString() => name;
 
         internal override Preferences<TState, TAction> BindRewards<TState, TAction>(int horizon) =>
-            new LotteryPreferences<TState, TAction>((_, lottery) => score(lottery), meanCvar);
+            new LotteryPreferences<TState, TAction>(
+                (_, lottery) => score(lottery),
+                meanCvar,
+                reference is { } point ? _ => point : null
+            );
     }
 }

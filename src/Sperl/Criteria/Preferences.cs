@@ -28,7 +28,9 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>Whether a random future must be kept as a <see cref="Lottery"/>, as no outlook sums it up.</summary>
     public virtual bool NeedsLottery => false;
 
-    /// <summary>Whether a random reward counts by more than its mean and variance, so that a learner must keep its values.</summary>
+    /// <summary>
+    /// Whether a random reward counts by more than its mean and variance, so that a learner must keep its values.
+    /// </summary>
     public bool NeedsEachReward => IsPersonal || NeedsLottery;
 
     /// <summary>Whether a critic can learn the outlook from samples well enough to choose by its score.</summary>
@@ -48,6 +50,9 @@ internal abstract class Preferences<TState, TAction>
 
     /// <summary>The weight and the level, if the score is mean-CVaR.</summary>
     public virtual MeanCvar? MeanCvar => null;
+
+    /// <summary>The total at which a self's score of a lottery has a kink, if the criterion declares one.</summary>
+    public virtual double? Reference(Self<TState> self) => null;
 
     /// <summary>Whether this number of the outlook is a spread, which the best and worst rewards do not bound.</summary>
     public virtual bool IsSpread(int index) => false;

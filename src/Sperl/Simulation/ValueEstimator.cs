@@ -38,6 +38,9 @@ internal sealed class ValueEstimator<TState, TAction>(
     // A caveat is due when more than this share of the episodes have a start that too few others share. By judgement.
     private const double MostAlone = 0.1;
 
+    // Beyond this many episodes from one start, the jackknife adds more noise to a tail than it removes bias. By judgement.
+    private const int MostDebiasedTotals = 1000;
+
     private readonly RolloutScorer<TState, TAction> scorer = new(preferences, source.Horizon);
 
     // A variance needs two episodes. Other criteria may be undefined without a spread, so each half of a block gets two.
@@ -104,6 +107,17 @@ internal sealed class ValueEstimator<TState, TAction>(
             return scorer.Linearise(rollouts);
         if (perStart == 1)
             return ValuesByStart(samples, ref caveat);
+        if (preferences.NeedsLottery)
+        {
+            // A block is too small to show a tail, so all episodes from one start are scored together.
+            var pooled = ValuesByStart(samples, ref caveat).Index();
+            return
+            [
+                .. pooled
+                    .GroupBy(one => BlockOf(one.Index, perStart, rollouts.Length), one => one.Item)
+                    .Select(Enumerable.Average),
+            ];
+        }
         var blocks = rollouts.Index().GroupBy(one => BlockOf(one.Index, perStart, rollouts.Length), one => one.Item);
         return [.. blocks.Select(block => scorer.DebiasedScore([.. block]))];
     }
@@ -158,7 +172,8 @@ internal sealed class ValueEstimator<TState, TAction>(
         foreach (var start in starts)
         {
             Rollout<TState>[] own = [.. start.Select(index => samples[index].Rollout)];
-            double bias = own.Length < SmallestBlock ? 0 : scorer.Score(own) - scorer.DebiasedScore(own);
+            bool isLarge = preferences.NeedsLottery && own.Length > MostDebiasedTotals;
+            double bias = own.Length < SmallestBlock || isLarge ? 0 : scorer.Score(own) - scorer.DebiasedScore(own);
             foreach (var (index, value) in start.Zip(scorer.Linearise(own)))
                 values[index] = value - bias;
         }

@@ -3,7 +3,9 @@ using Paths = (double Chance, decimal Total)[];
 
 namespace Sperl.Tests;
 
-/// <summary>Criteria straight from their definitions, and every plan of a small world. Totals are decimals, so sums are exact.</summary>
+/// <summary>
+/// Criteria straight from their definitions, and every plan of a small world. Totals are decimals, so sums are exact.
+/// </summary>
 internal static class BruteForce
 {
     /// <summary>Worlds in which the plans over whole histories can be listed.</summary>

@@ -50,6 +50,25 @@ public sealed class GridLotteryTests
     }
 
     [Fact]
+    public void A_jump_in_a_later_action_leaves_a_lotterys_value_right()
+    {
+        var model = new ContinuousModel(
+            2,
+            1.0,
+            Grid.Uniform(-1, 3, 21),
+            Return,
+            (_, _) => (0, 2),
+            (_, x, bet, z) => (x[0] + bet * z[0], 0),
+            x => x[0]
+        );
+        var policy = Policy.From(model, (time, x) => (Vec)(time == 0 || x[0] < 1.13 ? 1 : 2));
+
+        var solution = PolicyEvaluation.Evaluate(model, Criterion.OfLottery(lottery => lottery.Mean), policy);
+
+        solution.StartValue.Should().BeApproximately(1.08 + 0.08 * (2 - Normal.CDF(1.08, 0.2, 1.13)), 2e-4);
+    }
+
+    [Fact]
     public void With_a_finite_shock_a_grid_values_a_policy_as_the_finite_model_does()
     {
         var grid = new ContinuousModel(

@@ -55,6 +55,33 @@ public sealed class LotteryLearningTests
     }
 
     [Fact]
+    public void With_several_starts_each_first_self_is_scored_by_its_own_tail()
+    {
+        var model = FiniteMdp.Explore<int, int>(
+            1,
+            [(0, 0.5), (1, 0.5)],
+            _ => [0],
+            (x, _) => [new(x, 0.995, x), new(x, 0.005, x - 100)]
+        );
+
+        var estimate = PolicyEvaluation.Estimate(model, Criterion.MeanCvar(1, 0.002), Policy.From(model, (_, _) => 0));
+
+        estimate.Value.Should().BeApproximately(0.5 - 100, 0.25);
+    }
+
+    [Fact]
+    public void Rollouts_find_the_gain_of_a_self_that_gives_up_its_coin()
+    {
+        var model = Gambles.OneChoice([(0, 1)], [(10, 1)]);
+        var coin = Policy.Mixed(model, (_, _) => [(0, 0.5), (1, 0.5)]);
+
+        var gain = Equilibrium.Estimate(model, Criterion.MeanCvar(0.4, 0.25), coin, new() { Selves = 30, Rollouts = 200 });
+
+        gain.ExpectedDeviationGain.Should().BeApproximately(10 - 0.6 * 5, 4 * gain.StandardError + 1e-9);
+        gain.StandardError.Should().BeLessThan(0.1);
+    }
+
+    [Fact]
     public void The_table_learner_and_a_log_tell_a_rare_loss_from_a_rare_gain_of_equal_mean_and_variance()
     {
         var model = Gambles.OneChoice([(1.2, 0.9), (-8.8, 0.1)], [(-1, 0.9), (9, 0.1)]);

@@ -1,6 +1,6 @@
 namespace Sperl.Tests;
 
-public sealed class PlanTests
+public sealed class PlanTests : Sandbox
 {
     private static readonly Criterion Gambler = Criterion.Prospect(0.95, 0.5, 1.5);
     private static readonly Beliefs[] Selves = [Beliefs.Precommitted, Beliefs.Naive, Beliefs.Sophisticated];
@@ -164,6 +164,22 @@ public sealed class PlanTests
         var states = model.WithRewardSoFar().States(6);
 
         states.Should().HaveCount(9 * 8 * 7 / 6).And.Contain((0, 0.7));
+    }
+
+    [Fact]
+    public void A_saved_plan_over_the_reward_so_far_is_worth_the_same_when_it_is_loaded()
+    {
+        var model = FiniteMdp
+            .Explore<int, int>(4, 0, _ => [0, 1, 2], (_, stake) => [new(0, 0.6, stake / 3.0), new(0, 0.4, -0.1 * stake)])
+            .WithRewardSoFar();
+        var criterion = Criterion.MeanCvar(0.8, 0.1);
+        var solution = PrecommittedAgent.Solve(model, criterion);
+
+        solution.Policy.Save(PathOf("plan.json"));
+
+        var loaded = TabularPolicy.Load(PathOf("plan.json"), model);
+        loaded.At(3).Values.Distinct().Should().HaveCountGreaterThan(1);
+        PolicyEvaluation.Evaluate(model, criterion, loaded).StartValue.Should().Be(solution.StartValue);
     }
 
     [Fact]

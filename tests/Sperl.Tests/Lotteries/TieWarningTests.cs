@@ -66,7 +66,9 @@ public sealed class TieWarningTests
         }
     }
 
-    /// <summary>The second self is torn between 1 now and 2 later. The first prefers the 2, and may have an outside option.</summary>
+    /// <summary>
+    /// The second self is torn between 1 now and 2 later. The first prefers the 2, and may have an outside option.
+    /// </summary>
     private static FiniteMdp<string, string> Cake(double? outside) =>
         FiniteMdp.Explore<string, string>(
             2,

@@ -7,7 +7,9 @@ namespace Sperl;
 /// <summary>One way that a step can go: with this chance, a reward and then a further lottery.</summary>
 internal readonly record struct LotteryBranch(double Chance, double Reward, Lottery Later);
 
-/// <summary>The arithmetic of lotteries. Totals that differ only by rounding error, as 0.1 + 0.2 and 0.3 do, are one total.</summary>
+/// <summary>
+/// The arithmetic of lotteries. Totals that differ only by rounding error, as 0.1 + 0.2 and 0.3 do, are one total.
+/// </summary>
 internal static class Compounding
 {
     public const int BytesPerOutcome = 2 * sizeof(double);

@@ -4,8 +4,11 @@ namespace Sperl;
 /// Any function of the self and of the lottery of its total. No fixed set of numbers sums up such a future, so methods carry a
 /// <see cref="Lottery"/> in the place of an outlook. The outlook here describes only a sure future: it is the total.
 /// </summary>
-internal sealed class LotteryPreferences<TState, TAction>(Func<Self<TState>, Lottery, double> score, MeanCvar? meanCvar = null)
-    : Preferences<TState, TAction>
+internal sealed class LotteryPreferences<TState, TAction>(
+    Func<Self<TState>, Lottery, double> score,
+    MeanCvar? meanCvar = null,
+    Func<Self<TState>, double>? reference = null
+) : Preferences<TState, TAction>
 {
     public override bool IsNonlinear => true;
 
@@ -16,6 +19,8 @@ internal sealed class LotteryPreferences<TState, TAction>(Func<Self<TState>, Lot
     public override bool SuitsCritics => false;
 
     public override MeanCvar? MeanCvar => meanCvar;
+
+    public override double? Reference(Self<TState> self) => reference?.Invoke(self);
 
     public override int Width(int time) => 1;
 

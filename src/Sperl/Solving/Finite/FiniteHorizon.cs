@@ -123,7 +123,8 @@ internal sealed record FiniteHorizon<TState, TAction>
         if (Problem.Preferences.IsPersonal && model.Starts.Count > 1)
         {
             throw new SperlException(
-                "With lambdas R or F, the first selves of different start states commit to different plans. Solve each start apart."
+                "With lambdas R or F, the first selves of different start states commit to different plans. "
+                    + "Solve each start apart."
             );
         }
         if (criterion.Geometric is not { Beta: > 0, Delta: > 0 } geometric)

@@ -2,7 +2,9 @@ namespace Sperl;
 
 public static partial class Policy
 {
-    /// <summary>The lottery of the total that a policy earns from the start of a finite model: rewards plus terminal payoff.</summary>
+    /// <summary>
+    /// The lottery of the total that a policy earns from the start of a finite model: rewards plus terminal payoff.
+    /// </summary>
     /// <param name="policy">Any policy, mixed ones included.</param>
     /// <param name="model">The model. Several starts count as chance.</param>
     /// <param name="options">Its <see cref="SolveOptions.MaxOutcomes"/> limits the length of the lottery.</param>

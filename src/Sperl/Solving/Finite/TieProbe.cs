@@ -10,13 +10,15 @@ internal sealed class TieProbe<TState, TAction>(FiniteMdp<TState, TAction> model
     where TState : notnull
     where TAction : notnull
 {
-    // The first attempt reverses every tie. The others draw, in case the effects of several ties cancel or only a middle one differs.
+    // The first attempt reverses every tie. The others draw, in case the effects of several ties cancel or only a middle one
+    // differs.
     private const int Attempts = 4;
 
     // Values may differ by this share of the largest value of their time or later, since each solve rounds in its own way.
     private const double Tolerance = 64 * Rounding.Relative;
 
-    // By time and position, the usual choice and the one that an attempt took in its place. The two are equal if it took no other.
+    // By time and position, the usual choice and the one that an attempt took in its place. The two are equal if it took no
+    // other.
     private readonly (int Usual, int Other)[]?[] swaps = new (int, int)[]?[model.Horizon];
 
     /// <param name="solve">Gives the policy and its true values under a rule for ties.</param>

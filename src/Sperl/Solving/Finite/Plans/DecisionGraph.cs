@@ -122,7 +122,9 @@ internal sealed class DecisionGraph
         MemoryBudget.ReserveGrowth($"Planning beyond time {time}", Remedy);
     }
 
-    /// <summary>A time and position, with the rewards earned since the self's time. A leaf has a payoff, and others have moves.</summary>
+    /// <summary>
+    /// A time and position, with the rewards earned since the self's time. A leaf has a payoff, and others have moves.
+    /// </summary>
     internal readonly record struct Node(
         int Time,
         int Position,

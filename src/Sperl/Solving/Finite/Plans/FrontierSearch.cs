@@ -114,7 +114,9 @@ internal sealed class FrontierSearch(DecisionGraph graph, Func<double, double, d
 
     private readonly record struct Moments(double Mean, double Variance)
     {
-        /// <summary>Whether E[(total − target)²] is lower, beyond rounding. The squares are never formed, as they may be huge.</summary>
+        /// <summary>
+        /// Whether E[(total − target)²] is lower, beyond rounding. The squares are never formed, as they may be huge.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool IsNearer(double target, Moments than)
         {

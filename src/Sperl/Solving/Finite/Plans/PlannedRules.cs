@@ -43,7 +43,8 @@ internal sealed class PlannedRules<TState, TAction>(FiniteMdp<TState, TAction> m
 
     private SperlException DependsOnReward(DecisionGraph.Node node, int choice, double otherEarned) =>
         new(
-            $"The best plan depends on the reward so far. At time {node.Time} in state '{model.StateAt(node.Time, node.Position)}' "
+            $"The best plan depends on the reward so far. "
+                + $"At time {node.Time} in state '{model.StateAt(node.Time, node.Position)}' "
                 + Invariant($"it takes '{model.ActionOf(rules[node.Time].Choices[node.Position])}' after earning {otherEarned}, ")
                 + Invariant($"and '{model.ActionOf(choice)}' after {node.Earned}. ")
                 + "Solve model.WithRewardSoFar(), which adds that reward to the state."
@@ -52,6 +53,7 @@ internal sealed class PlannedRules<TState, TAction>(FiniteMdp<TState, TAction> m
     private SperlException DependsOnStart(DecisionGraph.Node node) =>
         new(
             "The first selves of different start states commit to different plans, "
-                + $"which disagree at time {node.Time} in state '{model.StateAt(node.Time, node.Position)}'. Solve each start apart."
+                + $"which disagree at time {node.Time} in state '{model.StateAt(node.Time, node.Position)}'. "
+                + "Solve each start apart."
         );
 }

@@ -24,7 +24,9 @@ internal sealed class Planner<TState, TAction>(Problem<TState, TAction> problem,
     private IEnumerable<(int Time, int Position)> FirstSelves =>
         model.Starts.Keys.Select(start => (0, model.PositionOf(0, start))).Where(Acts);
 
-    /// <summary>What the first selves' best plans are worth, on average over the starts. No policy need be able to hold them.</summary>
+    /// <summary>
+    /// What the first selves' best plans are worth, on average over the starts. No policy need be able to hold them.
+    /// </summary>
     public double CommittedValue()
     {
         RequireFewPlans(FirstSelves);

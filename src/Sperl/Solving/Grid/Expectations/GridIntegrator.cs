@@ -93,7 +93,7 @@ internal sealed record GridIntegrator(
         if (Future.RowsOf(branch) is { } rows)
         {
             if (rule.RunLength > 0 && rows.HasBreaks)
-                lottery.CorrectForBreaks();
+                lottery.CorrectForBreaks(staysPositive: Valuation.KeepsLotteries);
             return;
         }
         for (int node = 0; node < outcomes.Length; node++)

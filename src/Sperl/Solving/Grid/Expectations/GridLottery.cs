@@ -9,6 +9,9 @@ internal sealed class GridLottery
     private const double SlopeStep = 1e-3;
     private const double LeastSlopeStep = 1e-9;
 
+    // A change at a break counts as a jump from this share of the change between two nodes. By trial.
+    private const double LeastJump = 0.05;
+
     private readonly List<Part> parts = [];
     private GridOutcome[] outcomes = new GridOutcome[64];
     private double[] scratch = [];
@@ -49,7 +52,10 @@ internal sealed class GridLottery
     /// this, each node that crosses a break leaves a ripple in the expectation. The correction takes the form of further
     /// outcomes on both sides of the break, with chances that sum to 0.
     /// </summary>
-    public void CorrectForBreaks()
+    /// <param name="staysPositive">
+    /// Whether no chance may be negative, as in a lottery. Only jumps are then corrected, by moving chance across the break.
+    /// </param>
+    public void CorrectForBreaks(bool staysPositive)
     {
         Part part = parts[^1];
         int length = part.Rule.RunLength;
@@ -62,9 +68,9 @@ internal sealed class GridLottery
             {
                 double next = outcomes[node + 1].X;
                 while (piece < breaks.Length && breaks[piece] <= next)
-                    Correct(part, breaks, piece++, node, centre);
+                    Correct(part, breaks, piece++, node, centre, staysPositive);
                 while (piece > 0 && breaks[piece - 1] > next)
-                    Correct(part, breaks, --piece, node, centre);
+                    Correct(part, breaks, --piece, node, centre, staysPositive);
             }
         }
         parts[^1] = part with { Count = count - part.From };
@@ -107,6 +113,27 @@ internal sealed class GridLottery
         return trimmed;
     }
 
+    /// <summary>Whether a break is a jump of the lowest total, and not just a kink.</summary>
+    private static bool Jumps(Surface future, double at, in GridOutcome one, in GridOutcome other) =>
+        Math.Abs(future.At(0, at, one.Y) - future.At(0, Math.BitDecrement(at), one.Y))
+        > LeastJump * Math.Abs(future.At(0, one.X, one.Y) - future.At(0, other.X, other.Y));
+
+    /// <summary>
+    /// Gives one side of a break the chance that the other has too much. The two nearest nodes there give it up, in the shares
+    /// that extrapolate them to the break.
+    /// </summary>
+    private void MoveChance(double weight, int node, double share, double side, int first, int end)
+    {
+        var (near, far, distance) = weight > 0 ? (node, node - 1, share) : (node + 1, node + 2, 1 - share);
+        if (far < first || far >= end)
+            return;
+        double moved = Math.Min(Math.Abs(weight), outcomes[near].Chance / (1 + distance));
+        outcomes[near].Chance -= moved * (1 + distance);
+        outcomes[far].Chance += moved * distance;
+        GridOutcome beside = outcomes[node] with { X = side, Chance = moved };
+        Reserve(1)[0] = beside;
+    }
+
     private Span<GridOutcome> Reserve(int more)
     {
         if (count + more > outcomes.Length)
@@ -116,7 +143,7 @@ internal sealed class GridLottery
     }
 
     /// <summary>Adds the correction for a break that lies between a node and the next.</summary>
-    private void Correct(in Part part, double[] breaks, int index, int node, int centre)
+    private void Correct(in Part part, double[] breaks, int index, int node, int centre, bool staysPositive)
     {
         Quadrature rule = part.Rule;
         GridOutcome origin = outcomes[node];
@@ -134,6 +161,12 @@ internal sealed class GridLottery
             node - first,
             (at - origin.X) / gap
         );
+        if (staysPositive)
+        {
+            if (Jumps(part.Future, at, origin, outcomes[node + 1]))
+                MoveChance(jump, node, (at - origin.X) / gap, side: jump * gap > 0 ? at : below, first, first + rule.RunLength);
+            return;
+        }
         jump *= Math.Sign(gap);
 
         // The kink is the difference of two slopes, each taken over a short step that stays clear of the next break.

@@ -30,6 +30,7 @@ internal static class QuadratureLevels
 
     // Each outcome of a lottery costs dozens of look-ups, and its strata leave errors of nearly this size anyway. By trial.
     private const double ToleranceOfLotteries = 2e-3;
+    private const int TopLevelOfLotteries = 2;
     private const int MostOutcomesOfLotteries = 600;
 
     // A few Gauss nodes would turn each break of the future into as many ripples. If those grow, the nodes must lie an eighth
@@ -61,7 +62,12 @@ internal static class QuadratureLevels
         var (tolerance, mostOutcomes) = coarsest.Valuation.KeepsLotteries
             ? (ToleranceOfLotteries, MostOutcomesOfLotteries)
             : (Tolerance, MostOutcomes);
-        int top = (coarsest.Time + 1 == run.Model.Horizon ? TopLevelAtEnd : TopLevel) - (run.IsRough ? 1 : 0);
+        int top =
+            (
+                coarsest.Time + 1 == run.Model.Horizon ? TopLevelAtEnd
+                : coarsest.Valuation.KeepsLotteries ? TopLevelOfLotteries
+                : TopLevel
+            ) - (run.IsRough ? 1 : 0);
         foreach (int factor in Enumerable.Range(0, current.Length > 0 ? finest.Length : 0).OrderBy(i => i != resolution.Lead))
         {
             for (int level = resolution.LevelOf(factor); level < Math.Min(finest[factor], top); level++)
@@ -70,7 +76,12 @@ internal static class QuadratureLevels
                 double[][] finer = trials.Measure(raised);
                 var (largest, typical) = QuadratureTrials.Gaps(current, finer);
                 if (largest <= tolerance * run.Looseness * run.Looseness)
+                {
+                    // The rough solution mostly takes the same rule, so it would not show an error of this size.
+                    if (coarsest.Valuation.KeepsLotteries)
+                        run.IntegrationErrors.AddFinestRule(largest);
                     break;
+                }
                 bool isAffordable = shocks.All(shock => shock.Rule(raised).Values.Length <= mostOutcomes);
                 if (level + 1 == Math.Min(finest[factor], top) || !isAffordable)
                     run.IntegrationErrors.AddFinestRule(typical);

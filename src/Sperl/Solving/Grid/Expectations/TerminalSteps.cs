@@ -24,7 +24,9 @@ internal sealed class TerminalSteps
     private readonly List<GridOutcome> corrections = [];
     private double[] values = [];
 
-    /// <summary>Room for the function at each of a rule's outcomes, which the caller fills before it asks for corrections.</summary>
+    /// <summary>
+    /// Room for the function at each of a rule's outcomes, which the caller fills before it asks for corrections.
+    /// </summary>
     public Span<double> Values(Quadrature rule) =>
         (values.Length >= rule.Values.Length ? values : values = new double[rule.Values.Length]).AsSpan(0, rule.Values.Length);
 
@@ -74,7 +76,9 @@ internal sealed class TerminalSteps
         Func<GridOutcome, double> Function
     )
     {
-        /// <summary>Follows the half that changes more. A step keeps its size, and anything else shrinks with the interval.</summary>
+        /// <summary>
+        /// Follows the half that changes more. A step keeps its size, and anything else shrinks with the interval.
+        /// </summary>
         public (Point Low, Point High)? Locate(double atFrom, double atTo)
         {
             var (low, high) = (new Point(0, From, atFrom), new Point(1, To, atTo));

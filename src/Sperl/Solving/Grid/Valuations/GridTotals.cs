@@ -32,17 +32,17 @@ internal sealed class GridTotals
         mixture.Clear();
         foreach (ref readonly var part in lottery.Parts)
         {
-            // Any further outcomes correct a mean for the future's breaks. Their chances may be negative.
-            ReadOnlySpan<GridOutcome> outcomes = lottery.OutcomesOf(part)[..part.Rule.Values.Length];
+            // Any outcomes beyond the rule's own lie beside the future's breaks.
+            ReadOnlySpan<GridOutcome> outcomes = lottery.OutcomesOf(part);
+            ReadOnlySpan<GridOutcome> nodes = outcomes[..part.Rule.Values.Length];
             if (!Read(outcomes, part.Future, strata))
                 return null;
-            DensityAxis? axis = isSketch && part.Future is not null ? null : WidestAxis(outcomes, part.Rule);
+            DensityAxis? axis = isSketch && part.Future is not null ? null : WidestAxis(nodes, part.Rule);
             if (isSketch || axis is not null)
                 Join(outcomes.Length, size: (groups + Groups - 1) / Groups);
-            if (axis is null)
-                AddEach(outcomes, part.Chance, groups == strata.Count ? strata.Tilts : null);
-            else
-                AddAlong(axis, outcomes, part.Chance);
+            if (axis is not null)
+                AddAlong(axis, nodes, part.Chance);
+            AddEach(outcomes, first: axis is null ? 0 : nodes.Length, part.Chance, groups == strata.Count ? strata.Tilts : null);
         }
         return mixture;
     }
@@ -75,7 +75,7 @@ internal sealed class GridTotals
     {
         if (rule.Axes.Length == 0)
             return null;
-        Span<double> centres = outcomes.Length <= 1024 ? stackalloc double[outcomes.Length] : new double[outcomes.Length];
+        Span<double> centres = new double[outcomes.Length];
         double laterVariance = 0;
         for (int i = 0; i < outcomes.Length; i++)
         {
@@ -136,9 +136,9 @@ internal sealed class GridTotals
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddEach(ReadOnlySpan<GridOutcome> outcomes, double chance, double[]? tilts)
+    private void AddEach(ReadOnlySpan<GridOutcome> outcomes, int first, double chance, double[]? tilts)
     {
-        for (int i = 0; i < outcomes.Length; i++)
+        for (int i = first; i < outcomes.Length; i++)
         {
             for (int group = 0; group < groups; group++)
             {

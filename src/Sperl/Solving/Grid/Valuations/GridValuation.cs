@@ -18,7 +18,9 @@ internal abstract class GridValuation
     /// <summary>Whether it averages the model's own payoffs, so that a rule is corrected for their steps on its behalf.</summary>
     public virtual bool AveragesPayoffs => !KeepsLotteries;
 
-    /// <summary>Whether a score may lose half its digits next to a riskless action, as the root of E[X²] − E[X]² does.</summary>
+    /// <summary>
+    /// Whether a score may lose up to half its digits, as the root of E[X²] − E[X]² does next to a riskless action.
+    /// </summary>
     public virtual bool IsNoisy => false;
 
     /// <summary>A cheaper valuation of the same rows, good enough to see where the peaks of Q are.</summary>

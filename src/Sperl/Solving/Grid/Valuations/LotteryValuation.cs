@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
 
 namespace Sperl;
@@ -8,7 +9,8 @@ namespace Sperl;
 /// </summary>
 internal sealed class LotteryValuation<TState, TAction> : GridValuation
 {
-    // The step between a row's strata, in normal scores. By trial: it holds normal totals' actions within a few tenths of a per cent.
+    // The step between a row's strata, in normal scores. By trial: it holds normal totals' actions within a few tenths of a per
+    // cent.
     private const double StepWithDensity = 0.25;
 
     // Finite shocks have few outcomes and lotteries with steps, so they can afford, and need, about this many strata in all.
@@ -49,6 +51,9 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
 
     public override bool KeepsLotteries => true;
 
+    // A thin stratum's mean is the ratio of two tiny sums, and keeps only about ten digits.
+    public override bool IsNoisy => true;
+
     public override GridValuation Sketch => field ??= Sketched();
 
     public override int Width(int time) => carried.Count;
@@ -57,7 +62,11 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
     {
         if (lottery.Totals.Of(lottery, carried, isSketch) is not { } totals)
             return double.NegativeInfinity;
-        return preferences.Score(new(time, model.StateOf(site)), LotteryOf(totals, lottery.Scratch(scored.Count)));
+        var self = new Self<TState>(time, model.StateOf(site));
+        return preferences.Score(
+            self,
+            FewPoints(totals) ?? Sliced(totals, preferences.Reference(self), lottery.Scratch(scored.Count))
+        );
     }
 
     public override void Row(int time, in GridSite site, GridChoice choice, GridLottery lottery, Span<double> row)
@@ -86,18 +95,40 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
         return Math.Clamp(2 * LeastReach * most / StrataOfAllOutcomes, FinestStep, StepWithDensity);
     }
 
-    /// <summary>The mixture itself if it is a few points, as in the last period of a finite shock, and otherwise its strata.</summary>
-    private Lottery LotteryOf(TrapezoidMixture totals, Span<double> means)
+    /// <summary>The mixture itself if it is a few points, as in the last period of a finite shock. Otherwise null.</summary>
+    private Lottery? FewPoints(TrapezoidMixture totals)
     {
-        bool isFewPoints = totals.Count <= scored.Count;
-        foreach (var part in isFewPoints ? totals.Parts : [])
-            isFewPoints &= part.Deviation == 0;
-        var outcomes = new (double Total, double Probability)[isFewPoints ? totals.Count : scored.Count];
-        if (!isFewPoints)
-            totals.Slice(scored, means);
-        for (int i = 0; i < outcomes.Length; i++)
-            outcomes[i] = isFewPoints ? (totals.Parts[i].Mean, totals.Parts[i].Chance) : (means[i], scored.Chances[i]);
-        return isFewPoints ? Compounding.OfWeights(outcomes) : Compounding.OfSortedWeights(outcomes);
+        if (totals.Count > scored.Count)
+            return null;
+        Trapezoid[] parts = [.. totals.Parts];
+        return Array.TrueForAll(parts, part => part.Deviation == 0)
+            ? Compounding.OfWeights(Array.ConvertAll(parts, part => (part.Mean, part.Chance)))
+            : null;
+    }
+
+    /// <summary>
+    /// The means of the mixture's strata. The one that holds a reference point is cut there, or Q would have a kink wherever a
+    /// stratum's mean passes that point.
+    /// </summary>
+    private Lottery Sliced(TrapezoidMixture totals, double? reference, Span<double> means)
+    {
+        totals.Slice(scored, means);
+        var outcomes = new List<(double Total, double Probability)>(scored.Count + 2);
+        for (int i = 0; i < scored.Count; i++)
+        {
+            double half = reference is null ? 0 : Math.Sqrt(3) * scored.DeviationOf(means, i);
+            if (reference is { } point && Math.Abs(point - means[i]) < half)
+            {
+                double below = (point - means[i] + half) / (2 * half);
+                outcomes.Add((point - below * half, below * scored.Chances[i]));
+                outcomes.Add((point + (1 - below) * half, (1 - below) * scored.Chances[i]));
+            }
+            else
+            {
+                outcomes.Add((means[i], scored.Chances[i]));
+            }
+        }
+        return Compounding.OfWeights(CollectionsMarshal.AsSpan(outcomes));
     }
 
     private LotteryValuation<TState, TAction> Sketched()
