@@ -69,6 +69,7 @@ public sealed class GridLotteryTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void With_a_finite_shock_a_grid_values_a_policy_as_the_finite_model_does()
     {
         var grid = new ContinuousModel(

@@ -15,6 +15,7 @@ public sealed class LotteryCriterionTests
             .BeApproximately(value, 1e-9);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Every_q_is_the_criterion_of_the_listed_paths_and_the_solution_takes_the_best() =>
         Property.ForAll(
             World.Any,

@@ -82,6 +82,7 @@ public sealed class LotteryLearningTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_table_learner_and_a_log_tell_a_rare_loss_from_a_rare_gain_of_equal_mean_and_variance()
     {
         var model = Gambles.OneChoice([(1.2, 0.9), (-8.8, 0.1)], [(-1, 0.9), (9, 0.1)]);

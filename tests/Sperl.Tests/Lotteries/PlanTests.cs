@@ -164,6 +164,11 @@ public sealed class PlanTests : Sandbox
         var states = model.WithRewardSoFar().States(6);
 
         states.Should().HaveCount(9 * 8 * 7 / 6).And.Contain((0, 0.7));
+        model
+            .Invoking(many => many.WithRewardSoFar(maxStates: 50))
+            .Should()
+            .Throw<SperlException>()
+            .WithMessage("*more than 50 states*Round the rewards*");
     }
 
     [Fact]

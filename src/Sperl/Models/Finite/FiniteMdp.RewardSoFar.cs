@@ -27,18 +27,29 @@ public static partial class FiniteMdp
         }
 
         var sums = new RewardSums();
-        return Explore<(TState State, double Earned), TAction>(
-            horizon,
-            model.Starts.Select(start => ((start.Key, 0.0), start.Value)),
-            (time, here) => model.Actions(time, here.State),
-            (time, here, action) =>
-                from outcome in model.Outcomes(time, here.State, action)
-                let next = (outcome.Next, sums.Add(here.Earned, outcome.Reward))
-                select new Outcome<(TState, double)>(next, outcome.Probability, outcome.Reward),
-            here => model.Terminal(here.State),
-            here => absorbs[model.StateIds.IdOf(here.State)],
-            maxStates,
-            cancellation
-        );
+        try
+        {
+            return Explore<(TState State, double Earned), TAction>(
+                horizon,
+                model.Starts.Select(start => ((start.Key, 0.0), start.Value)),
+                (time, here) => model.Actions(time, here.State),
+                (time, here, action) =>
+                    from outcome in model.Outcomes(time, here.State, action)
+                    let next = (outcome.Next, sums.Add(here.Earned, outcome.Reward))
+                    select new Outcome<(TState, double)>(next, outcome.Probability, outcome.Reward),
+                here => model.Terminal(here.State),
+                here => absorbs[model.StateIds.IdOf(here.State)],
+                maxStates,
+                cancellation
+            );
+        }
+        catch (SperlException failure) when (failure is not ModelException)
+        {
+            throw new SperlException(
+                $"With the reward so far the model has more than {maxStates:N0} states, or more than fit in memory. "
+                    + "Round the rewards so that they have fewer different sums, or shorten the horizon.",
+                failure
+            );
+        }
     }
 }
