@@ -79,7 +79,7 @@ internal static class LogStudies
             ["vectors-wide"] = () => Vectors(Drifting(dimensions: 8, horizon: 50), bias),
             ["vectors-long"] = () => Vectors(Drifting(dimensions: 2, horizon: 1000), bias),
         };
-        Measure.Header("A million steps", "Seconds", "Processor seconds", "Peak MB");
+        Measure.Header("A million steps", "Seconds", "CPU seconds", "Peak MB");
         foreach (string name in arguments.Length > 0 ? arguments : [.. shapes.Keys])
         {
             var learn = shapes[name]();

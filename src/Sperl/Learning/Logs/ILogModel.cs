@@ -6,7 +6,15 @@ namespace Sperl;
 /// </summary>
 internal interface ILogModel<out TPolicy>
 {
+    int Horizon { get; }
+
+    /// <summary>Its threads for user code are those that may run sweeps.</summary>
+    WorkerPool Workers { get; }
+
     ILogSweep<TPolicy> Sweep(Fold fold);
+
+    /// <summary>Works out what all sweeps need of a period, so that they only read it.</summary>
+    void Prepare(int time) { }
 
     /// <summary>The logger's usual actions, for training that is cancelled.</summary>
     TPolicy Imitation();

@@ -9,15 +9,18 @@ internal static class LogTraining
         CancellationToken cancellation
     )
         where TState : notnull
-        where TAction : notnull =>
-        Run(
-            new TableModel<TState, TAction>(log, criterion),
+        where TAction : notnull
+    {
+        var options = new QLearningOptions();
+        return Run(
+            new TableModel<TState, TAction>(log, criterion, options),
             "a table on a log",
             log,
             criterion,
-            new QLearningOptions(),
+            options,
             cancellation
         );
+    }
 
     public static Training<GreedyPolicy<TAction>> OfVectors<TAction>(
         EpisodeLog<Vec, TAction> log,
@@ -48,7 +51,7 @@ internal static class LogTraining
         where TAction : notnull
     {
         var validation = CrossValidation.Of(log, criterion);
-        var learner = new LogLearner<TPolicy>(model, log.Horizon, log.Episodes.Count, validation) { Steps = log.StepCount };
+        var learner = new LogLearner<TPolicy>(model, log.Episodes.Count, validation) { Steps = log.StepCount };
         return new Trainer<TPolicy>(learner, method, options).OnLog(log, criterion, _ => learner.Assess(), cancellation);
     }
 }

@@ -23,8 +23,10 @@ internal sealed record ScoreHints(Scaling Input, int Actions, float[] Weights)
     public static void Standardise(Scaling scaling, ReadOnlySpan<double> state, Span<float> features)
     {
         for (int i = 0; i < scaling.Level.Length; i++)
+        {
             features[i] =
                 scaling.Unit[i] > 0 ? (float)Math.Clamp((state[i] - scaling.Level[i]) / scaling.Unit[i], -Reach, Reach) : 0;
+        }
     }
 
     public void Predict(ReadOnlySpan<double> state, Span<double> hints)

@@ -25,23 +25,22 @@ internal sealed class LogOutcomes<TState, TAction>
     // narrow toward both tails, where criteria of risk look, down to 0.4 % of the steps.
     private const int RewardRanges = 24;
 
-    // The test for a change over time tells at least this many next states apart, and more if each period has more steps.
-    private const int LeastKinds = 16;
-
     private readonly LogSteps<TState, TAction> steps;
     private readonly bool keepsRewards;
+    private readonly int[] nextStates;
     private readonly int[] targetOf;
     private readonly int[] outcomeOf;
     private bool hasBranched;
     private bool hasRepeated;
 
-    public LogOutcomes(LogSteps<TState, TAction> steps, bool keepsRewards)
+    public LogOutcomes(LogSteps<TState, TAction> steps, bool keepsRewards, WorkerPool workers)
     {
         this.steps = steps;
         this.keepsRewards = keepsRewards;
         var all = steps.All;
         StateOf = Array.ConvertAll(all, step => States.Add(step.State));
-        targetOf = Array.ConvertAll(all, step => States.Add(step.Next));
+        nextStates = Array.ConvertAll(all, step => States.Add(step.Next));
+        targetOf = [.. nextStates];
         for (int i = 0; i < all.Length; i++)
         {
             if (all[i].Payoff is { } payoff)
@@ -50,10 +49,8 @@ internal sealed class LogOutcomes<TState, TAction>
 
         outcomeOf = new int[all.Length];
         Visits = Runs.By(StateOf, States.Count);
-        long repeats = DeterministicRepeats();
-        Histories = Array.ConvertAll(Visits, visits =>
-            Runs.Of(visits, step => all[step].Action).ConvertAll(taken => History(taken, repeats)).ToArray()
-        );
+        var pools = PeriodPools.Of(all, steps.Horizon, Visits, nextStates, workers);
+        Histories = Array.ConvertAll(pools, byAction => Array.ConvertAll(byAction, History));
     }
 
     public Numbering<TState> States { get; } = new();
@@ -99,64 +96,17 @@ internal sealed class LogOutcomes<TState, TAction>
         return counts;
     }
 
-    /// <summary>How often a time, state and action recurred, if each always had one outcome. Otherwise 0.</summary>
-    private long DeterministicRepeats()
+    private ActionHistory History(PeriodPools sorted)
     {
-        long repeats = 0;
-        var all = steps.All;
-        int[] latest = new int[steps.Actions.Count];
-        foreach (int step in Visits.SelectMany(visits => visits))
-        {
-            int earlier = latest[all[step].Action];
-            latest[all[step].Action] = step;
-            bool isRepeat = StateOf[earlier] == StateOf[step] && all[earlier].Time == all[step].Time;
-            if (!isRepeat || earlier == step || all[earlier].Action != all[step].Action)
-                continue;
-            if (targetOf[earlier] != targetOf[step] || all[earlier].Reward != all[step].Reward)
-                return 0;
-            repeats++;
-        }
-        return repeats;
+        int[][] periods = Runs.By(sorted.PoolOfTime, sorted.Members.Length);
+        Pool[] pools = [.. sorted.Members.Select((members, pool) => NewPool(members, periods[pool].Length))];
+        return new(
+            steps.All[sorted.Members[0][0]].Action,
+            sorted.Members.Sum(members => members.Length),
+            sorted.Times,
+            Array.ConvertAll(sorted.PoolOfTime, pool => pools[pool])
+        );
     }
-
-    /// <summary>The last period stands alone, as it does not show which next states would have ended the episode.</summary>
-    private ActionHistory History(int[] taken, long deterministicRepeats)
-    {
-        var periods = Runs.Of(taken, step => steps.All[step].Time);
-        int[] times = [.. periods.Select(period => steps.All[period[0]].Time)];
-        int shared = times[^1] == steps.Horizon - 1 ? times.Length - 1 : times.Length;
-        var pools = new Pool[times.Length];
-        if (shared > 1)
-        {
-            var kinds = new Numbering<int>();
-            int mostKinds = Math.Max(LeastKinds, taken.Length / shared);
-            Tally[] own = [.. periods.Take(shared).Select(period => TallyOf(period, kinds, mostKinds))];
-            Tally[] pooled = new PeriodPooling(own, keepsRewards: false, deterministicRepeats).Pooled;
-            foreach (var alike in Enumerable.Range(0, shared).GroupBy(period => pooled[period]))
-            {
-                var pool = NewPool([.. alike.SelectMany(period => periods[period])], alike.Count());
-                foreach (int period in alike)
-                    pools[period] = pool;
-            }
-        }
-        for (int period = shared > 1 ? shared : 0; period < times.Length; period++)
-            pools[period] = NewPool(periods[period], periods: 1);
-        return new(steps.All[taken[0]].Action, taken.Length, times, pools);
-    }
-
-    private Tally TallyOf(int[] period, Numbering<int> kinds, int mostKinds)
-    {
-        var tally = new Tally(keepsRewards: false);
-        foreach (int step in period)
-        {
-            bool isOver = targetOf[step] >= States.Count;
-            int kind = kinds.Add(NextState(targetOf[step])) % mostKinds;
-            tally.Add(new(kind, isOver, Count: 1, steps.All[step].Reward, Squares: 0));
-        }
-        return tally;
-    }
-
-    private int NextState(int target) => target < States.Count ? target : Ends[target - States.Count].State;
 
     private Pool NewPool(int[] members, int periods)
     {
@@ -181,7 +131,7 @@ internal sealed class LogOutcomes<TState, TAction>
             }
         }
 
-        var byNextState = Runs.Of(members, step => NextState(targetOf[step]));
+        var byNextState = Runs.Of(members, step => nextStates[step]);
         hasBranched |= byNextState.Count > 1;
         hasRepeated |= members.Length > 1;
         return new(first, Targets.Count, periods, 1 - (double)byNextState.Count(run => run.Length == 1) / members.Length);

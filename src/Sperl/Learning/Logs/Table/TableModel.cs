@@ -18,17 +18,27 @@ internal sealed class TableModel<TState, TAction> : ILogModel<TabularPolicy<TSta
     private readonly TableSupport<TState, TAction> support;
     private readonly Dictionary<int, double?> payoffs = [];
 
-    public TableModel(EpisodeLog<TState, TAction> log, Criterion criterion)
+    public TableModel(EpisodeLog<TState, TAction> log, Criterion criterion, LearningOptions options)
     {
         Preferences = criterion.Bind<TState, TAction>(log.Horizon);
         Patience = Math.Min(1, criterion.Geometric?.Delta ?? 1);
-        Steps = new(log, seed: 1);
-        Outcomes = new(Steps, keepsRewards: !Preferences.IsDiscountedSum());
+        Workers = new(options.MaxThreads)
+        {
+            UserThreads = options.UserThreads<TState, TAction>(isModelSafe: true, criterion, log.Horizon),
+        };
+        Steps = new(log, options.Seed);
+        Outcomes = new(Steps, keepsRewards: !Preferences.IsDiscountedSum(), Workers);
         RequireValueEquality(Outcomes.States);
         support = new(Steps, Outcomes);
         for (int end = 0; end < Outcomes.Ends.Count; end++)
             payoffs[Outcomes.Ends[end].State] = Outcomes.Ends[end].Payoff;
         Nodes = Reach();
+        foreach (
+            var node in Nodes[Horizon].Where(node => node.Target < Outcomes.States.Count && !payoffs.ContainsKey(node.Target))
+        )
+        {
+            payoffs[node.Target] = log.Terminal(Outcomes.States[node.Target]);
+        }
         IsCautious = support.LoggerHasPreferences;
     }
 
@@ -36,6 +46,8 @@ internal sealed class TableModel<TState, TAction> : ILogModel<TabularPolicy<TSta
 
     /// <summary>How much of an error in the next self's value matters to this one, at most.</summary>
     public double Patience { get; }
+
+    public WorkerPool Workers { get; }
 
     public LogSteps<TState, TAction> Steps { get; }
 
@@ -68,11 +80,7 @@ internal sealed class TableModel<TState, TAction> : ILogModel<TabularPolicy<TSta
             var (state, seen) = Outcomes.Ends[target - Outcomes.States.Count];
             return (Outcomes.States[state], seen);
         }
-        if (time < Horizon)
-            return null;
-        if (!payoffs.TryGetValue(target, out double? payoff))
-            payoffs[target] = payoff = Steps.Log.Terminal(Outcomes.States[target]);
-        return payoff is null ? null : (Outcomes.States[target], payoff.Value);
+        return time == Horizon && payoffs[target] is { } payoff ? (Outcomes.States[target], payoff) : null;
     }
 
     /// <summary>Where there is no choice, the policy does what the log did most often in that state.</summary>

@@ -64,8 +64,10 @@ internal sealed class TreeCritic
         foreach (var (cell, changes, own) in heldOut)
         {
             for (int i = 0; i < own.Length; i++)
+            {
                 residuals[cell * outputs + changes + i] +=
                     (own[i] - residuals[cell * outputs + tracked.Start + i]) / counts[cell];
+            }
         }
     }
 

@@ -12,8 +12,8 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
     private const int StepsForLogger = 2000;
     private const int EvenShares = 2;
 
-    // A long horizon borrows less, so that one sweep visits at most about this many steps beyond the log's.
-    private const int MostBorrowed = 2_000_000;
+    // A long horizon or a large log borrows less: beyond their even shares, the periods want this many steps in all.
+    private const int MostBorrowed = 400_000;
 
     // With this many steps of its own, a period borrows only within the range of its states. By trial.
     private const int StepsThatShowRange = 30;
@@ -31,8 +31,11 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
     {
         Preferences = criterion.Bind<Vec, TAction>(log.Horizon).RequireCritic("Fitted Q-learning");
         Patience = Math.Min(1, criterion.Geometric?.Delta ?? 1);
-        Workers = new(options.MaxThreads);
         Steps = new(log, options.Seed);
+
+        // The user's terminal payoff is asked for only if the last period must borrow.
+        bool callsNoLambdas = log.Actions is null && !Steps.At(Horizon - 1).IsEmpty;
+        Workers = new(options.MaxThreads) { UserThreads = options.UserThreads<Vec, TAction>(callsNoLambdas, criterion, Horizon) };
         Inputs = Steps.All[0].State.Length;
         Actions = [.. Enumerable.Range(0, Steps.Actions.Count).Select(action => Steps.Actions[action])];
         everyStep = [.. Enumerable.Range(0, Steps.All.Length)];
@@ -67,6 +70,8 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
     public int Horizon => Steps.Horizon;
 
     public ILogSweep<GreedyPolicy<TAction>> Sweep(Fold fold) => new VectorSweep<TAction>(this, fold);
+
+    public void Prepare(int time) => SamplesAt(time);
 
     public GreedyPolicy<TAction> Imitation() => new(Combine([.. Enumerable.Range(0, Horizon).Select(ImitationAt)]), Horizon);
 
@@ -141,8 +146,11 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
         ];
     }
 
-    private int Wanted(int usual, int shares) =>
-        (int)Math.Max(Math.Min(usual, MostBorrowed / Horizon / shares), (long)EvenShares * Steps.All.Length / Horizon / shares);
+    private int Wanted(int usual, int shares)
+    {
+        int even = Steps.All.Length / Horizon / shares;
+        return Math.Max(StepsThatShowRange, Math.Min(Math.Max(usual, EvenShares * even), even + MostBorrowed / Horizon / shares));
+    }
 
     /// <summary>
     /// A period's own steps among some, and the nearest in time until there are enough. The last period neither lends nor, if it

@@ -34,7 +34,7 @@ internal sealed class VectorSweep<TAction> : ILogSweep<GreedyPolicy<TAction>>
 
     public void Step(int time)
     {
-        // The targets call the user's lambdas, so only the trees are grown in parallel.
+        // The targets call the user's lambdas, so only the trees are grown in parallel within a sweep.
         var layout = forecaster.LayoutAt(time);
         var samples = Array.ConvertAll(model.SamplesAt(time), steps => targets.Of(steps, time));
         earlier?.Step(time);
