@@ -8,6 +8,7 @@ public sealed class LogSupportTests
     [InlineData(0.1, 0.5, 20)]
     [InlineData(1, 0.85, 20)]
     [InlineData(1, 0.6, 3)]
+    [Trait("Category", "Slow")]
     public void A_task_is_never_put_off_on_the_day_that_it_is_due(double randomShare, double waits, int horizon)
     {
         var task = new Deadline(randomShare, waits, horizon);
@@ -20,6 +21,7 @@ public sealed class LogSupportTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_log_that_never_gets_near_the_deadline_does_not_wait_past_its_own_end_unless_it_is_told_that_it_may()
     {
         var task = new Deadline(RandomShare: 1, Waits: 0.5);

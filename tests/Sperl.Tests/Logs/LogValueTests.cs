@@ -41,6 +41,7 @@ public sealed class LogValueTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_fitted_critic_that_has_learned_luck_is_contradicted_by_episodes_that_it_has_not_seen()
     {
         var noise = Simulator.Discrete(
