@@ -18,15 +18,12 @@ internal sealed class PortfolioAnswer
     // Work is counted in steps of one path, each of which costs twice as much with this many assets.
     private const double AssetsPerStep = 20;
 
-    // A tenth of a second usually buys enough paths for three digits. Long horizons get more time, up to a few seconds.
+    // A tenth of a second usually buys enough paths for three digits. Long horizons get up to about half a second.
     private const double UsualSteps = 6e5;
-    private const double MostSteps = 1e7;
+    private const double MostSteps = 4e6;
     private const int MostPaths = 20_000;
     private const int FewestPaths = 20;
     private const int RoundPaths = 500;
-
-    // The other plans are simulated only while each takes less than about half a second.
-    private const double MostStepsOfOthers = 3e6;
 
     /// <param name="run">The method's answer.</param>
     /// <param name="isShown">Whether tables are wanted. The JSON needs only the method's own paths.</param>
@@ -41,7 +38,7 @@ internal sealed class PortfolioAnswer
         int paths = (int)Math.Clamp(UsualSteps / steps, Math.Clamp(MostSteps / steps, FewestPaths, EnoughPaths), MostPaths);
         if (paths > EnoughPaths)
             paths -= paths % RoundPaths;
-        bool showsOthers = isShown && paths * steps <= MostStepsOfOthers;
+        bool showsOthers = isShown && paths >= EnoughPaths;
         IPolicy<Vec, Vec>?[] policies =
         [
             isShown || !run.IsLearned ? run.Reference.Policy : null,

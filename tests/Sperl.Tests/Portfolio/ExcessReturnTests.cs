@@ -87,12 +87,14 @@ public sealed class ExcessReturnTests
         double expected = Enumerable.Range(20, 40).Aggregate(1.0, (x, week) => x * (1 + Riskless[week] + Excess[week][0] / 2));
 
         foreach (var history in new[] { Total, Net.WithRisklessReturns(Riskless) })
+        {
             Backtest
                 .Walk(history, 52, half, new() { WarmUp = 20 })
                 .Strategies[0]
                 .Wealth[^1]
                 .Should()
                 .BeApproximately(expected, 1e-12);
+        }
     }
 
     [Fact]

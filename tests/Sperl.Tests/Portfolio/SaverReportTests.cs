@@ -10,6 +10,7 @@ public sealed partial class SaverReportTests : Sandbox
         "--mu 0.07 --sigma 0.16 --rebalance yearly --years 30 --wealth 50000 --contribution 10000 --max-leverage 1";
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_savers_median_weight_falls_while_the_weight_at_the_initial_wealth_rises()
     {
         var result = Portfolio($"{Saver} --gamma 3.5e-5 --json").Json;
@@ -26,6 +27,7 @@ public sealed partial class SaverReportTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_terminal_leads_with_the_lived_weights_by_year_and_writes_money_with_separators()
     {
         string output = Portfolio($"{Saver} --relative-gamma --gamma 3").Output;
@@ -115,5 +117,5 @@ public sealed partial class SaverReportTests : Sandbox
                 word == "PRICES" ? ["--prices", Repository.PathOf("samples/data/synthetic-prices.csv")] : new[] { word }
             );
 
-    private Printed Portfolio(string flags) => Run(["portfolio", .. Words(flags)]);
+    private static Printed Portfolio(string flags) => Run(["portfolio", .. Words(flags)]);
 }

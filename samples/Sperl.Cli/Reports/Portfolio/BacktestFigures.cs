@@ -70,7 +70,7 @@ internal sealed class BacktestFigures(BacktestResult result, PortfolioProblem pr
         string calendar =
             result.PeriodsPerYear == units.PeriodsPerYear
                 ? ""
-                : $" Annual figures follow the calendar, which has {result.PeriodsPerYear:0.#} periods a year.";
+                : $" Annual figures follow the calendar, which has {result.PeriodsPerYear:0.##} periods a year.";
         return $"Backtest from {result.Dates[0]:O} to {result.Dates[^1]:O}, {costs}. "
             + $"Each window of {units.Duration(investor.Periods)} is solved from earlier prices only{gamma}."
             + (HasCashFlows ? " Every strategy has the same cash flows, which count as neither gains nor losses." : "")

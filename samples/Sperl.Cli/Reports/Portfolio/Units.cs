@@ -47,11 +47,11 @@ internal sealed record Units(double Scale, double PeriodsPerYear)
         return isExtreme ? $"{amount:G5}" : (Math.Round(amount, decimals) + 0.0).ToString($"N{decimals}", null);
     }
 
-    /// <summary>The number of years, to two decimals or three digits.</summary>
+    /// <summary>The number of years, to two decimals or, below 1, two digits.</summary>
     public string Years(int periods)
     {
         double years = periods / PeriodsPerYear;
-        return years is > 0 and < 1 ? $"{years:G3}" : $"{years:#,0.##}";
+        return years is > 0 and < 1 ? $"{years:G2}" : $"{years:#,0.##}";
     }
 
     public string Duration(int periods) => Years(periods) == "1" ? "1 year" : $"{Years(periods)} years";
