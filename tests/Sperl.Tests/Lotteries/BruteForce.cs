@@ -104,10 +104,12 @@ internal static class BruteForce
                     .Distinct(),
             ];
             foreach (var later in reached)
+            {
                 tables = tables.SelectMany(
                     _ => world.Actions(later),
                     (table, action) => new Dictionary<Self<int>, int>(table) { [later] = action }
                 );
+            }
         }
         return tables.Select(table => Policy.From(world.Model, (time, state) => table[new(time, state)]));
     }

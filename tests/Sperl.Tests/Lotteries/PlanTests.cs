@@ -35,10 +35,12 @@ public sealed class PlanTests : Sandbox
         var model = Gambles.Betting(6, level, unit);
 
         foreach (var (criterion, values) in table)
+        {
             Selves
                 .Select(beliefs => (DecisionMaker.Solve(model, criterion, beliefs).StartValue - level) / unit)
                 .Should()
                 .Equal(values, IsClose);
+        }
     }
 
     [Fact]

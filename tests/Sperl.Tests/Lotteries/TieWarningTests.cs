@@ -57,12 +57,14 @@ public sealed class TieWarningTests
         foreach (var criterion in criteria)
         {
             foreach (var beliefs in new[] { Beliefs.Sophisticated, Beliefs.Naive })
+            {
                 DecisionMaker
                     .Solve(model, criterion, beliefs)
                     .Warnings.Should()
                     .ContainSingle()
                     .Which.Should()
                     .Contain("'sure' and 'risky'");
+            }
         }
     }
 
