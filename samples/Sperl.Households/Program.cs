@@ -70,6 +70,13 @@ internal static class Program
             return command;
         }
 
+        Command PermanentIncome(string name, string description, Action<Request, bool> write, double delta)
+        {
+            var command = new Command(name, description) { Json };
+            command.SetAction(given => write(Read(given, delta, !given.GetValue(Json)), given.GetValue(Json)));
+            return command;
+        }
+
         var twoAssets = new Command("two-assets", "A credit card beside an illiquid asset") { Liquid, Illiquid, Json };
         twoAssets.SetAction(given =>
             TwoAssetReport.Write(
@@ -90,6 +97,18 @@ internal static class Program
                 _ => MarkovIncome.Model(),
                 MarkovIncome.Delta,
                 pricesCommitment: false
+            ),
+            PermanentIncome(
+                "buffer-stock",
+                "Saving against permanent and transitory risk, for ever",
+                PermanentIncomeReport.WriteBufferStock,
+                BufferStock.Delta
+            ),
+            PermanentIncome(
+                "stocks",
+                "Saving in bonds and stocks over the life cycle",
+                PermanentIncomeReport.WriteStocks,
+                Stocks.Delta
             ),
             twoAssets,
             Beta,

@@ -67,13 +67,17 @@ public sealed class LargeGridTests : Sandbox
     [Trait("Category", "Slow")]
     public void A_jagged_equilibrium_has_the_means_of_the_game_on_a_lattice_and_says_to_trust_only_those()
     {
-        var model = Pensioner(Grid.Logarithmic(0.25, 12, 100), [.. Enumerable.Range(0, 200).Select(i => (2 + i / 50.0, 0.005))]);
+        var model = Pensioner(
+            Grid.Logarithmic(0.25, 12, 100),
+            [.. Enumerable.Range(0, 200).Select(i => (1 + i / 100.0, 0.005))],
+            horizon: 36
+        );
 
         var solution = BackwardPolicyIteration.Solve(model, Bias(0.85));
 
         // Plain backward induction over savings of 0, 0.0005, …, 12 gives these.
         var savings = solution.Policy.Profile(model, (_, cash, spent) => cash[0] - spent[0]);
-        new[] { savings[5].Mean, savings[10].Mean }.Should().Equal([2.468, 1.585], (a, b) => Math.Abs(a / b - 1) < 0.02);
+        new[] { savings[2].Mean, savings[5].Mean }.Should().Equal([1.354, 1.113], (a, b) => Math.Abs(a / b - 1) < 0.02);
         solution.Warnings[0].Should().Contain("lattice").And.Contain("Single actions cannot be trusted");
         solution.MeanErrorEstimate.Should().BeLessThan(solution.ErrorEstimate);
 
@@ -141,10 +145,10 @@ public sealed class LargeGridTests : Sandbox
     private static ContinuousModel OnePeriod(Func<double, double, double> reward) =>
         new(1, 0.5, Grid.Uniform(0, 1, 301), Shock.None, (_, _) => (0, 4), (_, x, u, _) => (x, reward(x[0], u)));
 
-    /// <summary>Twenty years on a sure pension of 0.3, which cannot be borrowed against.</summary>
-    private static ContinuousModel Pensioner(Grid grid, (double Cash, double Chance)[] starts) =>
+    /// <summary>Years on a sure pension of 0.3, which cannot be borrowed against.</summary>
+    private static ContinuousModel Pensioner(Grid grid, (double Cash, double Chance)[] starts, int horizon = 20) =>
         new(
-            20,
+            horizon,
             starts.Select(start => ((Vec)start.Cash, start.Chance)),
             grid,
             Shock.None,

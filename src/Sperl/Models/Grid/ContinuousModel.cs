@@ -10,7 +10,7 @@ namespace Sperl;
 public sealed class ContinuousModel : IContinuousSimulator
 {
     /// <summary>Describes the model. A reward or payoff of negative infinity rules an action out, as log 0 does.</summary>
-    /// <param name="horizon">The number of decisions.</param>
+    /// <param name="horizon">The number of decisions, or <see cref="FiniteMdp.Infinite"/>.</param>
     /// <param name="start">The state at time 0. It must lie within the grid.</param>
     /// <param name="grid">Where to solve.</param>
     /// <param name="shock">The randomness, drawn afresh each period.</param>
@@ -29,7 +29,7 @@ public sealed class ContinuousModel : IContinuousSimulator
         : this(horizon, starts: [(start, 1)], grid, shock, bounds, step, terminal) { }
 
     /// <summary>Describes a model whose first state is random.</summary>
-    /// <param name="horizon">The number of decisions.</param>
+    /// <param name="horizon">The number of decisions, or <see cref="FiniteMdp.Infinite"/>.</param>
     /// <param name="starts">The states at time 0 and their chances. They must lie within the grid.</param>
     /// <param name="grid">Where to solve.</param>
     /// <param name="shock">The randomness, drawn afresh each period.</param>
@@ -57,7 +57,7 @@ public sealed class ContinuousModel : IContinuousSimulator
     }
 
     /// <inheritdoc/>
-    public int Horizon => Dynamics.Horizon;
+    public int Horizon => Dynamics.GivenHorizon;
 
     /// <summary>The state at time 0, or the likeliest of them.</summary>
     public Vec Start { get; }
@@ -65,18 +65,19 @@ public sealed class ContinuousModel : IContinuousSimulator
     internal GridDynamics<Vec, Vec> Dynamics { get; }
 
     /// <inheritdoc/>
-    public double Terminal(Vec state) => Dynamics.Payoff(Horizon, new(0, state), dies: false);
+    public double Terminal(Vec state) => Dynamics.Payoff(Dynamics.Horizon, new(0, state), dies: false);
 
     /// <summary>The size of the model.</summary>
-    public override string ToString() => $"{Horizon} periods on {Dynamics.Grid}";
+    public override string ToString() => $"{Dynamics.Length} on {Dynamics.Grid}";
 
     Vec ISimulator<Vec, Vec>.Reset(Random random) => DiscreteDistribution.Draw(Dynamics.Starts, random).Position;
 
     (Vec Next, double Reward) ISimulator<Vec, Vec>.Step(int time, Vec state, Vec action, Random random)
     {
-        var (next, reward, _) = Dynamics.Draw(time, new(0, state), new(0, action[0]), random);
+        var (next, reward, _, _) = Dynamics.Draw(Dynamics.PeriodOf(time), new(0, state), new(0, action[0]), random);
         return (next.Position, reward);
     }
 
-    (Vec Low, Vec High) IContinuousSimulator.Bounds(int time, Vec state) => Dynamics.Bounds(time, new(0, state), 0);
+    (Vec Low, Vec High) IContinuousSimulator.Bounds(int time, Vec state) =>
+        Dynamics.Bounds(Dynamics.PeriodOf(time), new(0, state), 0);
 }

@@ -7,7 +7,8 @@ namespace Sperl;
 internal readonly record struct GridSite(int Status, Vec Position);
 
 /// <summary>An action as the grid solver sees it: the number of an option among those on offer, and the amount.</summary>
-internal readonly record struct GridChoice(int Option, double Amount);
+/// <remarks>Where no second amount is given, a model that has one takes a typical one, as in a survey of its outcomes.</remarks>
+internal readonly record struct GridChoice(int Option, double Amount, double Second = double.NaN);
 
 /// <summary>Where an option may lead: to a status, alive or not, with a shock that moves the continuous variables.</summary>
 internal readonly record struct GridBranch(int Status, Shock Shock, bool Dies = false);
@@ -15,18 +16,44 @@ internal readonly record struct GridBranch(int Status, Shock Shock, bool Dies = 
 /// <summary>
 /// One way in which a step may end. The payoff counts only if life ends with it, and is NaN if the model gave no number.
 /// </summary>
-internal record struct GridOutcome(double X, double Y, double Reward, double Chance, double Payoff = 0);
+internal record struct GridOutcome(double X, double Y, double Reward, double Chance, double Payoff = 0)
+{
+    /// <summary>The weight on everything after this step, less 1.</summary>
+    public double ExtraWeight { get; set; }
+}
 
 /// <summary>The one form in which the grid solver knows every model. It checks whatever the user's lambdas return.</summary>
 internal abstract class GridDynamics(int horizon, Grid grid)
 {
+    // By then most populations have forgotten their start. By trial.
+    private const int PeriodsForEver = 60;
+
     private readonly int dimension = grid.Axes.Length;
     private readonly ConcurrentDictionary<(int Time, (int Status, int Option) From, GridBranch Branch), bool> lookups = new();
+
+    private readonly ConcurrentDictionary<(int Time, int Status, Quadrature Rule), double[]> weights = new();
 
     // By time and status, filled when first needed.
     private (GridBranch Value, double Probability)[][]?[]? options;
 
-    public int Horizon { get; } = Require.Horizon(horizon);
+    /// <summary>The periods that differ. An infinite horizon has two: the first, and one that stands for all later ones.</summary>
+    public int Horizon { get; } = horizon == FiniteMdp.Infinite ? 2 : Require.Horizon(horizon);
+
+    public bool IsInfinite { get; } = horizon == FiniteMdp.Infinite;
+
+    /// <summary>The horizon as the user gave it.</summary>
+    public int GivenHorizon => IsInfinite ? FiniteMdp.Infinite : Horizon;
+
+    /// <summary>How many periods a simulated path has, and about how many a sweep has.</summary>
+    public int WalkedPeriods => IsInfinite ? PeriodsForEver : Horizon;
+
+    /// <summary>The horizon in words.</summary>
+    public string Length => IsInfinite ? "an infinite horizon" : $"{Horizon} periods";
+
+    /// <summary>Whether outcomes weigh the rewards that follow them.</summary>
+    public virtual bool HasWeights => false;
+
+    public virtual bool HasSecondAmount => false;
 
     public Grid Grid => grid;
 
@@ -46,6 +73,21 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         options ??= new (GridBranch, double)[checked(Horizon * Statuses)][][];
         return options[time * Statuses + status] ??= WithFixedNodes(time, status);
     }
+
+    /// <summary>The period whose rules hold at a time.</summary>
+    public int PeriodOf(int time) => IsInfinite ? Math.Min(time, 1) : time;
+
+    /// <summary>The branches of an action, whose second amount may change their chances.</summary>
+    public virtual (GridBranch Value, double Probability)[] Branches(int time, int status, GridChoice choice) =>
+        Options(time, status)[choice.Option];
+
+    /// <summary>The weight that each node of a rule puts on all later rewards, in a model that has weights.</summary>
+    public double[] Weights(int time, int nextStatus, Quadrature rule) =>
+        weights.GetOrAdd(
+            (time, nextStatus, rule),
+            static (key, model) => Array.ConvertAll(key.Rule.Values, shock => model.Weight(key.Time, key.Status, shock)),
+            this
+        );
 
     /// <summary>The bounds for a self who must act.</summary>
     public (double Low, double High) Bounds(int time, in GridSite site, int option) =>
@@ -80,7 +122,7 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     /// </summary>
     public double Payoff(int time, in GridSite site, bool dies, bool isTail = false)
     {
-        double payoff = RawPayoff(time, site, dies);
+        double payoff = RawPayoff(PeriodOf(time), site, dies);
         if (payoff < double.PositiveInfinity)
             return payoff;
         return isTail
@@ -96,9 +138,14 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         };
 
     /// <summary>Draws a step. A far tail of a density is cut off where the model cannot go on from it.</summary>
-    public (GridSite Next, double Reward, bool Dies) Draw(int time, in GridSite site, GridChoice choice, Random random)
+    public (GridSite Next, double Reward, bool Dies, double Weight) Draw(
+        int time,
+        in GridSite site,
+        GridChoice choice,
+        Random random
+    )
     {
-        GridBranch branch = DiscreteDistribution.Draw(Options(time, site.Status)[choice.Option], random);
+        GridBranch branch = DiscreteDistribution.Draw(Branches(time, site.Status, choice), random);
         var (shock, trimmed) = branch.Shock.Draw(random);
         var (next, reward) = Step(time, site, choice, branch.Status, shock);
         if (
@@ -112,12 +159,13 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         }
         if (!IsSound(next, reward) && !double.IsNegativeInfinity(reward))
             throw Fault(time, site, choice, shock, next, reward);
-        return (new(branch.Status, next), reward, branch.Dies);
+        return (new(branch.Status, next), reward, branch.Dies, Weight(time, branch.Status, shock));
     }
 
     /// <summary>Whether a life that arrives here has a finite payoff, or else valid bounds.</summary>
     public bool CanGoOn(int time, in GridSite site, bool dies)
     {
+        time = PeriodOf(time);
         if (dies || time == Horizon)
             return double.IsFinite(RawPayoff(time, site, dies));
         for (int option = 0; option < Options(time, site.Status).Length; option++)
@@ -137,6 +185,8 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     public abstract string Show(in GridSite site);
 
     public virtual string Show(int time, int status, GridChoice choice) => $"{choice.Amount:G6}";
+
+    protected virtual double Weight(int time, int nextStatus, Vec shock) => 1;
 
     protected abstract (GridBranch Value, double Probability)[][] RawOptions(int time, int status);
 

@@ -15,4 +15,8 @@ internal sealed record GridLambdas<TStatus, TOption>(
     public Func<int, GridState<TStatus>, GridAction<TOption>, (Vec After, double Reward)>? Choice { get; init; }
 
     public Func<int, Vec, TStatus, Vec, Vec>? Chance { get; init; }
+
+    public Func<int, TStatus, Vec, double>? Weight { get; init; }
+
+    public SecondAmount<TStatus, TOption>? Second { get; init; }
 }

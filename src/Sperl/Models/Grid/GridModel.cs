@@ -12,7 +12,7 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
     where TOption : notnull
 {
     /// <summary>Describes a model whose step is one function.</summary>
-    /// <param name="horizon">The number of decisions.</param>
+    /// <param name="horizon">The number of decisions, or <see cref="FiniteMdp.Infinite"/>.</param>
     /// <param name="statuses">Every status.</param>
     /// <param name="start">The state at time 0, within the grid. <see cref="WithStarts"/> makes it random.</param>
     /// <param name="grid">Where to solve.</param>
@@ -48,7 +48,7 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
     /// Describes a model whose step is split into the choice and the chance that follows. Expectations are then taken once for
     /// each post-decision position, such as savings, and not for each state and action.
     /// </summary>
-    /// <param name="horizon">The number of decisions.</param>
+    /// <param name="horizon">The number of decisions, or <see cref="FiniteMdp.Infinite"/>.</param>
     /// <param name="statuses">Every status.</param>
     /// <param name="start">The state at time 0, within the grid. <see cref="WithStarts"/> makes it random.</param>
     /// <param name="grid">Where to solve.</param>
@@ -92,7 +92,7 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
     private GridModel(StatusDynamics<TStatus, TOption> dynamics) => Dynamics = dynamics;
 
     /// <inheritdoc/>
-    public int Horizon => Dynamics.Horizon;
+    public int Horizon => Dynamics.GivenHorizon;
 
     /// <summary>The state at time 0, or the likeliest of them.</summary>
     public GridState<TStatus> Start => Dynamics.StateOf(Dynamics.Starts.MaxBy(start => start.Probability).Value);
@@ -109,11 +109,47 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
         return new(new(Horizon, Dynamics.StatusValues, starts, Dynamics.Grid, Dynamics.Lambdas));
     }
 
+    /// <summary>
+    /// The same model, in which each outcome weighs all later rewards and payoffs by a factor. That lets permanent income be
+    /// divided out. The weights are no chances: distributions, profiles and panels ignore them.
+    /// </summary>
+    /// <param name="weight">The factor for (time, next status, shock). It is positive, and may exceed 1.</param>
+    public GridModel<TStatus, TOption> WithWeights(Func<int, TStatus, Vec, double> weight)
+    {
+        ArgumentNullException.ThrowIfNull(weight);
+        return With(Dynamics.Lambdas with { Weight = weight });
+    }
+
+    /// <summary>
+    /// The same model with a second amount, which each self chooses after the first, at the post-decision position. The step must
+    /// be split into <c>choice</c> and <c>chance</c>. A policy gives the amount as <see cref="GridAction{TOption}.Second"/>.
+    /// </summary>
+    /// <param name="bounds">The least and the greatest second amount for (time, post-decision state, option).</param>
+    /// <param name="choice">
+    /// The position that <c>chance</c> receives, and a further reward, for (time, post-decision state, option and second amount).
+    /// </param>
+    /// <param name="chances">
+    /// For (time, status, option and second amount, next status), the chance of a next status that <c>risk</c> lists with a
+    /// chance above 0. By default those chances stay.
+    /// </param>
+    public GridModel<TStatus, TOption> WithSecondAmount(
+        Func<int, GridState<TStatus>, TOption, (double Low, double High)> bounds,
+        Func<int, GridState<TStatus>, GridAction<TOption>, (Vec After, double Reward)> choice,
+        Func<int, TStatus, GridAction<TOption>, TStatus, double>? chances = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(bounds);
+        ArgumentNullException.ThrowIfNull(choice);
+        return Dynamics.IsSplit
+            ? With(Dynamics.Lambdas with { Second = new(bounds, choice, chances) })
+            : throw new ModelException("A second amount needs a model whose step is split into choice and chance.");
+    }
+
     /// <inheritdoc/>
-    public double Terminal(GridState<TStatus> state) => PayoffOf(Horizon, state);
+    public double Terminal(GridState<TStatus> state) => PayoffOf(Dynamics.Horizon, state);
 
     /// <summary>The size of the model.</summary>
-    public override string ToString() => $"{Horizon} periods and {Dynamics.Statuses} statuses on {Dynamics.Grid}";
+    public override string ToString() => $"{Dynamics.Length} and {Dynamics.Statuses} statuses on {Dynamics.Grid}";
 
     GridState<TStatus> ISimulator<GridState<TStatus>, GridAction<TOption>>.Reset(Random random) =>
         Dynamics.StateOf(DiscreteDistribution.Draw(Dynamics.Starts, random));
@@ -127,12 +163,27 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
     {
         if (!state.IsAlive)
             return (state with { Stage = LifeStage.Gone }, PayoffOf(time, state));
+        time = Dynamics.PeriodOf(time);
         GridSite site = Dynamics.SiteOf(state);
-        var choice = new GridChoice(Dynamics.OptionOf(time, site, action.Option), action.Amount);
-        var (next, reward, dies) = Dynamics.Draw(time, site, choice, random);
-        return (Dynamics.StateOf(next, isAlive: !dies), reward);
+        var choice = new GridChoice(Dynamics.OptionOf(time, site, action.Option), action.Amount, action.Second);
+        var (next, reward, dies, weight) = Dynamics.Draw(time, site, choice, random);
+        return (
+            Dynamics.StateOf(next, isAlive: !dies) with
+            {
+                LogWeight = state.LogWeight + Math.Log(weight),
+            },
+            Math.Exp(state.LogWeight) * reward
+        );
+    }
+
+    private GridModel<TStatus, TOption> With(GridLambdas<TStatus, TOption> lambdas)
+    {
+        var starts = Dynamics.Starts.Select(start => (Dynamics.StateOf(start.Value), start.Probability));
+        return new(new(Horizon, Dynamics.StatusValues, starts, Dynamics.Grid, lambdas));
     }
 
     private double PayoffOf(int time, GridState<TStatus> state) =>
-        state.Stage == LifeStage.Gone ? 0 : Dynamics.Payoff(time, Dynamics.SiteOf(state), dies: !state.IsAlive);
+        state.Stage == LifeStage.Gone
+            ? 0
+            : Math.Exp(state.LogWeight) * Dynamics.Payoff(time, Dynamics.SiteOf(state), dies: !state.IsAlive);
 }

@@ -10,6 +10,9 @@ public readonly record struct GridState<TStatus>(TStatus Status, Vec Position)
 
     internal LifeStage Stage { get; init; }
 
+    /// <summary>In a simulated life: the logarithm of the product of the weights so far.</summary>
+    internal double LogWeight { get; init; }
+
     /// <summary>One continuous variable, counted from 0.</summary>
     public double this[int variable] => Position[variable];
 
@@ -22,8 +25,14 @@ public readonly record struct GridState<TStatus>(TStatus Status, Vec Position)
 /// <param name="Amount">The continuous part, such as consumption.</param>
 public readonly record struct GridAction<TOption>(TOption Option, double Amount)
 {
-    /// <summary>The option, if there is any, and the amount.</summary>
-    public override string ToString() => FormattableString.Invariant($"{(Option is NoOption ? "" : $"{Option} ")}{Amount:G6}");
+    /// <summary>The second amount, such as the share of savings in stocks. It is 0 in a model without one.</summary>
+    public double Second { get; init; }
+
+    /// <summary>The option, if there is any, and the amounts.</summary>
+    public override string ToString() =>
+        FormattableString.Invariant(
+            $"{(Option is NoOption ? "" : $"{Option} ")}{Amount:G6}{(Second == 0 ? "" : FormattableString.Invariant($" then {Second:G6}"))}"
+        );
 }
 
 /// <summary>One branch of the risk that follows a decision.</summary>

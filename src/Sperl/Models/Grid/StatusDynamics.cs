@@ -1,9 +1,7 @@
-using System.Runtime.CompilerServices;
-
 namespace Sperl;
 
 /// <summary>A <see cref="GridModel{TStatus, TOption}"/> for the solver, with its statuses and options numbered.</summary>
-internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<TStatus>, GridAction<TOption>>
+internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<TStatus>, GridAction<TOption>>
     where TStatus : notnull
     where TOption : notnull
 {
@@ -37,7 +35,7 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
             if (!numbers.TryAdd(status, numbers.Count))
                 throw new ModelException($"The status '{status}' is listed twice.");
         }
-        menus = new Menu?[checked(horizon * StatusValues.Length)];
+        menus = new Menu?[checked(Horizon * StatusValues.Length)];
         SetStarts(starts.Select(start => (SiteOf(start.State), start.Probability)));
     }
 
@@ -50,6 +48,31 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     public override bool IsSplit => Lambdas.Step is null;
 
     public override bool HasBequest => Lambdas.Bequest is not null;
+
+    public override bool HasWeights => Lambdas.Weight is not null;
+
+    public override bool HasSecondAmount => Lambdas.Second is not null;
+
+    public override (GridBranch Value, double Probability)[] Branches(int time, int status, GridChoice choice)
+    {
+        var listed = Options(time, status)[choice.Option];
+        if (Lambdas.Second?.Chances is not { } chances || double.IsNaN(choice.Second))
+            return listed;
+
+        // Branches with one next status, such as the living and the dying, keep their shares of its chance.
+        var action = new GridAction<TOption>(OptionValues(time, status)[choice.Option], choice.Second);
+        double Factor(int next) =>
+            chances(time, StatusValues[status], action, StatusValues[next])
+            / listed.Sum(branch => branch.Value.Status == next ? branch.Probability : 0);
+        var changed = Array.ConvertAll(listed, branch =>
+            (branch.Value, Probability: branch.Probability * Factor(branch.Value.Status))
+        );
+        return Array.TrueForAll(changed, branch => branch.Probability >= -DiscreteDistribution.RoundingError)
+            ? DiscreteDistribution.Normalised(changed, "the next statuses under the second amount's chances")
+            : throw new ModelException(
+                $"At time {time}, chances gives a negative or no number for the second amount {choice.Second}."
+            );
+    }
 
     public TOption[] OptionValues(int time, int status) => MenuOf(time, status).Options;
 
@@ -65,7 +88,7 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     {
         if (Lambdas.Step is { } step)
             return step(time, StateOf(site), ActionOf(time, site.Status, choice), StatusValues[nextStatus], shock);
-        var (after, reward) = MenuOf(time, site.Status).Splits[choice.Option].Checked(site.Position, choice.Amount);
+        var (after, reward) = MenuOf(time, site.Status).Splits[choice.Option].Whole(site.Position, choice);
         return (double.IsFinite(reward) ? Lambdas.Chance!(time, after, StatusValues[nextStatus], shock) : site.Position, reward);
     }
 
@@ -80,10 +103,10 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
         Span<GridOutcome> outcomes
     )
     {
-        StepSplit? split = IsSplit ? Split(time, site.Status, choice.Option) : null;
-        if (split?.Choose(site.Position, choice.Amount) is { Reward: > double.NegativeInfinity } chosen)
+        DeclaredSplit? split = IsSplit ? MenuOf(time, site.Status).Splits[choice.Option] : null;
+        if (split?.Whole(site.Position, choice) is { Reward: > double.NegativeInfinity } chosen)
         {
-            split.Expand(chosen.Position, nextStatus, rule, outcomes);
+            split.Expand(chosen.After, nextStatus, rule, outcomes);
             for (int node = 0; node < rule.Values.Length; node++)
                 outcomes[node].Reward += chosen.Reward;
             return;
@@ -114,10 +137,37 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     public override GridSite SiteOf(GridState<TStatus> state) => new(NumberOf(state.Status), Checked(state.Position));
 
     public override GridAction<TOption> ActionOf(int time, int status, GridChoice choice) =>
-        new(OptionValues(time, status)[choice.Option], choice.Amount);
+        new(OptionValues(time, status)[choice.Option], choice.Amount)
+        {
+            Second = double.IsNaN(choice.Second) ? 0 : choice.Second,
+        };
 
-    protected override GridChoice RawChoiceOf(int time, in GridSite site, GridAction<TOption> action) =>
-        new(OptionOf(time, site, action.Option), action.Amount);
+    protected override GridChoice RawChoiceOf(int time, in GridSite site, GridAction<TOption> action)
+    {
+        int option = OptionOf(time, site, action.Option);
+        if (!HasSecondAmount)
+            return new(option, action.Amount);
+        StepSplit split = Split(time, site.Status, option);
+        if (split.Choose(site.Position, action.Amount) is { Reward: > double.NegativeInfinity } decision)
+        {
+            var (low, high) = split.SecondBounds(decision.Position);
+            if (!(Math.Abs(action.Second - Math.Clamp(action.Second, low, high)) <= Rounding.Relative * (high - low)))
+                throw new ModelException(
+                    $"At time {time} in state {Show(site)}, the policy's second amount {action.Second} is not from {low} to {high}."
+                );
+        }
+        return new(option, action.Amount, action.Second);
+    }
+
+    protected override double Weight(int time, int nextStatus, Vec shock)
+    {
+        double weight = Lambdas.Weight?.Invoke(time, StatusValues[nextStatus], shock) ?? 1;
+        return weight > 0 && double.IsFinite(weight)
+            ? weight
+            : throw new ModelException(
+                $"At time {time}, the weight for the shock {shock} is {weight}. It must be positive and finite."
+            );
+    }
 
     protected override (GridBranch Value, double Probability)[][] RawOptions(int time, int status) =>
         MenuOf(time, status).Branches;
@@ -169,59 +219,4 @@ internal sealed class StatusDynamics<TStatus, TOption> : GridDynamics<GridState<
     }
 
     private sealed record Menu(TOption[] Options, (GridBranch Value, double Probability)[][] Branches, DeclaredSplit[] Splits);
-
-    /// <summary>The model's <c>choice</c> and <c>chance</c> at one time, status and option.</summary>
-    private sealed class DeclaredSplit(StatusDynamics<TStatus, TOption> model, int time, TStatus status, TOption option)
-        : StepSplit
-    {
-        private readonly Func<int, GridState<TStatus>, GridAction<TOption>, (Vec After, double Reward)> choice = model
-            .Lambdas
-            .Choice!;
-
-        public override PostDecision Choose(in Vec position, double amount)
-        {
-            var (after, reward) = Checked(position, amount);
-            return new(after.Length > 0 ? after[0] : double.NaN, after.Length > 1 ? after[1] : double.NaN, reward);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public (Vec After, double Reward) Checked(in Vec position, double amount)
-        {
-            var (after, reward) = choice(time, new(status, position), new(option, amount));
-            bool isSound =
-                double.IsFinite(reward)
-                && after.Length is 1 or 2
-                && double.IsFinite(after[0])
-                && (after.Length == 1 || double.IsFinite(after[1]));
-            return isSound || reward == double.NegativeInfinity
-                ? (after, reward)
-                : throw ChoiceFault(position, amount, after, reward);
-        }
-
-        public override void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
-        {
-            var chance = model.Lambdas.Chance!;
-            TStatus to = model.StatusValues[nextStatus];
-            Vec[] shocks = rule.Values;
-            for (int node = 0; node < shocks.Length; node++)
-            {
-                Vec next = chance(time, after, to, shocks[node]);
-                if (!model.Record(next, 0, rule, node, out outcomes[node]))
-                    throw ChanceFault(after, to, shocks[node], next);
-            }
-        }
-
-        private ModelException ChoiceFault(Vec position, double amount, Vec after, double reward) =>
-            new(
-                $"At time {time} in state {new GridState<TStatus>(status, position)}, action {new GridAction<TOption>(option, amount)} "
-                    + $"gives the post-decision position {after} and the reward {reward}. "
-                    + "The position needs 1 or 2 finite components, and the reward must be a number."
-            );
-
-        private ModelException ChanceFault(Vec after, TStatus to, Vec shock, Vec next) =>
-            new(
-                $"At time {time}, the post-decision position {after}, next status '{to}' and shock {shock} give the next "
-                    + $"position {next}. It needs {model.Grid.Axes.Length} finite components."
-            );
-    }
 }

@@ -15,6 +15,12 @@ internal abstract class StepSplit
     /// <summary>The post-decision position and the reward. X is NaN where the split does not hold.</summary>
     public abstract PostDecision Choose(in Vec position, double amount);
 
+    /// <summary>In a model with a second amount: its bounds at a post-decision position.</summary>
+    public virtual (double Low, double High) SecondBounds(in Vec after) => (0, 0);
+
+    /// <summary>The position from which chance moves once the second amount is chosen, and that amount's reward.</summary>
+    public virtual (Vec After, double Reward) ChooseSecond(in Vec after, double second) => (after, 0);
+
     /// <summary>Makes the chance move for each node of a rule.</summary>
     public abstract void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes);
 }

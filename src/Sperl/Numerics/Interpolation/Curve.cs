@@ -62,6 +62,17 @@ internal sealed class Curve
     /// <summary>One function's only spline, if it has no breaks.</summary>
     public Spline? Unbroken(int column) => pieces.Length == 1 ? pieces[0]?[column] : null;
 
+    /// <summary>The piece that holds x, and one function's spline there if it has values.</summary>
+    public (double From, double To, Spline? Spline) PieceAround(int column, double x)
+    {
+        int piece = PieceAt(Breaks, x);
+        return (
+            piece == 0 ? double.NegativeInfinity : Breaks[piece - 1],
+            piece == Breaks.Length ? double.PositiveInfinity : Breaks[piece],
+            pieces[piece]?[column]
+        );
+    }
+
     public bool HasValuesAt(double x) => pieces[PieceAt(Breaks, x)] is not null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -56,10 +56,24 @@ internal sealed record PowerTransform(double Reference, double Slope, double Pow
     public double Invert(double straight) =>
         !(straight >= Floor) ? BelowFloor(straight)
         : Power == -1 ? Reference + Slope * (1 - 1 / straight)
+        : Power is -2 or -3 or -4 ? Reference + Slope * (WholePower(straight) - 1) / Power
         : Reference + Slope * BoxCox(Power, Math.Log(straight));
 
     /// <summary>The derivative of <see cref="Invert"/>.</summary>
     public double SlopeAt(double straight) => Slope * Math.Pow(straight, Power - 1);
+
+    /// <summary>y^p for a relative risk aversion of 3, 4 or 5, without a logarithm.</summary>
+    private double WholePower(double y) =>
+        1
+        / (
+            y
+            * y
+            * (
+                Power == -2 ? 1
+                : Power == -3 ? y
+                : y * y
+            )
+        );
 
     private double BelowFloor(double straight) =>
         IsExact && Slope > 0 && Power < LogarithmPower

@@ -22,7 +22,7 @@ internal static class AllowedActions
         var options = Enumerable.Range(0, model.Options(time, site.Status).Length).OrderBy(option => option != proposed?.Option);
         foreach (int option in options)
         {
-            if (Search(policy, time, site, new(option, proposed?.Amount ?? 0)) is { } found)
+            if (Search(policy, time, site, new(option, proposed?.Amount ?? 0, proposed?.Second ?? double.NaN)) is { } found)
                 return found;
         }
 
@@ -71,7 +71,7 @@ internal static class AllowedActions
     private static bool IsAllowed(PolicyTable policy, int time, in GridSite site, GridChoice choice, bool looksAhead)
     {
         GridDynamics model = policy.Model;
-        bool isLast = time + 1 == model.Horizon;
+        bool isLast = time + 1 == model.GivenHorizon;
         looksAhead = looksAhead && !isLast && policy.HasDeadEnds(time + 1);
         if (
             model.IsSplit

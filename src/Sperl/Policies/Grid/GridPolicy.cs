@@ -40,7 +40,7 @@ public sealed class GridPolicy : IPolicy<Vec, Vec>
     public void Save(string path) => GridPolicyFile.Save(path, Table);
 
     /// <summary>The size of the policy.</summary>
-    public override string ToString() => $"A policy for {model.Horizon} periods on {Table.Grid}";
+    public override string ToString() => $"A policy for {model.Dynamics.Length} on {Table.Grid}";
 }
 
 /// <summary>
@@ -67,7 +67,7 @@ public sealed class GridPolicy<TStatus, TOption> : IPolicy<GridState<TStatus>, G
         if (!state.IsAlive)
             return default;
         GridSite site = model.Dynamics.SiteOf(state);
-        return model.Dynamics.ActionOf(time, site.Status, Table.Act(time, site));
+        return model.Dynamics.ActionOf(model.Dynamics.PeriodOf(time), site.Status, Table.Act(time, site));
     }
 
     /// <summary>

@@ -9,13 +9,14 @@ internal static class GridPolicyFile
     {
         StoredStatus Store(int time, int status) =>
             new(
-                policy.Model.Names(time, status),
+                policy.Model.Names(policy.Model.PeriodOf(time), status),
                 Array.ConvertAll(policy.Periods[time][status], line => new StoredLine(
                     line.Points,
                     line.Amounts,
                     line.Breaks,
                     line.Regimes.Select(regime => regime.Option).ToArray(),
-                    line.Regimes.Select(regime => regime.Binding).ToArray()
+                    line.Regimes.Select(regime => regime.Binding).ToArray(),
+                    line.Second?.Amounts
                 ))
             );
         StoredStatus[][] periods =
@@ -23,7 +24,13 @@ internal static class GridPolicyFile
             .. policy.Periods.Select((period, time) => period.Select((_, status) => Store(time, status)).ToArray()),
         ];
         double[][] axes = Array.ConvertAll(policy.Grid.Axes, axis => axis.Points);
-        var stored = new StoredGrid(axes, policy.Periods[0][0][0].IsLinear, periods, Extrapolates: policy.Format == 3);
+        var stored = new StoredGrid(
+            axes,
+            policy.Periods[0][0][0].IsLinear,
+            periods,
+            Extrapolates: policy.Format == 3,
+            policy.Model.IsInfinite
+        );
         PolicyFile.Save(path, Kind, stored, format: stored.Extrapolates ? 3 : 2);
     }
 
@@ -38,12 +45,14 @@ internal static class GridPolicyFile
     private static PolicyTable Rebuild(StoredGrid stored, GridDynamics model)
     {
         Grid grid = GridOf(stored.Axes, model);
-        PolicyFile.ExpectHorizon(stored.Periods.Length, model.Horizon);
+        PolicyFile.Expect(stored.Infinite == model.IsInfinite, "Only one of it and the model has an infinite horizon.");
+        if (!model.IsInfinite || stored.Periods.Length < model.Horizon)
+            PolicyFile.ExpectHorizon(stored.Periods.Length, model.Horizon);
         int format =
             stored.Extrapolates ? 3
             : stored.Linear ? 1
             : 2;
-        var periods = new PolicyLine[model.Horizon][][];
+        var periods = new PolicyLine[stored.Periods.Length][][];
         for (int time = 0; time < periods.Length; time++)
         {
             PolicyFile.Expect(
@@ -54,13 +63,17 @@ internal static class GridPolicyFile
             for (int status = 0; status < model.Statuses; status++)
             {
                 StoredStatus? saved = stored.Periods[time][status];
-                string[] names = model.Names(time, status);
+                string[] names = model.Names(model.PeriodOf(time), status);
                 PolicyFile.Expect(saved?.Lines.Length == grid.Lines, "It lacks an action for some grid point.");
                 PolicyFile.Expect(
                     saved!.Names.SequenceEqual(names),
                     $"At time {time} it has the status and options '{string.Join(", ", saved.Names)}', not '{string.Join(", ", names)}'."
                 );
-                int options = model.Options(time, status).Length;
+                PolicyFile.Expect(
+                    saved.Lines.All(line => line?.Seconds is not null == model.HasSecondAmount),
+                    "Only one of it and the model has a second amount."
+                );
+                int options = model.Options(model.PeriodOf(time), status).Length;
                 periods[time][status] = Array.ConvertAll(saved.Lines, line => Rebuild(line, options, stored.Linear, format));
             }
         }
@@ -85,7 +98,11 @@ internal static class GridPolicyFile
         for (int piece = 0; piece < line.Options.Length; piece++)
             Curve.PointsOf(piece, line.Points, line.Breaks);
         Regime[] regimes = [.. line.Options.Zip(line.Bindings, (option, binding) => new Regime(option, binding))];
-        return new(line.Points, line.Amounts, line.Breaks, regimes, isLinear);
+        var policy = new PolicyLine(line.Points, line.Amounts, line.Breaks, regimes, isLinear);
+        if (line.Seconds is not { } seconds)
+            return policy;
+        PolicyFile.Expect(seconds.Length == line.Points.Length && seconds.All(double.IsFinite), "It lacks some second amount.");
+        return policy.WithSecond(seconds);
     }
 
     private static PolicyTable Rebuild(StoredFormat1 stored, GridDynamics model)
@@ -114,9 +131,22 @@ internal static class GridPolicyFile
     internal sealed record StoredFormat1(double[][] Axes, double[][] Actions);
 
     /// <summary>Only format 3 extrapolates. A linear policy that does not is one of format 1, saved again.</summary>
-    internal sealed record StoredGrid(double[][] Axes, bool Linear, StoredStatus[][] Periods, bool Extrapolates = false);
+    internal sealed record StoredGrid(
+        double[][] Axes,
+        bool Linear,
+        StoredStatus[][] Periods,
+        bool Extrapolates = false,
+        bool Infinite = false
+    );
 
     internal sealed record StoredStatus(string[] Names, StoredLine[] Lines);
 
-    internal sealed record StoredLine(double[] Points, double[] Amounts, double[] Breaks, int[] Options, Binding[] Bindings);
+    internal sealed record StoredLine(
+        double[] Points,
+        double[] Amounts,
+        double[] Breaks,
+        int[] Options,
+        Binding[] Bindings,
+        double[]? Seconds = null
+    );
 }

@@ -27,6 +27,9 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
 
     public bool IsLinear => isLinear;
 
+    /// <summary>In a model with a second amount: that amount at each point, as a policy with the same breaks.</summary>
+    public PolicyLine? Second { get; private init; }
+
     public bool HasLattice => Array.Exists(regimes, regime => regime.Binding == Binding.Lattice);
 
     public int PieceAt(double x) => Curve.PieceAt(breaks, x);
@@ -47,6 +50,9 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
         double slope = cell < from ? 0 : (amounts[cell + 1] - amounts[cell]) * (1 / (points[cell + 1] - points[cell]));
         return amounts[point] + (x - points[point]) * slope;
     }
+
+    public PolicyLine WithSecond(double[] seconds) =>
+        new(points, amounts, breaks, regimes, isLinear) { Second = new(points, seconds, breaks, regimes, isLinear) };
 
     /// <summary>Other functions on the same points, with the same breaks and lattices.</summary>
     public Curve Through(double[][] columns, Interpolation interpolation) =>

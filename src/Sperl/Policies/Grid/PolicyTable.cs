@@ -31,35 +31,38 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
 
     public int Format => format;
 
-    public bool HasDeadEnds(int time) => hasDeadEnds[time];
+    public bool HasDeadEnds(int time) => hasDeadEnds[Math.Min(time, periods.Length - 1)];
 
     /// <summary>The action at a site, which is always one that the model allows.</summary>
     public GridChoice Act(int time, in GridSite site)
     {
-        GridChoice? choice = Interpolate(Require.Between(time, 0, periods.Length - 1), site);
-        return isFormat1 && choice is { } stored ? stored : AllowedActions.Nearest(this, time, site, choice);
+        GridChoice? choice = Interpolate(Require.Between(time, 0, model.IsInfinite ? int.MaxValue : periods.Length - 1), site);
+        return isFormat1 && choice is { } stored
+            ? stored
+            : WithSecond(time, site, AllowedActions.Nearest(this, model.PeriodOf(time), site, choice));
     }
 
     /// <summary>The interpolated action within its bounds, or null at a dead end.</summary>
     public GridChoice? Interpolate(int time, in GridSite site)
     {
-        PolicyLine[] lines = periods[time][site.Status];
+        PolicyLine[] lines = LinesAt(time, site.Status);
+        int period = model.PeriodOf(time);
         Vec edge = grid.Clamp(site.Position);
         bool isInside = edge[0] == site.Position[0] && (edge.Length == 1 || edge[1] == site.Position[1]);
         var (regime, amount) = Read(lines, edge);
-        if (regime.IsDeadEnd || !model.TryBounds(time, site, regime.Option, out var bounds))
+        if (regime.IsDeadEnd || !model.TryBounds(period, site, regime.Option, out var bounds))
             return null;
         if (regime.IsAtBound && (isInside || format >= 3))
             amount = regime.Binding == Binding.Low ? bounds.Low : bounds.High;
         else if (!isInside && !isFormat1)
-            amount = Extrapolate(time, site, edge, regime, amount, bounds);
-        return new(regime.Option, Math.Clamp(amount, bounds.Low, bounds.High));
+            amount = Extrapolate(lines, period, site, edge, regime, amount, bounds);
+        return WithSecond(time, site, new(regime.Option, Math.Clamp(amount, bounds.Low, bounds.High)));
     }
 
     /// <summary>Whether the solver found no way on from a site, or from a line next to it.</summary>
     public bool IsDeadEnd(int time, in GridSite site)
     {
-        PolicyLine[] lines = periods[time][site.Status];
+        PolicyLine[] lines = LinesAt(time, site.Status);
         double x = site.Position[0];
         if (grid.Across is not { } across)
             return lines[0].RegimeAt(x).IsDeadEnd;
@@ -75,8 +78,33 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
         return (line.Regimes[piece], line.AmountOn(piece, x));
     }
 
+    /// <summary>Under an infinite horizon, the last period holds for ever.</summary>
+    private PolicyLine[] LinesAt(int time, int status) => periods[Math.Min(time, periods.Length - 1)][status];
+
+    /// <summary>The choice with its second amount, if the model has one. Beyond the grid that is the one at the edge.</summary>
+    private GridChoice WithSecond(int time, in GridSite site, GridChoice choice)
+    {
+        if (!model.HasSecondAmount)
+            return choice;
+        PolicyLine[] lines = LinesAt(time, site.Status);
+        Vec edge = grid.Clamp(site.Position);
+        double second = lines[0].Second!.AmountAt(edge[0]);
+        if (grid.Across is { } across)
+        {
+            int cell = across.Cell(edge[1]);
+            double share = (edge[1] - across.Points[cell]) / (across.Points[cell + 1] - across.Points[cell]);
+            second = double.Lerp(lines[cell].Second!.AmountAt(edge[0]), lines[cell + 1].Second!.AmountAt(edge[0]), share);
+        }
+        StepSplit split = model.Split(model.PeriodOf(time), site.Status, choice.Option);
+        if (split.Choose(site.Position, choice.Amount) is not { Reward: > double.NegativeInfinity } decision)
+            return choice with { Second = second };
+        var (low, high) = split.SecondBounds(decision.Position);
+        return choice with { Second = Math.Clamp(second, low, high) };
+    }
+
     /// <summary>The amount at a site beyond the grid, from that at the nearest point of its edge.</summary>
     private double Extrapolate(
+        PolicyLine[] lines,
         int time,
         in GridSite site,
         Vec edge,
@@ -89,8 +117,7 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
         for (int variable = 0; format >= 3 && variable < edge.Length; variable++)
         {
             if (site.Position[variable] != edge[variable])
-                amount +=
-                    (site.Position[variable] - edge[variable]) * SlopeAt(periods[time][site.Status], edge, variable, regime);
+                amount += (site.Position[variable] - edge[variable]) * SlopeAt(lines, edge, variable, regime);
         }
 
         var (low, high) = bounds;

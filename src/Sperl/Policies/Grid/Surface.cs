@@ -63,8 +63,14 @@ internal sealed class Surface
         if (across is null)
         {
             Curve line = Lines[0];
+            // Neighbouring outcomes mostly lie on one piece, which is then looked up once.
+            (double From, double To, Spline? Spline) piece = (double.NaN, double.NaN, null);
             foreach (ref readonly var outcome in outcomes)
-                sum += outcome.Chance * line.At(column, outcome.X);
+            {
+                if (!(outcome.X >= piece.From && outcome.X < piece.To))
+                    piece = line.PieceAround(column, outcome.X);
+                sum += outcome.Chance * (piece.Spline?.At(outcome.X) ?? double.NegativeInfinity);
+            }
             return sum;
         }
         foreach (ref readonly var outcome in outcomes)

@@ -14,6 +14,13 @@ internal sealed class GridPopulation<TState, TAction>
 {
     private const int MostOutcomes = 2500;
 
+    // A cohort above this share is spread over a fine rule, or its nodes would show in the distribution.
+    private const double LargeShare = 0.02;
+
+    // The long run is reached once the moments move by less than this share in a period.
+    private const double Settled = 1e-5;
+    private const int MostPeriods = 5000;
+
     private readonly GridDynamics<TState, TAction> model;
     private readonly IPolicy<TState, TAction> policy;
     private readonly Axis[] axes;
@@ -34,14 +41,7 @@ internal sealed class GridPopulation<TState, TAction>
 
     public IReadOnlyList<IReadOnlyDictionary<TState, double>> Distribution(CancellationToken cancellation) =>
         MemoryBudget.Guard("This distribution", "Use Profile, which keeps one period at a time.", () =>
-            Periods(cancellation)
-                .Select(
-                    IReadOnlyDictionary<TState, double> (cohorts) =>
-                        cohorts
-                            .AggregateBy(cohort => cohort.Site, 0.0, (sum, cohort) => sum + cohort.Share)
-                            .ToDictionary(pair => model.StateOf(pair.Key), pair => pair.Value)
-                )
-                .ToList()
+            Periods(cancellation).Select(IReadOnlyDictionary<TState, double> (cohorts) => ByState(cohorts)).ToList()
         );
 
     public IReadOnlyList<ProfilePoint> Profile(Func<int, TState, TAction, double> quantity, CancellationToken cancellation)
@@ -65,6 +65,60 @@ internal sealed class GridPopulation<TState, TAction>
         ];
     }
 
+    /// <summary>Where people end up under an infinite horizon. Each death is followed by a birth at the start.</summary>
+    public IReadOnlyDictionary<TState, double> Stationary(CancellationToken cancellation)
+    {
+        if (!model.IsInfinite)
+            throw new SperlException("A stationary distribution needs an infinite horizon. Use Distribution.");
+        Cohort[] births = Array.ConvertAll(model.Starts, start => new Cohort(start.Value, start.Probability));
+        Cohort[] cohorts = births;
+        double[] before = Moments(cohorts);
+        for (int period = 0; period < MostPeriods; period++)
+        {
+            cohorts = Advance(time: 1, cohorts, cancellation);
+            double deaths = 1 - cohorts.Sum(cohort => cohort.Share);
+            if (deaths > Settled * Settled * MostPeriods)
+                cohorts = [.. cohorts, .. births.Select(birth => birth with { Share = deaths * birth.Share })];
+            double[] moments = Moments(cohorts);
+            if (
+                moments
+                    .Zip(before)
+                    .All(pair => Math.Abs(pair.First - pair.Second) <= Settled * Math.Max(Math.Abs(pair.First), Settled))
+            )
+                return ByState(cohorts);
+            before = moments;
+        }
+        throw new SperlException(
+            $"The distribution still moves after {MostPeriods:N0} periods. It may cycle, or wealth may grow without end."
+        );
+    }
+
+    /// <summary>The share of each status, and the mean of the size of each state variable and of its square.</summary>
+    private double[] Moments(Cohort[] cohorts)
+    {
+        double[] moments = new double[model.Statuses + 2 * axes.Length];
+        foreach (var (site, share) in cohorts)
+        {
+            moments[site.Status] += share;
+            for (int i = 0; i < axes.Length; i++)
+            {
+                double distance = site.Position[i] - axes[i].First;
+                moments[model.Statuses + 2 * i] += share * Math.Abs(distance);
+                moments[model.Statuses + 2 * i + 1] += share * distance * distance;
+            }
+        }
+
+        // Adding 1 makes the test of a share absolute, so that a rare status need not settle to its own last digits.
+        for (int status = 0; status < model.Statuses; status++)
+            moments[status] += 1;
+        return moments;
+    }
+
+    private Dictionary<TState, double> ByState(Cohort[] cohorts) =>
+        cohorts
+            .AggregateBy(cohort => cohort.Site, 0.0, (sum, cohort) => sum + cohort.Share)
+            .ToDictionary(pair => model.StateOf(pair.Key), pair => pair.Value);
+
     /// <summary>The number of a value's cell. Beyond the axis, cells widen with the distance.</summary>
     private static int CellOf(Axis axis, double x)
     {
@@ -80,7 +134,13 @@ internal sealed class GridPopulation<TState, TAction>
     private static Quadrature RuleFor(Shock shock, double share)
     {
         int factors = Math.Min(shock.Factors.Length, Resolution.MostFactors);
-        int level = factors > 2 ? 0 : Math.Max(1, (share > 0.02 ? 6 : 2) / (factors * factors));
+        int level = (factors, share > LargeShare) switch
+        {
+            (1, true) => 6,
+            (1, false) => 2,
+            (2, true) => 1,
+            _ => 0,
+        };
         Quadrature rule = shock.Rule(
             Enumerable.Range(0, factors).Aggregate(default(Resolution), (resolution, factor) => resolution.Raised(factor, level))
         );
@@ -89,6 +149,8 @@ internal sealed class GridPopulation<TState, TAction>
 
     private IEnumerable<Cohort[]> Periods(CancellationToken cancellation)
     {
+        if (model.IsInfinite)
+            throw new SperlException("An infinite horizon has no last period. Use StationaryDistribution.");
         Cohort[] cohorts = Array.ConvertAll(model.Starts, start => new Cohort(start.Value, start.Probability));
         yield return cohorts;
         for (int time = 0; time < model.Horizon; time++)
@@ -107,7 +169,7 @@ internal sealed class GridPopulation<TState, TAction>
         {
             cancellation.ThrowIfCancellationRequested();
             GridChoice choice = model.ChoiceOf(time, site, policy.Act(time, model.StateOf(site)));
-            foreach (var (branch, chance) in model.Options(time, site.Status)[choice.Option].Where(branch => !branch.Value.Dies))
+            foreach (var (branch, chance) in model.Branches(time, site.Status, choice).Where(branch => !branch.Value.Dies))
             {
                 Quadrature rule = RuleFor(branch.Shock, share);
                 if (outcomes.Length < rule.Values.Length)

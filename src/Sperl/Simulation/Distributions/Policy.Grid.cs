@@ -70,4 +70,28 @@ public static partial class Policy
             cancellation
         );
     }
+
+    /// <summary>Where people are in the long run under an infinite horizon, without sampling noise.</summary>
+    public static IReadOnlyDictionary<Vec, double> StationaryDistribution(
+        this IPolicy<Vec, Vec> policy,
+        ContinuousModel model,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return new GridPopulation<Vec, Vec>(model.Dynamics, policy).Stationary(cancellation);
+    }
+
+    /// <summary>The same on a model with statuses. Each death is followed by a birth at the start.</summary>
+    public static IReadOnlyDictionary<GridState<TStatus>, double> StationaryDistribution<TStatus, TOption>(
+        this IPolicy<GridState<TStatus>, GridAction<TOption>> policy,
+        GridModel<TStatus, TOption> model,
+        CancellationToken cancellation = default
+    )
+        where TStatus : notnull
+        where TOption : notnull
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return new GridPopulation<GridState<TStatus>, GridAction<TOption>>(model.Dynamics, policy).Stationary(cancellation);
+    }
 }

@@ -32,7 +32,7 @@ internal sealed record GridAnswer(
         var periods = new PolicyLine[model.Horizon][][];
         var real = new double[model.Horizon][][][];
         var perceived = new double[model.Horizon][][][];
-        foreach (GridStage stage in stages)
+        foreach (GridStage stage in run.Finish(stages))
         {
             int time = stage.Period.Time;
             periods[time] = stage.Policy;
@@ -50,7 +50,9 @@ internal sealed record GridAnswer(
         if (expects is null)
             return new(policy, values, values, (_, _) => policy);
         PolicyTable Plan(int time, GridSite site) =>
-            new(model, grid, [.. periods[..(time + 1)], .. expects(time, site)[(time + 1)..]]);
+            model.IsInfinite
+                ? new(model, grid, [periods[0], .. Enumerable.Repeat(periods[1], time), expects(1, site)[1]])
+                : new(model, grid, [.. periods[..(time + 1)], .. expects(time, site)[(time + 1)..]]);
         return new(policy, values, new(policy, perceived, run.Interpolation), Plan);
     }
 

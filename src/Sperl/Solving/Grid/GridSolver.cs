@@ -14,7 +14,7 @@ internal sealed class GridSolver<TState, TAction>
         ArgumentNullException.ThrowIfNull(criterion);
         this.model = model;
         this.criterion = criterion;
-        preferences = criterion.Bind<TState, TAction>(model.Horizon);
+        preferences = Bind(criterion);
     }
 
     public bool IsPersonal => preferences.IsPersonal;
@@ -57,6 +57,19 @@ internal sealed class GridSolver<TState, TAction>
         return GridResult.Of(model, options, new(Sweep, IsConsistent: true, IsPersonal), cancellation);
     }
 
+    /// <summary>A criterion for this model, if it can serve it.</summary>
+    private Preferences<TState, TAction> Bind(Criterion given)
+    {
+        var bound = given.Bind<TState, TAction>(model.Horizon);
+        if (model.IsInfinite && bound.Geometric is not { Delta: < 1 })
+            throw new SperlException(
+                "An infinite horizon needs exponential or quasi-hyperbolic discounting, with delta below 1."
+            );
+        if ((model.HasWeights || model.HasSecondAmount) && bound.DiscountWeights is null)
+            throw new SperlException("A model with weights or a second amount needs a criterion from Criterion.Discounted.");
+        return bound;
+    }
+
     private GridMethod Method(Beliefs beliefs, GridOptions options)
     {
         ArgumentNullException.ThrowIfNull(beliefs);
@@ -85,7 +98,7 @@ internal sealed class GridSolver<TState, TAction>
             return new(run => commits ? Precommitted(run, incumbents) : Naive(run, incumbents), IsConsistent: true, IsPersonal);
         if (reasoning.Believed == criterion)
             return new(run => Sophisticated(run, incumbents), preferences.Geometric?.Beta == 1, IsPersonal);
-        var imagined = reasoning.Believed.Bind<TState, TAction>(model.Horizon);
+        var imagined = Bind(reasoning.Believed);
         return new(
             run => Mistaken(run, imagined, commits, incumbents),
             commits || imagined.Geometric?.Beta == 1,

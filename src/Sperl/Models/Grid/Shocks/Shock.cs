@@ -106,10 +106,17 @@ public sealed class Shock
     {
         if (parts.Length == 1)
             return parts[0];
-        var components = new List<double>();
+        int length = 0;
         foreach (Vec part in parts)
-            components.AddRange(part);
-        return Vec.Of([.. components]);
+            length += part.Length;
+        using var components = new Borrowed(length);
+        length = 0;
+        foreach (Vec part in parts)
+        {
+            part.CopyTo(components.Span[length..]);
+            length += part.Length;
+        }
+        return Vec.Of(components.Span);
     }
 
     internal Quadrature Rule(Resolution resolution) =>
@@ -142,8 +149,10 @@ public sealed class Shock
     {
         if (joint is not null || Factors.Length == 1)
             return Draw(joint ?? Factors[0], random.NextDouble());
-        var draws = Array.ConvertAll(Factors, factor => Draw(factor, random.NextDouble()));
-        return (Join([.. draws.Select(draw => draw.Value)]), Join([.. draws.Select(draw => draw.Trimmed)]));
+        var draws = new Vec[2 * Factors.Length];
+        for (int i = 0; i < Factors.Length; i++)
+            (draws[i], draws[Factors.Length + i]) = Draw(Factors[i], random.NextDouble());
+        return (Join(draws.AsSpan(..Factors.Length)), Join(draws.AsSpan(Factors.Length..)));
     }
 
     private static (Vec Value, Vec Trimmed) Draw(ShockFactor factor, double uniform)

@@ -36,7 +36,7 @@ internal static class GridSelves
         Axis axis = period.Integrator.Future.IsJagged ? run.Grid.Along.RefinedTo(FewestJaggedPoints) : run.Grid.Along;
         return run.Team.Divide(run.Model.Statuses, (team, status) =>
         {
-            AmountValues[] q = period.Q(chooser, status);
+            AmountValues[] q = period.QToChooseBy(chooser, status, team);
             var scan = new GlobalSearch(period, q, incumbents);
             Func<double, double>? narrowest =
                 mayRipple && !run.HasFixedPoints && q.Any(option => option.IsDear) ? Narrowest(period, status, scan, team) : null;
@@ -60,7 +60,7 @@ internal static class GridSelves
                     run,
                     responses.Nodes,
                     responses.Between,
-                    new(tolerance, run.FavoursSpeed && !mayRipple, narrowest, mostAdded),
+                    new(tolerance, run.TrustsCubics(mayRipple), narrowest, mostAdded),
                     worker
                 );
                 return responses;
@@ -69,13 +69,23 @@ internal static class GridSelves
                 PolicySmoothing.Apply(run, Array.ConvertAll(lines, line => line.Nodes), points, q, team);
             SelfLine[] selves = Array.ConvertAll(lines, line => line.ToSelves());
             team.Recycle(lines[0].Nodes);
-            return selves;
+            return WithSeconds(run, selves, team, (position, choice, worker) =>
+                q[choice.Option].SecondAt(position, choice.Amount, worker.Lottery)
+            );
         });
     }
 
     /// <summary>Each self does as it is told.</summary>
     public static SelfLine[][] Obey(GridPeriod period, GivenPolicy policy) =>
-        ByRule(period.Run, status => Obeying(period, status, policy));
+        [
+            .. ByRule(period.Run, status => Obeying(period, status, policy))
+                .Select(
+                    (lines, status) =>
+                        WithSeconds(period.Run, lines, period.Run.Team, (position, _, _) =>
+                            policy(period.Time, new(status, position))!.Value.Second
+                        )
+                ),
+        ];
 
     public static GridRule Obeying(GridPeriod period, int status, GivenPolicy policy)
     {
@@ -85,9 +95,11 @@ internal static class GridSelves
         {
             var site = new GridSite(status, position);
             bool canAct = Array.Exists(q, option => model.TryBounds(period.Time, site, option.Option, out _));
-            if (!canAct || policy(period.Time, site) is not var (option, amount))
+            if (!canAct || policy(period.Time, site) is not var (option, amount, second))
                 return GridNode.DeadEnd(position[0]);
-            double value = q[option].At(position, amount, worker.Lottery);
+            double value = model.HasSecondAmount
+                ? q[option].Of(position, new(option, amount, second), worker.Lottery)
+                : q[option].At(position, amount, worker.Lottery);
             return new(position[0], option, new(amount, value), model.Bounds(period.Time, site, option));
         };
     }
@@ -106,6 +118,27 @@ internal static class GridSelves
                 return SelfLine.Of(Mesh.Span(nodes), run.Options.LinearInterpolation);
             });
         });
+
+    /// <summary>The lines of one status with their second amounts, if the model has them.</summary>
+    private static SelfLine[] WithSeconds(
+        GridRun run,
+        SelfLine[] lines,
+        GridWorker team,
+        Func<Vec, GridChoice, GridWorker, double> secondOf
+    )
+    {
+        SelfLine Line(SelfLine selves, int line)
+        {
+            PolicyLine policy = selves.Policy;
+            double[] seconds = team.Map(policy.Points.Length, (worker, i) =>
+                policy.RegimeAt(policy.Points[i]) is { IsDeadEnd: false } regime
+                    ? secondOf(run.Grid.At(line, policy.Points[i]), new(regime.Option, policy.Amounts[i]), worker)
+                    : 0
+            );
+            return selves with { Policy = policy.WithSecond(seconds) };
+        }
+        return run.Model.HasSecondAmount ? [.. lines.Select(Line)] : lines;
+    }
 
     /// <summary>
     /// The narrowest cell that the period's rule resolves, from a few selves. Selves who stood closer would pass on ripples that

@@ -30,10 +30,10 @@ internal sealed class BranchMeans
     }
 
     /// <summary>One for each of the risks.</summary>
-    public Mixture[] Mixtures { get; }
+    private Mixture[] Mixtures { get; }
 
     /// <summary>The expected row from a post-decision position. It is −∞ if some branch is ruled out.</summary>
-    public void Expect(Mixture mixture, StepSplit split, double x, double y, GridLottery lottery, Span<double> row)
+    private void Expect(Mixture mixture, StepSplit split, double x, double y, GridLottery lottery, Span<double> row)
     {
         double[] known = means.GetOrAdd(new(x, y), static (_, length) => Unknown(length), width * branches.Count);
         if (isLinear && Mix(mixture, known, row))
@@ -134,8 +134,21 @@ internal sealed class BranchMeans
         return new(Math.Min(first, end), dense, HasGaps: dense.Contains(0));
     }
 
+    /// <summary>One table's expected rows.</summary>
+    public ITableRows RowsOf(int number, StepSplit split) => new Rows(this, Mixtures[number], split);
+
+    private sealed class Rows(BranchMeans means, Mixture mixture, StepSplit split) : ITableRows
+    {
+        public int Width => means.width;
+
+        public int MainColumn { get; } = means.integrator.Valuation.MainColumn(means.integrator.Time);
+
+        public void Read(double x, double y, GridWorker worker, Span<double> row) =>
+            means.Expect(mixture, split, x, y, worker.Lottery, row);
+    }
+
     /// <summary>The chances of a run of branches. A chance of 0 marks a gap: a branch of some other table.</summary>
-    internal sealed record Mixture(int First, double[] Chances, bool HasGaps);
+    private sealed record Mixture(int First, double[] Chances, bool HasGaps);
 
     private readonly record struct Position(double X, double Y);
 }

@@ -28,7 +28,7 @@ internal sealed record GridIntegrator(
     public void Fill(in GridSite site, GridChoice choice, GridLottery lottery)
     {
         lottery.Clear();
-        foreach (var (branch, chance) in Model.Options(Time, site.Status)[choice.Option])
+        foreach (var (branch, chance) in Model.Branches(Time, site.Status, choice))
         {
             Quadrature rule = branch.Shock.Rule(Resolution);
             Span<GridOutcome> outcomes = lottery.Add(branch, chance, Future.RowsOf(branch), rule);
@@ -51,7 +51,7 @@ internal sealed record GridIntegrator(
     {
         Quadrature rule = branch.Shock.Rule(Resolution);
         Surface? rows = Future.RowsOf(branch);
-        if (rule.Values.Length == 1 && rows is not null && Valuation is DiscountedValuation)
+        if (rule.Values.Length == 1 && rows is not null && Valuation is DiscountedValuation && !Model.HasWeights)
         {
             // A branch of a Markov chain has one outcome, whose row needs no lottery.
             GridOutcome only = default;
@@ -87,8 +87,32 @@ internal sealed record GridIntegrator(
         return spacing;
     }
 
-    /// <summary>Adds a branch's payoffs if life ends with it, and otherwise its corrections for the future's breaks.</summary>
+    /// <summary>Adds to a branch's outcomes what the future makes of them.</summary>
     private void Complete(GridBranch branch, Quadrature rule, Span<GridOutcome> outcomes, GridLottery lottery)
+    {
+        if (!Model.HasWeights)
+        {
+            AddFuture(branch, rule, outcomes, lottery);
+            return;
+        }
+
+        // Corrections need the true chances, and take the weight of the node that they lie next to.
+        double[] weights = Model.Weights(Time, branch.Status, rule);
+        for (int node = 0; node < outcomes.Length; node++)
+            outcomes[node].ExtraWeight = weights[node] - 1;
+        AddFuture(branch, rule, outcomes, lottery);
+
+        // In a discounted sum, a weight on the future is a weight on the chance that is taken off the reward again.
+        foreach (ref GridOutcome outcome in lottery.OutcomesOf(lottery.Parts[^1]))
+        {
+            outcome.Chance *= 1 + outcome.ExtraWeight;
+            if (outcome.Reward != 0)
+                outcome.Reward /= 1 + outcome.ExtraWeight;
+        }
+    }
+
+    /// <summary>Adds a branch's payoffs if life ends with it, and otherwise its corrections for the future's breaks.</summary>
+    private void AddFuture(GridBranch branch, Quadrature rule, Span<GridOutcome> outcomes, GridLottery lottery)
     {
         if (Future.RowsOf(branch) is { } rows)
         {

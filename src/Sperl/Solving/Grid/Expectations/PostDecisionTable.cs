@@ -23,14 +23,22 @@ internal sealed class PostDecisionTable
     /// <param name="along">The points of the first variable that the lines started from.</param>
     /// <param name="across">The second variable, if there is one.</param>
     /// <param name="lines">One for each of its points.</param>
+    /// <param name="mainColumn">The column that selves choose by.</param>
     /// <param name="integrator">Took the expectations.</param>
-    public PostDecisionTable(StepSplit split, double[] along, Axis? across, Line[] lines, GridIntegrator integrator)
+    public PostDecisionTable(
+        StepSplit split,
+        double[] along,
+        Axis? across,
+        Line[] lines,
+        int mainColumn,
+        GridIntegrator integrator
+    )
     {
         Split = split;
         this.across = across;
         (first, last) = (along[0], along[^1]);
         slack = EdgeTolerance * (last - first);
-        mainColumn = integrator.Valuation.MainColumn(integrator.Time);
+        this.mainColumn = mainColumn;
         isOnLattice = lines[0].IsOnLattice;
         rows = new(
             along,

@@ -1,5 +1,17 @@
 namespace Sperl;
 
+/// <summary>What a table holds: a row of numbers at each post-decision position.</summary>
+internal interface ITableRows
+{
+    int Width { get; }
+
+    /// <summary>The column that selves choose by.</summary>
+    int MainColumn { get; }
+
+    /// <summary>The row at a position. With one variable, y is NaN.</summary>
+    void Read(double x, double y, GridWorker worker, Span<double> row);
+}
+
 /// <summary>Builds a period's tables of expectations, for the options whose step splits and where a table pays.</summary>
 internal sealed class PostDecisionTables
 {
@@ -17,22 +29,29 @@ internal sealed class PostDecisionTables
     private readonly GridIntegrator integrator;
     private readonly StepSplit split;
     private readonly (GridBranch Value, double Probability)[] risk;
-    private readonly BranchMeans means;
-    private readonly BranchMeans.Mixture mixture;
-    private readonly int width;
-    private readonly int mainColumn;
+    private readonly ITableRows rows;
     private readonly bool mayNeedLattice;
 
-    private PostDecisionTables(GridIntegrator integrator, Wanted table, StepSplit split, BranchMeans means, int number)
+    private PostDecisionTables(
+        GridIntegrator integrator,
+        (GridBranch Value, double Probability)[] risk,
+        StepSplit split,
+        ITableRows rows
+    )
     {
         this.integrator = integrator;
+        this.risk = risk;
         this.split = split;
-        this.means = means;
-        risk = table.Risk;
-        mixture = means.Mixtures[number];
-        width = integrator.Valuation.Width(integrator.Time + 1);
-        mainColumn = integrator.Valuation.MainColumn(integrator.Time);
+        this.rows = rows;
         mayNeedLattice = integrator.Future.IsJagged && !AllHaveDensity(risk);
+    }
+
+    /// <summary>The table of any rows, over the positions that a declared choice reaches.</summary>
+    public static PostDecisionTable? Of(GridIntegrator integrator, int status, int option, ITableRows rows, GridWorker team)
+    {
+        var sample = new ChoiceSample(integrator.Run, integrator.Time, status, option);
+        StepSplit split = integrator.Model.Split(integrator.Time, status, option);
+        return new PostDecisionTables(integrator, sample.Risk, split, rows).Over(sample.Reach(split), team);
     }
 
     /// <summary>The tables by status and option. Where one is null, each action is integrated directly.</summary>
@@ -56,15 +75,14 @@ internal sealed class PostDecisionTables
         PostDecisionTable? BuildOne(GridWorker team, int i)
         {
             var (status, option, risk) = wanted[i];
-            var sample = new ChoiceSample(integrator.Run, integrator.Time, status, option);
             if (shared is not null)
-            {
-                StepSplit declared = model.Split(integrator.Time, status, option);
-                return new PostDecisionTables(integrator, wanted[i], declared, shared, i).Over(sample.Reach(declared), team);
-            }
-            return InferredSplit.Find(sample) is { } inferred
-                ? new PostDecisionTables(integrator, wanted[i], inferred, new(integrator, [risk]), 0).Over([inferred.Reach], team)
-                : null;
+                return Of(integrator, status, option, shared.RowsOf(i, model.Split(integrator.Time, status, option)), team);
+            if (InferredSplit.Find(new(integrator.Run, integrator.Time, status, option)) is not { } split)
+                return null;
+            return new PostDecisionTables(integrator, risk, split, new BranchMeans(integrator, [risk]).RowsOf(0, split)).Over(
+                [split.Reach],
+                team
+            );
         }
         foreach (var (table, built) in wanted.Zip(integrator.Run.Team.Divide(wanted.Count, BuildOne)))
             tables[table.Status][table.Option] = built;
@@ -73,7 +91,7 @@ internal sealed class PostDecisionTables
 
     private static bool Pays(GridIntegrator integrator, (GridBranch Value, double Probability)[] risk)
     {
-        if (integrator.Valuation.IsPersonal || integrator.Valuation.KeepsLotteries)
+        if (integrator.Model.HasSecondAmount || integrator.Valuation.IsPersonal || integrator.Valuation.KeepsLotteries)
             return false;
         if (integrator.Future.IsJagged)
             return true;
@@ -99,7 +117,7 @@ internal sealed class PostDecisionTables
         var lines = team.Divide(across?.Points.Length ?? 1, (worker, line) =>
             LineAt(across?.Points[line] ?? double.NaN, along, narrowest, worker)
         );
-        return split.HasFailed ? null : new(split, along, across, lines, integrator);
+        return split.HasFailed ? null : new(split, along, across, lines, rows.MainColumn, integrator);
     }
 
     private PostDecisionTable.Line LineAt(double y, double[] along, Func<double, double>? narrowest, GridWorker team)
@@ -108,9 +126,9 @@ internal sealed class PostDecisionTables
         bool hasLattice = mayNeedLattice && double.IsNaN(y);
         GridNode NodeAt(double x, GridWorker worker)
         {
-            Span<double> row = worker.Row(width);
-            means.Expect(mixture, split, x, y, worker.Lottery, row);
-            return GridNode.OfValue(x, row[mainColumn], hasLattice && LeadsToJagged(x));
+            Span<double> row = worker.Row(rows.Width);
+            rows.Read(x, y, worker, row);
+            return GridNode.OfValue(x, row[rows.MainColumn], hasLattice && LeadsToJagged(x));
         }
         List<GridNode> nodes = team.BorrowNodes(along.Length);
         team.For(along.Length, (worker, i) => Mesh.Span(nodes)[i] = NodeAt(along[i], worker));
@@ -121,7 +139,7 @@ internal sealed class PostDecisionTables
             run,
             nodes,
             (x, in _, in _, worker) => NodeAt(x, worker),
-            new(tolerance, run.FavoursSpeed && !integrator.MayRipple, narrowest),
+            new(tolerance, run.TrustsCubics(integrator.MayRipple), narrowest),
             team
         );
 
@@ -130,7 +148,7 @@ internal sealed class PostDecisionTables
         if (hasLattice && nodes.Exists(node => node.Regime.Binding == Binding.Lattice))
             (points, isOnLattice) = WithLattice(nodes);
         team.Recycle(nodes);
-        double[][] columns = width == 1 && points.Length == values.Length ? [values] : Columns(points, y, team);
+        double[][] columns = rows.Width == 1 && points.Length == values.Length ? [values] : Columns(points, y, team);
         Interpolation InterpolationAt(double x) =>
             isOnLattice.Length > 0 && isOnLattice[Array.BinarySearch(points, x)] ? Interpolation.Linear : run.Interpolation;
         return new(points, columns, isOnLattice, new Curve(points, breaks, columns, InterpolationAt));
@@ -170,12 +188,12 @@ internal sealed class PostDecisionTables
 
     private double[][] Columns(double[] points, double y, GridWorker team)
     {
-        double[][] columns = [.. Enumerable.Range(0, width).Select(_ => new double[points.Length])];
+        double[][] columns = [.. Enumerable.Range(0, rows.Width).Select(_ => new double[points.Length])];
         team.For(points.Length, (worker, i) =>
         {
-            Span<double> row = worker.Row(width);
-            means.Expect(mixture, split, points[i], y, worker.Lottery, row);
-            for (int column = 0; column < width; column++)
+            Span<double> row = worker.Row(rows.Width);
+            rows.Read(points[i], y, worker, row);
+            for (int column = 0; column < rows.Width; column++)
                 columns[column][i] = row[column];
         });
         return columns;

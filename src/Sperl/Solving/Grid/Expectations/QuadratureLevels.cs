@@ -34,9 +34,11 @@ internal static class QuadratureLevels
     private const int MostOutcomesOfLotteries = 600;
 
     // A few Gauss nodes would turn each break of the future into as many ripples. If those grow, the nodes must lie an eighth
-    // of a standard deviation apart. By trial.
+    // of a standard deviation apart, or a quarter where a second amount makes each integral part of a search. By trial.
     private const int LevelAcrossBreaks = 1;
     private const int LevelIfRipplesGrow = 3;
+
+    private const int TrialInterval = 8;
 
     // The selves on each axis at which the factors' effects are compared.
     private const int SelvesForLead = 3;
@@ -48,6 +50,10 @@ internal static class QuadratureLevels
         List<Shock> shocks = ShocksOf(coarsest);
         if (shocks.Count == 0)
             return coarsest;
+
+        // Under an infinite horizon every period is like the one before, so few need the trials.
+        if (run.Limit is { Periods: > TrialInterval } limit && limit.Periods % TrialInterval != 0)
+            return coarsest with { Resolution = coarsest.Future.Resolution };
         int[] finest =
         [
             .. Enumerable
@@ -56,24 +62,32 @@ internal static class QuadratureLevels
         ];
 
         // A rule that is this fine for another reason is seldom too coarse, so fewer trials do.
-        var trials = new QuadratureTrials(coarsest, areFew: coarsest.MayRipple && coarsest.Future.HasBreaks);
+        var trials = new QuadratureTrials(
+            coarsest,
+            areFew: (coarsest.MayRipple && coarsest.Future.HasBreaks) || run.Model.HasSecondAmount
+        );
         Resolution resolution = Least(coarsest, shocks, finest);
         double[][] current = trials.Measure(resolution);
         var (tolerance, mostOutcomes) = coarsest.Valuation.KeepsLotteries
             ? (ToleranceOfLotteries, MostOutcomesOfLotteries)
             : (Tolerance, MostOutcomes);
+        int lowered = 0;
         int top =
             (
-                coarsest.Time + 1 == run.Model.Horizon ? TopLevelAtEnd
+                coarsest.Future == GridFuture.Terminal ? TopLevelAtEnd
                 : coarsest.Valuation.KeepsLotteries ? TopLevelOfLotteries
                 : TopLevel
             ) - (run.IsRough ? 1 : 0);
         foreach (int factor in Enumerable.Range(0, current.Length > 0 ? finest.Length : 0).OrderBy(i => i != resolution.Lead))
         {
+            // The other factors' errors hardly depend on the lead's level, so they are measured at a cheaper one.
+            int saved = factor == resolution.Lead ? 0 : Math.Max(0, resolution.LevelOf(resolution.Lead) - 1);
+            if (finest[factor] > 0 && saved > lowered)
+                (lowered, current) = (saved, trials.Measure(resolution.Raised(resolution.Lead, -saved)));
             for (int level = resolution.LevelOf(factor); level < Math.Min(finest[factor], top); level++)
             {
                 Resolution raised = resolution.Raised(factor, 1);
-                double[][] finer = trials.Measure(raised);
+                double[][] finer = trials.Measure(raised.Raised(resolution.Lead, -lowered));
                 var (largest, typical) = QuadratureTrials.Gaps(current, finer);
                 if (largest <= tolerance * run.Looseness * run.Looseness)
                 {
@@ -92,7 +106,9 @@ internal static class QuadratureLevels
             }
         }
         if (current.Length > 0 && shocks.Any(shock => shock.HasFixedNodes))
-            run.IntegrationErrors.AddFixedNodes(trials.ErrorOfFixedNodes(resolution, current, shocks));
+            run.IntegrationErrors.AddFixedNodes(
+                trials.ErrorOfFixedNodes(resolution.Raised(resolution.Lead, -lowered), current, shocks)
+            );
         return coarsest with { Resolution = resolution };
     }
 
@@ -120,7 +136,7 @@ internal static class QuadratureLevels
         int acrossBreaks =
             !coarsest.Future.HasBreaks ? 0
             : !coarsest.MayRipple || coarsest.Valuation.KeepsLotteries ? LevelAcrossBreaks
-            : LevelIfRipplesGrow - (coarsest.Run.IsRough ? 1 : 0);
+            : LevelIfRipplesGrow - (coarsest.Run.IsRough ? 1 : 0) - (coarsest.Model.HasSecondAmount ? 1 : 0);
         var resolution = new Resolution { Lead = Lead(coarsest, shocks) };
         for (int factor = 0; factor < finest.Length; factor++)
         {

@@ -32,6 +32,8 @@ internal sealed record TableGrid(double[] Along, Axis? Across, Func<double, doub
         double[] PointsOf(int variable) => Points(run.TableAxis(variable, isSparse), reach[variable]);
         if (reach.Length == 0 || PointsOf(0) is not { Length: >= FewestPoints } along)
             return null;
+        if (integrator.Model.HasSecondAmount)
+            split = new TypicalSecond(split);
         if (reach.Length == 2)
             return PointsOf(1) is { Length: >= FewestPoints } second ? new(along, new Axis(second), null) : null;
 
@@ -56,6 +58,18 @@ internal sealed record TableGrid(double[] Along, Axis? Across, Func<double, doub
         var outcomes = new GridOutcome[branch.Shock.Start.Values.Length];
         split.Expand(after, branch.Status, branch.Shock.Start, outcomes);
         return outcomes;
+    }
+
+    /// <summary>The chance move after the middle second amount, to see where a position leads.</summary>
+    private sealed class TypicalSecond(StepSplit split) : StepSplit
+    {
+        public override PostDecision Choose(in Vec position, double amount) => split.Choose(position, amount);
+
+        public override void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
+        {
+            var (low, high) = split.SecondBounds(after);
+            split.Expand(split.ChooseSecond(after, (low + high) / 2).After, nextStatus, rule, outcomes);
+        }
     }
 
     /// <summary>The points of an axis between two ends, with even steps over whatever it does not cover.</summary>

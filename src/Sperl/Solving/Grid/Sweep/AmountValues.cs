@@ -16,6 +16,7 @@ internal sealed class AmountValues
 
     private readonly GridIntegrator integrator;
     private readonly GridValuation chooser;
+    private readonly SecondAmounts? seconds;
 
     // With a table and a discounted sum, Q is just present · reward + later · expectation, and needs no lottery.
     private readonly PostDecisionTable? separable;
@@ -23,18 +24,29 @@ internal sealed class AmountValues
     private readonly double later;
     private readonly int column;
 
-    public AmountValues(GridIntegrator integrator, PostDecisionTable? table, GridValuation chooser, int status, int option)
+    public AmountValues(
+        GridIntegrator integrator,
+        PostDecisionTable? table,
+        GridValuation chooser,
+        int status,
+        int option,
+        SecondAmounts? seconds = null
+    )
     {
         this.integrator = integrator;
         this.chooser = chooser;
+        this.seconds = seconds;
         Table = table;
         Status = status;
         Option = option;
-        if (table is not null && chooser is DiscountedValuation discounted)
+        if (chooser is DiscountedValuation discounted)
         {
             separable = table;
             (present, later) = discounted.OwnWeights(integrator.Time);
             column = chooser.MainColumn(integrator.Time);
+
+            // The worth of a second amount is weighted already.
+            later = seconds is null ? later : 1;
         }
     }
 
@@ -48,7 +60,7 @@ internal sealed class AmountValues
     public bool IsSeparable => separable is not null;
 
     /// <summary>Whether each value integrates a density by a finer rule than the starting one, or builds a lottery.</summary>
-    public bool IsDear => Table is null && (!integrator.Resolution.IsCoarsest || chooser.KeepsLotteries);
+    public bool IsDear => Table is null && seconds is null && (!integrator.Resolution.IsCoarsest || chooser.KeepsLotteries);
 
     /// <summary>Whether the future's breaks may give Q several peaks close together.</summary>
     public bool MayHaveClosePeaks => integrator.Future.HasBreaks && !(Table?.IsConcave ?? integrator.Future.IsConcave);
@@ -67,7 +79,22 @@ internal sealed class AmountValues
             if (separable.Covers(decision))
                 return Sum(decision.Reward, separable.MainAt(decision));
         }
-        return ByLottery(position, amount, lottery);
+        return seconds is null ? Of(position, new(Option, amount), lottery) : WithBestSecond(position, amount, lottery);
+    }
+
+    /// <summary>The best second amount after this first one.</summary>
+    public double SecondAt(in Vec position, double amount, GridLottery lottery)
+    {
+        StepSplit split = integrator.Model.Split(integrator.Time, Status, Option);
+        PostDecision decision = split.Choose(position, amount);
+        if (double.IsNegativeInfinity(decision.Reward))
+            return 0;
+        var (low, high) = split.SecondBounds(decision.Position);
+        double second =
+            Table?.Covers(decision) == true
+                ? Table.At(SecondAmounts.AmountColumn, decision)
+                : seconds!.Best(decision.Position, lottery).Action;
+        return Math.Clamp(second, low, high);
     }
 
     /// <summary>A separable Q, from its two parts.</summary>
@@ -79,9 +106,9 @@ internal sealed class AmountValues
     }
 
     /// <summary>Q, and unless that is −∞, the row that the action leaves for earlier selves.</summary>
-    public double Follow(in Vec position, double amount, GridLottery lottery, Span<double> row)
+    public double Follow(in Vec position, GridChoice choice, GridLottery lottery, Span<double> row)
     {
-        if (separable?.Split.Choose(position, amount) is { } decision && separable.Covers(decision))
+        if (separable?.Split.Choose(position, choice.Amount) is { } decision && separable.Covers(decision))
         {
             double main = separable.MainAt(decision);
             for (int i = 0; i < row.Length; i++)
@@ -93,9 +120,9 @@ internal sealed class AmountValues
                 );
             return Sum(decision.Reward, main);
         }
-        double value = ByLottery(position, amount, lottery);
+        double value = Of(position, choice, lottery);
         if (!double.IsNegativeInfinity(value))
-            chooser.Row(integrator.Time, new(Status, position), new(Option, amount), lottery, row);
+            chooser.Row(integrator.Time, new(Status, position), choice, lottery, row);
         return value;
     }
 
@@ -117,11 +144,11 @@ internal sealed class AmountValues
         return best;
     }
 
-    private double ByLottery(in Vec position, double amount, GridLottery lottery)
+    /// <summary>Q of a whole action, by way of its lottery.</summary>
+    public double Of(in Vec position, GridChoice choice, GridLottery lottery)
     {
         var site = new GridSite(Status, position);
-        var choice = new GridChoice(Option, amount);
-        if (Table?.Split.Choose(position, amount) is { } decision)
+        if (seconds is null && Table?.Split.Choose(position, choice.Amount) is { } decision)
         {
             if (double.IsNegativeInfinity(decision.Reward))
                 return decision.Reward;
@@ -133,6 +160,15 @@ internal sealed class AmountValues
         }
         integrator.Fill(site, choice, lottery);
         return integrator.Score(chooser, site, choice, lottery);
+    }
+
+    /// <summary>Q where no table holds the worth of the best second amount.</summary>
+    private double WithBestSecond(in Vec position, double amount, GridLottery lottery)
+    {
+        PostDecision decision = integrator.Model.Split(integrator.Time, Status, Option).Choose(position, amount);
+        return double.IsFinite(decision.Reward)
+            ? Sum(decision.Reward, seconds!.Best(decision.Position, lottery).Value)
+            : decision.Reward;
     }
 
     private double ByStartingRule(in Vec position, double amount, GridLottery lottery)

@@ -61,7 +61,7 @@ internal sealed class GridFuture
             bool isPlain = grid.Across is null && period.Valuation is DiscountedValuation && period.Time > 0;
             bool isConcave =
                 isPlain && Concavity.Holds(lines[0].Policy.Points, first[period.Valuation.MainColumn(period.Time - 1)]);
-            var jagged = isPlain ? JaggedStretch(lines[0].Policy, period) : null;
+            var jagged = isPlain && !period.Run.Model.HasSecondAmount ? JaggedStretch(lines[0].Policy, period) : null;
             return (new(rows, isConcave, jagged), [.. followed.Select(line => line.Values)]);
         }
         var all = period.Run.Team.Divide(selves.Length, Status);
@@ -100,7 +100,13 @@ internal sealed class GridFuture
                 Regime regime = policy.RegimeAt(points[i]);
                 values[i] = regime.IsDeadEnd
                     ? double.NegativeInfinity
-                    : q[regime.Option].Follow(grid.At(line, points[i]), policy.Amounts[i], worker.Lottery, row);
+                    : q[regime.Option]
+                        .Follow(
+                            grid.At(line, points[i]),
+                            new(regime.Option, policy.Amounts[i], policy.Second?.Amounts[i] ?? double.NaN),
+                            worker.Lottery,
+                            row
+                        );
                 for (int column = 0; column < columns.Length; column++)
                     columns[column][i] = double.IsFinite(values[i]) ? row[column] : double.NegativeInfinity;
             }

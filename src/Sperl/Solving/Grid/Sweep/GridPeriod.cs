@@ -25,4 +25,24 @@ internal sealed class GridPeriod
     /// <summary>Q under each option of a status, by a valuation that reads the same rows as this period's own.</summary>
     public AmountValues[] Q(GridValuation chooser, int status) =>
         [.. tables[status].Select((table, option) => new AmountValues(Integrator, table, chooser, status, option))];
+
+    /// <summary>The same for selves who choose. If there is a second amount, Q is that of the best one.</summary>
+    public AmountValues[] QToChooseBy(GridValuation chooser, int status, GridWorker team)
+    {
+        if (!Run.Model.HasSecondAmount)
+            return Q(chooser, status);
+        AmountValues WithBestSecond(int option)
+        {
+            var seconds = new SecondAmounts(Integrator, (DiscountedValuation)chooser, status, option);
+            return new(
+                Integrator,
+                PostDecisionTables.Of(Integrator, status, option, seconds, team),
+                chooser,
+                status,
+                option,
+                seconds
+            );
+        }
+        return [.. Enumerable.Range(0, tables[status].Length).Select(WithBestSecond)];
+    }
 }

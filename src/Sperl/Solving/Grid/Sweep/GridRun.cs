@@ -66,7 +66,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
         IsRough ? Math.Min(0.4 / grid.Along.Points.Length, 3e-3) : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
 
     public int MostAddedPoints { get; } =
-        grid.Across is null ? (int)Math.Clamp(AddedInAll / model.Horizon / model.Statuses, FewestAdded, MostAdded) : FewestAdded;
+        grid.Across is null
+            ? (int)Math.Clamp(AddedInAll / model.WalkedPeriods / model.Statuses, FewestAdded, MostAdded)
+            : FewestAdded;
 
     /// <summary>The rough solution scans other amounts, so that it does not miss the same peaks.</summary>
     public int ScanPoints => IsRough && options.ScanPoints > 16 ? 2 * options.ScanPoints / 3 : options.ScanPoints;
@@ -76,14 +78,14 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
         options.ScanInterval
         ?? (int)
             Math.Clamp(
-                (double)model.Horizon * model.Statuses * grid.Count / ScannedSelves,
+                (double)model.WalkedPeriods * model.Statuses * grid.Count / ScannedSelves,
                 1,
                 Math.Clamp(grid.Along.Points.Length / FewestScans, 1, WidestScanInterval)
             );
 
     /// <summary>How many steps of a lattice span the reach of a post-decision variable.</summary>
     public int LatticeSteps =>
-        (int)Math.Clamp(LatticePoints / model.Horizon / model.Statuses, CoarsestLattice, FinestLattice) / Looseness;
+        (int)Math.Clamp(LatticePoints / model.WalkedPeriods / model.Statuses, CoarsestLattice, FinestLattice) / Looseness;
 
     /// <summary>Whether the selves that others reckon with all agree, so that small errors stay small.</summary>
     public bool IsConsistent { get; init; }
@@ -113,6 +115,21 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
 
     public IntegrationErrors IntegrationErrors { get; } = new();
 
+    /// <summary>Under an infinite horizon, says when the sweeps have gone far enough.</summary>
+    public HorizonLimit? Limit => model.IsInfinite ? field ??= new(this) : null;
+
+    /// <summary>The periods that a sweep goes through, last first.</summary>
+    public IEnumerable<int> Times()
+    {
+        while (Limit is { IsOver: false })
+            yield return 1;
+        for (int time = model.IsInfinite ? 0 : model.Horizon - 1; time >= 0; time--)
+            yield return time;
+    }
+
+    /// <summary>Runs a sweep, and gives one stage for each of the model's periods.</summary>
+    public IEnumerable<GridStage> Finish(IEnumerable<GridStage> stages) => Limit?.Of(stages) ?? stages;
+
     /// <summary>The run for a second opinion: on half the points that are solved at first, with looser tolerances.</summary>
     public GridRun Rough(double shareOfWork)
     {
@@ -129,6 +146,10 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
 
     /// <summary>A run like this one, for work that a result does once the call that made it has returned.</summary>
     public GridRun Afterwards() => new(model, grid, options, CancellationToken.None) { HasFixedPoints = HasFixedPoints };
+
+    /// <summary>Whether meshes do with fewer points, because there are many lines or each point is a search among integrals.</summary>
+    public bool TrustsCubics(bool mayRipple) =>
+        (FavoursSpeed && !mayRipple) || model.HasSecondAmount || (model.IsInfinite && !mayRipple);
 
     /// <summary>Tells the user that this period is done.</summary>
     public void Report(int time) => options.Progress?.Report(Progress.To - (Progress.To - Progress.From) * time / model.Horizon);

@@ -66,7 +66,7 @@ internal static class GridSweep
     {
         ReserveMemory(run, valuation);
         GridFuture future = GridFuture.Terminal;
-        for (int time = run.Model.Horizon - 1; time >= 0; time--)
+        foreach (int time in run.Times())
         {
             var period = new GridPeriod(run, valuation, role, time, future);
             SelfLine[][] selves = decide(period);

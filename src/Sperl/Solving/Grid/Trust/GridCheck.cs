@@ -44,7 +44,7 @@ internal sealed class GridCheck<TState, TAction>
 
     public EquilibriumCheck<TState, TAction> Run()
     {
-        foreach (var (period, selves, _) in GridSweep.Evaluate(run, valuation, policy, SweepRole.Informs))
+        foreach (var (period, selves, _) in run.Finish(GridSweep.Evaluate(run, valuation, policy, SweepRole.Informs)))
         {
             periods[period.Time] =
             [
@@ -87,7 +87,7 @@ internal sealed class GridCheck<TState, TAction>
 
     private Line Examine(GridPeriod period, PolicyLine selves, int status, int line)
     {
-        AmountValues[] q = period.Q(valuation, status);
+        AmountValues[] q = period.QToChooseBy(valuation, status, run.Team);
         var search = new GlobalSearch(period, q, policy, takesOneStep: true);
         GridRule obey = GridSelves.Obeying(period, status, policy);
         double largestAmount = Spans.LargestMagnitude(selves.Amounts);
@@ -96,6 +96,8 @@ internal sealed class GridCheck<TState, TAction>
             Vec position = run.Grid.At(line, selves.Points[i]);
             GridNode given = obey(position, worker);
             GridNode best = search.Best(position, worker);
+            if (model.HasSecondAmount && !best.Regime.IsDeadEnd && !given.Regime.IsDeadEnd)
+                return RegretWithSecond(period.Time, new(status, position), given, best, q, largestAmount, worker);
             if (!(best.Value - given.Value > NegligibleGain * Math.Abs(best.Value)))
                 return null;
             bool counts =
@@ -126,6 +128,35 @@ internal sealed class GridCheck<TState, TAction>
             .DefaultIfEmpty(best.Value)
             .Max();
         return given.Value < tolerated;
+    }
+
+    /// <summary>
+    /// With two amounts, a self also deviates if the better second amount gains more than missing the first by the tolerance loses.
+    /// </summary>
+    private Regret? RegretWithSecond(
+        int time,
+        GridSite site,
+        GridNode given,
+        GridNode best,
+        AmountValues[] q,
+        double largestAmount,
+        GridWorker worker
+    )
+    {
+        AmountValues own = q[best.Choice.Option];
+        double second = own.SecondAt(site.Position, best.Amount, worker.Lottery);
+        double ValueOf(double amount, double with) => own.Of(site.Position, new(own.Option, amount, with), worker.Lottery);
+        double value = ValueOf(best.Amount, second);
+        if (!(value - given.Value > NegligibleGain * Math.Abs(value)))
+            return null;
+
+        GridChoice prescribed = policy(time, site)!.Value;
+        double slack = run.Options.Tolerance * best.Scale(largestAmount);
+        double missed = ValueOf(
+            best.Amount - slack >= best.Low ? best.Amount - slack : Math.Min(best.High, best.Amount + slack),
+            second
+        );
+        return new(site, prescribed, best.Choice with { Second = second }, value - given.Value, Counts: given.Value < missed);
     }
 
     /// <summary>Marks the selves around a visit as reached, and returns their gain, interpolated.</summary>

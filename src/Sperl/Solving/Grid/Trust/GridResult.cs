@@ -18,7 +18,11 @@ internal sealed class GridResult
     // About the share of the time that the rough solution takes.
     private const double RoughShareOfWork = 0.3;
 
+    // An infinite horizon whose selves still change by more than this share has not settled.
+    private const double NoticeableChange = 1e-3;
+
     private readonly GridDynamics model;
+    private readonly int? limitPeriods;
 
     private GridResult(GridRun run, GridAnswer answer, GridAnswer rough)
     {
@@ -30,7 +34,11 @@ internal sealed class GridResult
         double valueGap = Math.Abs(answer.StartValue - rough.StartValue);
         double ofValue = valueGap < SameValue ? 0 : Math.Min(1, valueGap / (Math.Abs(answer.StartValue) + comparison.RewardSize));
         double ofShocks = Math.Max(run.IntegrationErrors.OfFinestRule, run.IntegrationErrors.OfFixedNodes);
-        ErrorEstimate = Math.Max(Math.Max(comparison.ActionError, ofValue), ofShocks);
+        ErrorEstimate = Math.Max(
+            Math.Max(comparison.ActionError, ofValue),
+            Math.Max(ofShocks, Math.Min(1, run.Limit?.Change ?? 0))
+        );
+        limitPeriods = run.Limit?.Periods;
         MeanErrorEstimate = Math.Max(comparison.MeanError, ofShocks);
 
         ValueGap = ofValue > NoticeableValueError ? valueGap : 0;
@@ -64,10 +72,10 @@ internal sealed class GridResult
         GridRun roughRun = RunWith(hasWholeLattice: false).Rough(RoughShareOfWork);
         GridAnswer rough = method.Sweep(roughRun);
 
-        // Beyond its last jump an equilibrium is smooth, and a lattice there would only spoil it. If people live among the jumps,
+        // Beyond its last jump an equilibrium is smooth, and a lattice there would only spoil it. If people live mostly among jumps,
         // though, that stretch is fragile: any rounding of savings makes it jagged too. The answer is then the game on a lattice
         // throughout, as is usual in the field, and the rough solution shows how much that matters.
-        GridRun run = RunWith(hasWholeLattice: !method.IsConsistent && PathComparison.MeetsLattice(roughRun, rough.Policy));
+        GridRun run = RunWith(hasWholeLattice: !method.IsConsistent && PathComparison.IsMostlyOnLattice(roughRun, rough.Policy));
         GridAnswer answer = method.Sweep(run);
         foreach (var (start, _) in model.Starts)
         {
@@ -82,9 +90,10 @@ internal sealed class GridResult
         return new(run, answer, rough);
     }
 
-    public double Value(int time, GridSite site) => Answer.Values.At(CheckedTime(time), Within(site));
+    public double Value(int time, GridSite site) => Answer.Values.At(model.PeriodOf(CheckedTime(time)), Within(site));
 
-    public double PerceivedValue(int time, GridSite site) => Answer.PerceivedValues.At(CheckedTime(time), Within(site));
+    public double PerceivedValue(int time, GridSite site) =>
+        Answer.PerceivedValues.At(model.PeriodOf(CheckedTime(time)), Within(site));
 
     public PolicyTable Plan(int time, GridSite site) => Answer.Plan(CheckedTime(time), Within(site));
 
@@ -95,6 +104,11 @@ internal sealed class GridResult
                 Invariant(
                     $"Worth {Answer.StartValue:G6} to the first self, with an estimated error of {100 * ErrorEstimate:0.0#} %."
                 )
+                    + (
+                        limitPeriods is { } periods
+                            ? Invariant($" It is the limit of long finite horizons, taken at {periods} periods.")
+                            : ""
+                    )
             )
         );
 
@@ -106,6 +120,17 @@ internal sealed class GridResult
         {
             yield return Invariant($"The state leaves the grid on {100 * OffGridProbability:F1} % of paths, ")
                 + "and values there are extrapolated. Widen the grid.";
+        }
+
+        bool isUnsettled = run.Limit is { Change: > NoticeableChange };
+        if (isUnsettled)
+        {
+            yield return Invariant(
+                $"Long finite horizons do not settle: after {run.Limit!.Periods} periods, actions or values still move by "
+            )
+                + Invariant(
+                    $"{100 * run.Limit.Change:0.0#} %. The policy is the last one found, and need not be a stationary equilibrium."
+                );
         }
 
         bool hasFewNodes = ofShocks.OfFixedNodes > NoticeableError;
@@ -139,14 +164,14 @@ internal sealed class GridResult
         }
         else if (isInaccurate)
         {
-            bool hasCause = leavesGrid || hasFewNodes || jump is not null;
+            bool hasCause = leavesGrid || isUnsettled || hasFewNodes || jump is not null;
             yield return Invariant($"The answer may be off by {100 * ErrorEstimate:0.0#} % along the paths from the start: ")
                 + "a second solution, on another grid and with other tolerances, differs by that much. "
                 + (hasCause ? "The warning above is the likely cause." : "Use more points, and compare.");
         }
     }
 
-    private int CheckedTime(int time) => Require.Between(time, 0, model.Horizon - 1);
+    private int CheckedTime(int time) => Require.Between(time, 0, model.IsInfinite ? Require.LongestHorizon : model.Horizon - 1);
 
     private GridSite Within(GridSite state) =>
         model.Grid.Covers(state.Position)

@@ -44,17 +44,18 @@ internal static class GridWalks
         var random = new SeededRandom(1);
         SeededRandom Shocks(int path, int time)
         {
-            random.Restart(seed: 1, stream: path * (model.Horizon + 1L) + time);
+            random.Restart(seed: 1, stream: path * (model.WalkedPeriods + 1L) + time);
             return random;
         }
 
         var walking = new (int Path, GridSite Site)[paths.End.Value - paths.Start.Value];
         for (int i = 0, path = paths.Start.Value; i < walking.Length; i++, path++)
-            walking[i] = (path, DiscreteDistribution.Draw(model.Starts, Shocks(path, model.Horizon)));
+            walking[i] = (path, DiscreteDistribution.Draw(model.Starts, Shocks(path, model.WalkedPeriods)));
         int left = 0;
-        for (int time = 0, count = walking.Length; time < model.Horizon; time++)
+        for (int step = 0, count = walking.Length; step < model.WalkedPeriods; step++)
         {
             run.Cancellation.ThrowIfCancellationRequested();
+            int time = model.PeriodOf(step);
             int goingOn = 0;
             foreach (var (path, site) in walking.AsSpan(0, count))
             {
@@ -64,7 +65,7 @@ internal static class GridWalks
                 }
                 else if (policy(time, site) is { } choice)
                 {
-                    var (next, reward, dies) = model.Draw(time, site, choice, Shocks(path, time));
+                    var (next, reward, dies, _) = model.Draw(time, site, choice, Shocks(path, step));
                     visit(new(path, time, site, choice, reward));
                     if (!dies && double.IsFinite(reward))
                         walking[goingOn++] = (path, next);

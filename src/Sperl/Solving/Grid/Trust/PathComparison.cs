@@ -29,7 +29,7 @@ internal sealed class PathComparison
         int allPaths = GridWalks.Count(run.Model);
         int paths = Math.Min(allPaths, PathsIfSafe);
         periods = Walk(run, ..paths, policy, other);
-        RewardSize = periods.Sum(period => period.Rewards) / Math.Min(paths, ComparedPaths) / run.Model.Horizon;
+        RewardSize = periods.Sum(period => period.Rewards) / Math.Min(paths, ComparedPaths) / run.Model.WalkedPeriods;
         ActionError = ErrorOfActions(periods, Math.Min(paths, ComparedPaths));
 
         bool areClose = ActionError < CloseActions;
@@ -56,21 +56,24 @@ internal sealed class PathComparison
     /// <summary>The relative difference in the mean amount or the mean of a state variable, in the worst period.</summary>
     public double MeanError { get; }
 
-    /// <summary>Whether some path brings a self to where it chooses from a lattice.</summary>
-    public static bool MeetsLattice(GridRun run, PolicyTable policy)
+    /// <summary>Whether most of the decisions on the paths are taken from a lattice.</summary>
+    public static bool IsMostlyOnLattice(GridRun run, PolicyTable policy)
     {
         if (!policy.Periods.Any(period => period.Any(lines => lines[0].HasLattice)))
             return false;
-        bool meets = false;
+        int lead = 0;
+        void Count(in Visit visit) =>
+            lead +=
+                policy.Periods[visit.Time][visit.Site.Status][0].RegimeAt(visit.Site.Position[0]).Binding == Binding.Lattice
+                    ? 1
+                    : -1;
         GridWalks.Walk(
             run,
             ..Math.Min(GridWalks.Count(run.Model), ComparedPaths),
             (time, site) => policy.Interpolate(time, site),
-            (in visit) =>
-                meets |=
-                    policy.Periods[visit.Time][visit.Site.Status][0].RegimeAt(visit.Site.Position[0]).Binding == Binding.Lattice
+            Count
         );
-        return meets;
+        return lead > 0;
     }
 
     /// <summary>

@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+
+namespace Sperl;
+
+internal sealed partial class StatusDynamics<TStatus, TOption>
+{
+    /// <summary>The model's <c>choice</c> and <c>chance</c> at one time, status and option.</summary>
+    private sealed class DeclaredSplit(StatusDynamics<TStatus, TOption> model, int time, TStatus status, TOption option)
+        : StepSplit
+    {
+        // A typical second amount lies this far up its range, where a share of stocks brings most of its risk.
+        private const double TypicalShare = 0.75;
+
+        private readonly Func<int, GridState<TStatus>, GridAction<TOption>, (Vec After, double Reward)> choice = model
+            .Lambdas
+            .Choice!;
+
+        public override PostDecision Choose(in Vec position, double amount)
+        {
+            var (after, reward) = Checked(position, amount);
+            return new(after.Length > 0 ? after[0] : double.NaN, after.Length > 1 ? after[1] : double.NaN, reward);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public (Vec After, double Reward) Checked(in Vec position, double amount)
+        {
+            var (after, reward) = choice(time, new(status, position), new(option, amount));
+            bool isSound =
+                double.IsFinite(reward)
+                && after.Length is 1 or 2
+                && double.IsFinite(after[0])
+                && (after.Length == 1 || double.IsFinite(after[1]));
+            return isSound || reward == double.NegativeInfinity
+                ? (after, reward)
+                : throw ChoiceFault(position, amount, after, reward);
+        }
+
+        public override (double Low, double High) SecondBounds(in Vec after)
+        {
+            var (low, high) = model.Lambdas.Second!.Bounds(time, new(status, after), option);
+            return low <= high && double.IsFinite(high - low)
+                ? (low, high)
+                : throw new ModelException(
+                    $"At time {time} at the post-decision position {after}, the bounds of the second amount are {(low, high)}. "
+                        + "They must be finite and in order."
+                );
+        }
+
+        public override (Vec After, double Reward) ChooseSecond(in Vec after, double second)
+        {
+            var (moved, reward) = model.Lambdas.Second!.Choice(time, new(status, after), new(option, second));
+            return (double.IsFinite(reward) && moved.IsFinite) || double.IsNegativeInfinity(reward)
+                ? (moved, reward)
+                : throw new ModelException(
+                    $"At time {time} at the post-decision position {after}, the second amount {second} gives the position {moved} "
+                        + $"and the reward {reward}. Both must be numbers."
+                );
+        }
+
+        /// <summary>The position from which chance moves, and the reward, after one amount or both.</summary>
+        public (Vec After, double Reward) Whole(in Vec position, GridChoice amounts)
+        {
+            var (after, reward) = Checked(position, amounts.Amount);
+            if (!model.HasSecondAmount || double.IsNegativeInfinity(reward))
+                return (after, reward);
+            var (low, high) = SecondBounds(after);
+            double second = double.IsNaN(amounts.Second)
+                ? low + TypicalShare * (high - low)
+                : Math.Clamp(amounts.Second, low, high);
+            var (moved, more) = ChooseSecond(after, second);
+            return (moved, reward + more);
+        }
+
+        public override void Expand(Vec after, int nextStatus, Quadrature rule, Span<GridOutcome> outcomes)
+        {
+            var chance = model.Lambdas.Chance!;
+            TStatus to = model.StatusValues[nextStatus];
+            Vec[] shocks = rule.Values;
+            for (int node = 0; node < shocks.Length; node++)
+            {
+                Vec next = chance(time, after, to, shocks[node]);
+                if (!model.Record(next, 0, rule, node, out outcomes[node]))
+                    throw ChanceFault(after, to, shocks[node], next);
+            }
+        }
+
+        private ModelException ChoiceFault(Vec position, double amount, Vec after, double reward) =>
+            new(
+                $"At time {time} in state {new GridState<TStatus>(status, position)}, action {new GridAction<TOption>(option, amount)} "
+                    + $"gives the post-decision position {after} and the reward {reward}. "
+                    + "The position needs 1 or 2 finite components, and the reward must be a number."
+            );
+
+        private ModelException ChanceFault(Vec after, TStatus to, Vec shock, Vec next) =>
+            new(
+                $"At time {time}, the post-decision position {after}, next status '{to}' and shock {shock} give the next "
+                    + $"position {next}. It needs {model.Grid.Axes.Length} finite components."
+            );
+    }
+}
