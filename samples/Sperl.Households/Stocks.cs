@@ -13,12 +13,12 @@ internal static class Stocks
     private const int LastWorked = 39;
 
     /// <summary>The position is cash in hand, the amount is consumption, and the second amount the share of savings in stocks.</summary>
-    public static GridModel<int, NoOption> Model(int points = 48)
+    public static GridModel<int, NoOption> Model(int points = 40)
     {
         static Shock Lognormal(double mean, double deviation, int nodes) =>
             Shock.From(new LogNormal(Math.Log(mean) - deviation * deviation / 2, deviation), nodes);
-        var market = Lognormal(1, 0.2, nodes: 7).And(Lognormal(1.05, 0.18, nodes: 5));
-        Shock working = market.And(Lognormal(1, 0.1, nodes: 5));
+        var market = Lognormal(1, 0.2, nodes: 5).And(Lognormal(1.05, 0.18, nodes: 4));
+        Shock working = market.And(Lognormal(1, 0.1, nodes: 4));
         Shock retired = market.And(Shock.Finite((1, 1)));
         static double Growth(int year, Vec shock) =>
             shock[2]

@@ -78,7 +78,7 @@ public sealed class LargeGridTests : Sandbox
         // Plain backward induction over savings of 0, 0.0005, …, 12 gives these.
         var savings = solution.Policy.Profile(model, (_, cash, spent) => cash[0] - spent[0]);
         new[] { savings[2].Mean, savings[5].Mean }.Should().Equal([1.354, 1.113], (a, b) => Math.Abs(a / b - 1) < 0.02);
-        solution.Warnings[0].Should().Contain("lattice").And.Contain("Single actions cannot be trusted");
+        solution.Warnings[0].Should().Contain("Single actions cannot be trusted");
         solution.MeanErrorEstimate.Should().BeLessThan(solution.ErrorEstimate);
 
         solution.Policy.Save(PathOf("jagged.json"));

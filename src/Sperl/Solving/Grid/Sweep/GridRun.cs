@@ -17,7 +17,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     // few seconds and about 100 MB, and 2,000 points hold its mean savings within 2 %.
     private const double LatticePoints = 10_000_000;
     private const int CoarsestLattice = 2000;
-    private const int FinestLattice = 32_000;
+    private const int FinestLattice = 16_000;
 
     // The points that may be added to a line, at least and at most, and to all the lines of a sweep. By trial.
     private const int FewestAdded = 400;
