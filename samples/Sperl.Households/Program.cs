@@ -36,6 +36,15 @@ internal static class Program
         Description = "Points of illiquid wealth",
         DefaultValueFactory = _ => 30,
     };
+    private static readonly Option<string> Moments = new("--moments")
+    {
+        Description = "A CSV table of time, savings and standardError. By default a made-up one",
+    };
+    private static readonly Option<string> Free = new("--free")
+    {
+        Description = "What to estimate: beta, delta or both",
+        DefaultValueFactory = _ => "beta,delta",
+    };
 
     public static int Run(string[] arguments, TextWriter output, TextWriter error)
     {
@@ -86,6 +95,15 @@ internal static class Program
                 given.GetValue(Json)
             )
         );
+        var calibrate = new Command("calibrate", "Fit the stocks model to mean savings by year") { Moments, Free, Json };
+        calibrate.SetAction(given =>
+            CalibrationReport.Write(
+                given.GetValue(Moments),
+                given.GetValue(Free)!,
+                Read(given, Stocks.Delta, !given.GetValue(Json)),
+                given.GetValue(Json)
+            )
+        );
         var root = new RootCommand("Present-biased households, for every kind of self")
         {
             OneAsset("pension", "Saving for retirement under income risk", fee => Pension.Model(fee), Pension.Delta),
@@ -111,6 +129,7 @@ internal static class Program
                 Stocks.Delta
             ),
             twoAssets,
+            calibrate,
             Beta,
             BelievedBeta,
             Chart,

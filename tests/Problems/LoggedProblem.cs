@@ -34,10 +34,12 @@ internal sealed class NoisyLogger<TState>
         for (int time = 0; time < model.Horizon; time++)
         {
             foreach (var (state, action) in best.Policy.At(time))
+            {
                 nodes[(time, state)] = (
                     action,
                     [.. model.Actions(time, state).Select(each => (each, model.Outcomes(time, state, each).ToArray()))]
                 );
+            }
         }
     }
 

@@ -78,6 +78,16 @@ internal sealed class Panel
         );
     }
 
+    public void AddDots(string name, IEnumerable<DataPoint> points)
+    {
+        Add(name, points);
+        var dots = (LineSeries)plot.Series[^1];
+        dots.LineStyle = LineStyle.None;
+        dots.MarkerType = MarkerType.Circle;
+        dots.MarkerSize = 5;
+        dots.MarkerFill = dots.Color;
+    }
+
     /// <summary>OxyPlot numbers its clip paths from 1 in each plot, so they are renamed to keep two plots apart.</summary>
     private string Svg(int offset)
     {

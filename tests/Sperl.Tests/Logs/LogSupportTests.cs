@@ -65,10 +65,12 @@ public sealed class LogSupportTests
         var policy = LogCautionTests.Learn(market.Log(600), Lessons.Total, vectors).Policy;
 
         foreach (var (time, place) in Enumerable.Range(0, 120).Select(cell => Math.DivRem(cell, 10)))
+        {
             policy
                 .Act(time, place)
                 .Should()
                 .Be(time == 7 || (time == 4 && place >= 5) ? "hold" : "sell", $"of time {time} and state {place}");
+        }
     }
 
     [Fact]

@@ -189,15 +189,13 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
             reader.Read();
             int first = (int)reader.TokenStartIndex;
             reader.Skip();
+            var value = json[first..(int)reader.BytesConsumed];
             if (isState)
-                state = states.IdOf(json[first..(int)reader.BytesConsumed]);
+                state = states.IdOf(value);
             else if (isAction)
-                action = actions.IdOf(json[first..(int)reader.BytesConsumed]);
+                action = actions.IdOf(value);
             else if (isChances)
-            {
-                chances = JsonSerializer.Deserialize(json[first..(int)reader.BytesConsumed], StoredForms.Of<StoredChance[]>())
-                    ?? throw new JsonException("It has null in place of some chances.");
-            }
+                chances = StoredChance.ReadAll(value);
         }
         PolicyFile.Expect(state >= 0 && action >= 0, "A decision lacks its state or its action.");
         if (chances is not null)
