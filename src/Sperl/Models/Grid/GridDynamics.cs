@@ -3,25 +3,6 @@ using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
-/// <summary>A state as the grid solver sees it: the number of a status, and the continuous variables.</summary>
-internal readonly record struct GridSite(int Status, Vec Position);
-
-/// <summary>An action as the grid solver sees it: the number of an option among those on offer, and the amount.</summary>
-/// <remarks>Where no second amount is given, a model that has one takes a typical one, as in a survey of its outcomes.</remarks>
-internal readonly record struct GridChoice(int Option, double Amount, double Second = double.NaN);
-
-/// <summary>Where an option may lead: to a status, alive or not, with a shock that moves the continuous variables.</summary>
-internal readonly record struct GridBranch(int Status, Shock Shock, bool Dies = false);
-
-/// <summary>
-/// One way in which a step may end. The payoff counts only if life ends with it, and is NaN if the model gave no number.
-/// </summary>
-internal record struct GridOutcome(double X, double Y, double Reward, double Chance, double Payoff = 0)
-{
-    /// <summary>The weight on everything after this step, less 1.</summary>
-    public double ExtraWeight { get; set; }
-}
-
 /// <summary>The one form in which the grid solver knows every model. It checks whatever the user's lambdas return.</summary>
 internal abstract class GridDynamics(int horizon, Grid grid)
 {
@@ -264,43 +245,4 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         && double.IsFinite(reward)
         && double.IsFinite(next[0])
         && (dimension == 1 || double.IsFinite(next[1]));
-}
-
-/// <summary>Translates between the solver's numbers and the states and actions that criteria and policies see.</summary>
-internal abstract class GridDynamics<TState, TAction>(int horizon, Grid grid) : GridDynamics(horizon, grid)
-{
-    // A policy's action may miss its bounds by this share through rounding.
-    private const double BoundTolerance = 1e-12;
-
-    public abstract TState StateOf(in GridSite site, bool isAlive = true);
-
-    /// <summary>Checks a state that a user passes in.</summary>
-    public abstract GridSite SiteOf(TState state);
-
-    public abstract TAction ActionOf(int time, int status, GridChoice choice);
-
-    /// <summary>A policy's action at a site, checked against the options and the bounds.</summary>
-    public GridChoice ChoiceOf(int time, in GridSite site, TAction action)
-    {
-        GridChoice choice = RawChoiceOf(time, site, action);
-        var (low, high) = Bounds(time, site, choice.Option);
-        double slack = BoundTolerance * Math.Max(Math.Abs(low), Math.Abs(high));
-        return choice.Amount >= low - slack && choice.Amount <= high + slack
-            ? choice with
-            {
-                Amount = Math.Clamp(choice.Amount, low, high),
-            }
-            : throw new ModelException(
-                $"At time {time} in state {Show(site)}, the policy's action {action} is not one number from {low} to {high}."
-            );
-    }
-
-    protected abstract GridChoice RawChoiceOf(int time, in GridSite site, TAction action);
-
-    protected Vec Checked(Vec position) =>
-        !position.IsFinite ? throw new ArgumentException($"The state {position} is not finite.", nameof(position))
-        : position.Length == Grid.Axes.Length ? position
-        : throw new ModelException(
-            $"The state {position} has {position.Length} components, and the grid has {Grid.Axes.Length}."
-        );
 }

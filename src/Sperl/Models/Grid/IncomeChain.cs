@@ -107,11 +107,13 @@ public sealed class IncomeChain
     {
         Require.Between(states, 1, MostStates);
         if (!(Math.Abs(persistence) < 1))
+        {
             throw new ArgumentOutOfRangeException(
                 nameof(persistence),
                 persistence,
                 "persistence must lie strictly between -1 and 1."
             );
+        }
         double highest = width * Require.Positive(deviation) / Math.Sqrt(1 - persistence * persistence);
         return states == 1 ? [0] : [.. Enumerable.Range(0, states).Select(i => highest * (2 * i - (states - 1)) / (states - 1))];
     }

@@ -152,9 +152,11 @@ internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<Gr
         {
             var (low, high) = split.SecondBounds(decision.Position);
             if (!(Math.Abs(action.Second - Math.Clamp(action.Second, low, high)) <= Rounding.Relative * (high - low)))
+            {
                 throw new ModelException(
                     $"At time {time} in state {Show(site)}, the policy's second amount {action.Second} is not from {low} to {high}."
                 );
+            }
         }
         return new(option, action.Amount, action.Second);
     }

@@ -13,10 +13,10 @@ internal sealed class PowerLawFit(bool searches)
     private const int FewestPoints = 5;
     private const int SamplePoints = 13;
 
-    // Thresholds of Roughness, by trial. Below the first, values are a parabola. Below the second, plain cubics suffice, as they
-    // do on an adapted mesh. Above the third, finite differences say nothing of the risk tolerance.
+    // Thresholds of Roughness, by trial. Below the first, values are a parabola. Below the second, plain cubics suffice.
+    // Above the third, finite differences say nothing of the risk tolerance.
     private const double ParabolaRoughness = 1e-7;
-    private const double CubicRoughness = 0.015;
+    private const double CubicRoughness = 2e-3;
     private const double UnresolvedRoughness = 0.1;
 
     // The share of the roughness that a transform may leave to count as useful, and as exact. By trial.
@@ -53,7 +53,7 @@ internal sealed class PowerLawFit(bool searches)
 
     /// <summary>A transform for use between the points: one that is exact, or that mends what plain cubics would miss.</summary>
     public PowerTransform? IfNeeded(ReadOnlySpan<double> points, ReadOnlySpan<double> values) =>
-        points.Length >= FewestPoints && Roughness(points, values) > CubicRoughness
+        points.Length >= FewestPoints && Roughness(points, values) > (searches ? CubicRoughness : UnresolvedRoughness)
             ? Of(points, values)
             : IfExact(points, values);
 
@@ -77,12 +77,12 @@ internal sealed class PowerLawFit(bool searches)
     }
 
     /// <summary>
-    /// A transform for use beyond one end. On a fine grid it is fitted to the half of the points next to that end, whose risk
+    /// A transform for use beyond one end. Without a search it is fitted to the half of the points next to that end, whose risk
     /// tolerance gives it directly.
     /// </summary>
     public PowerTransform? ForExtrapolation(ReadOnlySpan<double> points, ReadOnlySpan<double> values, bool isAbove)
     {
-        if (points.Length < (searches ? 2 : 1) * SamplePoints)
+        if (searches || points.Length < SamplePoints)
             return Of(points, values);
         Span<double> x = stackalloc double[SamplePoints];
         Span<double> v = stackalloc double[SamplePoints];

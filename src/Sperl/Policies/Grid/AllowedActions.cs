@@ -79,7 +79,9 @@ internal static class AllowedActions
                 model.Split(time, site.Status, choice.Option).Choose(site.Position, choice.Amount).Reward
             )
         )
+        {
             return false;
+        }
 
         foreach (var (branch, _) in model.Options(time, site.Status)[choice.Option])
         {

@@ -125,7 +125,9 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
             !model.TryBounds(time, site with { Position = edge }, regime.Option, out var wider)
             || high - low >= wider.High - wider.Low
         )
+        {
             return amount;
+        }
 
         // Where the bounds narrow, a straight line would have a saver spend all that is left. The amount keeps at least half
         // the distance from each bound that it would have if it shrank with them.

@@ -85,7 +85,9 @@ internal sealed class GridPopulation<TState, TAction>
                     .Zip(before)
                     .All(pair => Math.Abs(pair.First - pair.Second) <= Settled * Math.Max(Math.Abs(pair.First), Settled))
             )
+            {
                 return ByState(cohorts);
+            }
             before = moments;
         }
         throw new SperlException(

@@ -18,6 +18,9 @@ internal sealed record GridAnswer(
     Func<int, GridSite, PolicyTable> Plan
 )
 {
+    /// <summary>False if the values are only those that the selves expect.</summary>
+    public bool HasRealValues { get; init; } = true;
+
     public double StartValue => Mean(Values);
 
     public double PerceivedStartValue => Mean(PerceivedValues);

@@ -62,9 +62,11 @@ internal sealed class GridSolver<TState, TAction>
     {
         var bound = given.Bind<TState, TAction>(model.Horizon);
         if (model.IsInfinite && bound.Geometric is not { Delta: < 1 })
+        {
             throw new SperlException(
                 "An infinite horizon needs exponential or quasi-hyperbolic discounting, with delta below 1."
             );
+        }
         if ((model.HasWeights || model.HasSecondAmount) && bound.DiscountWeights is null)
             throw new SperlException("A model with weights or a second amount needs a criterion from Criterion.Discounted.");
         return bound;
@@ -129,8 +131,20 @@ internal sealed class GridSolver<TState, TAction>
             return GridSelves.Respond(stage.Period, own, incumbents, mayRipple: false);
         }
 
-        IEnumerable<GridStage> real = GridSweep.Evaluate(run, own, perceived.Select(Decide), SweepRole.Values);
-        return commits ? GridAnswer.Of(run, real) : GridAnswer.Of(run, real, (_, _) => imaginedPolicy);
+        static GridStage AsExpected(GridStage stage, SelfLine[][] selves) =>
+            new(stage.Period, selves, Array.ConvertAll(selves, lines => Array.ConvertAll(lines, line => line.Values)));
+
+        // The rough solution of a large model is compared by what its selves expect, which saves it a sweep.
+        IEnumerable<GridStage> real =
+            run.IsRough && run.FavoursSpeed && !commits
+                ? perceived.Select(stage => AsExpected(stage, Decide(stage)))
+                : GridSweep.Evaluate(run, own, perceived.Select(Decide), SweepRole.Values);
+        return commits
+            ? GridAnswer.Of(run, real)
+            : GridAnswer.Of(run, real, (_, _) => imaginedPolicy) with
+            {
+                HasRealValues = !(run.IsRough && run.FavoursSpeed),
+            };
     }
 
     private GridAnswer Precommitted(GridRun run, GivenPolicy? incumbents)

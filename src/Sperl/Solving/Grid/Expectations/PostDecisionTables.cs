@@ -84,8 +84,16 @@ internal sealed class PostDecisionTables
                 team
             );
         }
-        foreach (var (table, built) in wanted.Zip(integrator.Run.Team.Divide(wanted.Count, BuildOne)))
-            tables[table.Status][table.Option] = built;
+
+        // The whole team builds the first table, and so the means that the others share. Threads that began with a table each
+        // would all compute the same ones.
+        GridWorker team = integrator.Run.Team;
+        PostDecisionTable?[] built =
+            wanted.Count == 0
+                ? []
+                : [BuildOne(team, 0), .. team.Divide(wanted.Count - 1, (worker, i) => BuildOne(worker, i + 1))];
+        foreach (var (table, result) in wanted.Zip(built))
+            tables[table.Status][table.Option] = result;
         return tables;
     }
 

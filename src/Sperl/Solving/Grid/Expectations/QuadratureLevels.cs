@@ -106,9 +106,11 @@ internal static class QuadratureLevels
             }
         }
         if (current.Length > 0 && shocks.Any(shock => shock.HasFixedNodes))
+        {
             run.IntegrationErrors.AddFixedNodes(
                 trials.ErrorOfFixedNodes(resolution.Raised(resolution.Lead, -lowered), current, shocks)
             );
+        }
         return coarsest with { Resolution = resolution };
     }
 

@@ -112,12 +112,14 @@ internal sealed class AmountValues
         {
             double main = separable.MainAt(decision);
             for (int i = 0; i < row.Length; i++)
+            {
                 row[i] = ((DiscountedValuation)chooser).Carry(
                     integrator.Time,
                     i,
                     decision.Reward,
                     i == column ? main : separable.At(i, decision)
                 );
+            }
             return Sum(decision.Reward, main);
         }
         double value = Of(position, choice, lottery);

@@ -14,8 +14,8 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     private const int FewestScans = 8;
 
     // The points of all the lattices of a sweep, and the limits for one. By trial on the Markov income model: the total takes a
-    // few seconds and about 100 MB, and 2,000 points hold its mean savings within 2 %.
-    private const double LatticePoints = 10_000_000;
+    // few seconds and about 300 MB, and 2,000 points hold its mean savings within 2 %.
+    private const double LatticePoints = 7_000_000;
     private const int CoarsestLattice = 2000;
     private const int FinestLattice = 16_000;
 

@@ -31,7 +31,7 @@ internal sealed class GridResult
         var comparison = new PathComparison(run, answer.Policy, rough.Policy);
         OffGridProbability = comparison.OffGridProbability;
 
-        double valueGap = Math.Abs(answer.StartValue - rough.StartValue);
+        double valueGap = Math.Abs((rough.HasRealValues ? answer.StartValue : answer.PerceivedStartValue) - rough.StartValue);
         double ofValue = valueGap < SameValue ? 0 : Math.Min(1, valueGap / (Math.Abs(answer.StartValue) + comparison.RewardSize));
         double ofShocks = Math.Max(run.IntegrationErrors.OfFinestRule, run.IntegrationErrors.OfFixedNodes);
         ErrorEstimate = Math.Max(
