@@ -35,10 +35,12 @@ public sealed class LifeCycleTests : Sandbox
         chain.Probability(2, 2).Should().BeApproximately(Normal.CDF(0, 1, 0.2 / 0.8), 1e-12);
         chain.Probability(1, 0).Should().BeApproximately(Normal.CDF(0, 1, -1 / 0.8), 1e-12);
         foreach (int to in chain.States)
+        {
             chain
                 .States.Sum(from => chain.Stationary[from] * chain.Probability(from, to))
                 .Should()
                 .BeApproximately(chain.Stationary[to], 1e-12);
+        }
     }
 
     [Fact]

@@ -37,13 +37,10 @@ internal sealed class AmountSearch
         this.scan = scan;
         this.line = line;
         int stride = points == period.Run.SparseAlong.Points ? period.Run.Stride : 1;
-
-        // Cubics across a second variable leave small kinks in Q. Newton's method would stop at one, and such noise ripples.
-        bool hasRoughLines = grid.Across is not null && period.MayRipple;
         bool isOfLotteries = period.Valuation.KeepsLotteries;
         scanInterval =
             isOfLotteries ? period.Run.Options.ScanInterval ?? Math.Max(period.Run.ScanInterval, ScanIntervalOfLotteries)
-            : q.MayHaveClosePeaks || hasRoughLines ? 1
+            : q.MayHaveClosePeaks ? 1
             : period.Run.ScanInterval / stride;
         tolerance = period.MayRipple && !isOfLotteries ? ToleranceIfRipplesGrow : ToleranceIfConsistent;
         Monotone = q.MayHaveClosePeaks ? MonotoneSearch.IfItHolds(period, q, line, points) : null;

@@ -5,8 +5,8 @@ namespace Sperl;
 /// <summary>The expected row of the next period under one option, as a function of the post-decision position.</summary>
 internal sealed class PostDecisionTable
 {
-    // A position may miss the table by this share of its width, as one at a borrowing limit does through rounding.
-    private const double EdgeTolerance = 1e-12;
+    // A position may miss the table by this share of its first cell, as one at a borrowing limit does through rounding.
+    private const double EdgeTolerance = 1e-11;
 
     private readonly Surface rows;
     private readonly Axis? across;
@@ -37,7 +37,7 @@ internal sealed class PostDecisionTable
         Split = split;
         this.across = across;
         (first, last) = (along[0], along[^1]);
-        slack = EdgeTolerance * (last - first);
+        slack = EdgeTolerance * (along[1] - first);
         this.mainColumn = mainColumn;
         isOnLattice = lines[0].IsOnLattice;
         rows = new(
