@@ -34,14 +34,16 @@ internal sealed class CrossValidation(int episodes, bool isTimeConsistent)
     /// <param name="forecast">What its own sweep expects of it.</param>
     /// <param name="coverage">Its coverage.</param>
     /// <param name="logger">What the logged episodes were worth.</param>
-    public Assessment Assess(double forecast, double coverage, GroupedEstimate? logger)
+    /// <param name="misfit">The allowance for bias, as a share of the margin of error.</param>
+    public Assessment Assess(double forecast, double coverage, GroupedEstimate? logger, double misfit)
     {
         // The whole log would value a fold's policy between its own forecast and its held-out estimate. If all sweeps choose
         // alike, that is the final forecast.
         double lead = folds
             .Select(fold => forecast - double.Lerp(fold.Forecast, fold.HeldOut.Mean(), 1.0 / Fold.Count))
             .RootMeanSquare();
-        return Assess(folds, LeadInDoubt * lead, coverage, logger);
+        double margin = IsPossible ? new GroupedEstimate([.. folds.SelectMany(fold => fold.HeldOut)], episodes).Margin : 0;
+        return Assess(folds, double.Hypot(LeadInDoubt * lead, misfit * margin), coverage, logger);
     }
 
     /// <summary>For the policy of the first fold itself.</summary>

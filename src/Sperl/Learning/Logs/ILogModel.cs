@@ -11,6 +11,9 @@ internal interface ILogModel<out TPolicy>
     /// <summary>Its threads for user code are those that may run sweeps.</summary>
     WorkerPool Workers { get; }
 
+    /// <summary>An allowance for bias that no resampling shows, as a share of the value's margin of error.</summary>
+    double Misfit => 0;
+
     ILogSweep<TPolicy> Sweep(Fold fold);
 
     /// <summary>Works out what all sweeps need of a period, so that they only read it.</summary>

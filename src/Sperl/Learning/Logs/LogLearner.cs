@@ -75,7 +75,7 @@ internal sealed class LogLearner<TPolicy> : ILearner<TPolicy>
     public Assessment Assess() =>
         Final is null
             ? Assessment.OfLog(coverage: 0)
-            : validation.Assess(Final.StartValue, Final.Coverage(), model.LoggerValue());
+            : validation.Assess(Final.StartValue, Final.Coverage(), model.LoggerValue(), model.Misfit);
 
     public void Serialise(Archive archive) => throw new UnreachableException("A run of sweeps is never given a checkpoint.");
 }

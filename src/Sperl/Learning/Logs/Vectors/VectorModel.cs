@@ -54,6 +54,9 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
     /// <summary>How much of an error in the next self's value matters to this one, at most.</summary>
     public double Patience { get; }
 
+    /// <summary>By trial on an inventory with three components. It widens the interval by a third.</summary>
+    public double Misfit => 0.9;
+
     public WorkerPool Workers { get; }
 
     public LogSteps<Vec, TAction> Steps { get; }
