@@ -232,6 +232,24 @@ public sealed class PermanentIncomeTests : Sandbox
             .Throw<SperlException>()
             .WithMessage("*delta below 1*");
 
+    [Fact]
+    public void A_stored_policy_of_format_3_keeps_its_lattice_its_second_amount_and_its_infinite_horizon()
+    {
+        string path = Repository.PathOf("tests/Sperl.Tests/Fixtures/format-3/grid-infinite.json");
+        static GridModel<int, NoOption> Model(int horizon) =>
+            Cake(horizon, Coin, (saved, _) => saved).WithSecondAmount((_, _, _) => (0, 1), (_, saved, _) => (saved.Position, 0));
+
+        GridAction<NoOption> action = GridPolicy.Load(path, Model(FiniteMdp.Infinite)).Act(9, new(0, 0.75));
+
+        action.Amount.Should().BeApproximately(0.5, 1e-12);
+        action.Second.Should().BeApproximately(0.25, 1e-12);
+        FluentActions
+            .Invoking(() => GridPolicy.Load(path, Model(2)))
+            .Should()
+            .Throw<SperlException>()
+            .WithMessage("*infinite horizon*");
+    }
+
     private static Criterion Bias(double beta) => Criterion.Discounted(Discount.QuasiHyperbolic(beta, 0.95));
 
     private static GridModel<int, NoOption> Cake(int horizon, Shock shock, Func<double, double, double> next) =>
