@@ -92,10 +92,12 @@ internal sealed class NoisyLogger<TState>
         IEnumerable<Outcome<(int, TState)>> Outcomes(int time, TState state)
         {
             var (usual, options) = nodes[(time, state)];
-            return from option in options
+            var mixed =
+                from option in options
                 from outcome in option.Outcomes
                 let chance = randomShare / options.Length + (option.Action == usual ? 1 - randomShare : 0)
                 select new Outcome<(int, TState)>((time + 1, outcome.Next), chance * outcome.Probability, outcome.Reward);
+            return mixed;
         }
         var played = FiniteMdp.Explore(
             Model.Horizon,

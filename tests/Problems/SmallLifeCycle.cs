@@ -34,8 +34,10 @@ internal static class SmallLifeCycle
     {
         var population = policy.Distribution(Model);
         double Savings(int year, Vec cash) => cash[0] - policy.Act(year, cash)[0];
-        return from quantity in Quantities
+        var moments =
+            from quantity in Quantities
             select population[quantity.Year].Sum(share => share.Value * quantity.OfSavings(Savings(quantity.Year, share.Key)));
+        return moments;
     }
 
     /// <summary>The moments of some simulated people, with the covariance of their errors.</summary>

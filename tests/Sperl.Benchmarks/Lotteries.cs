@@ -98,9 +98,11 @@ internal static class Lotteries
     private static IEnumerable<Transition<int, int>> RandomRows(int states, int actions, int outcomes)
     {
         var random = new Random(1);
-        return from state in Enumerable.Range(0, states)
+        var rows =
+            from state in Enumerable.Range(0, states)
             from action in Enumerable.Range(0, actions)
             from _ in Enumerable.Range(0, outcomes)
             select new Transition<int, int>(state, action, random.Next(states), 1.0 / outcomes, random.NextDouble());
+        return rows;
     }
 }

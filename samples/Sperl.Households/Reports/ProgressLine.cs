@@ -10,6 +10,6 @@ internal sealed class ProgressLine(TextWriter terminal) : IProgress<double>
     public void Report(double value)
     {
         if (clock.Elapsed.TotalSeconds > 1)
-            terminal.Write(value < 1 ? $"Solving: {100 * value, 3:F0} %\r" : $"{"", 14}\r");
+            terminal.Write((value < 1 ? $"Solving: {100 * value:F0} %" : "").PadRight("Solving: 100 %".Length) + '\r');
     }
 }

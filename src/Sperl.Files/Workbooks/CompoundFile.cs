@@ -25,7 +25,8 @@ internal sealed class CompoundFile
         // The header lists the table's first sectors. Each further list ends with the number of the one after it.
         List<int> tableSectors = [.. Numbers(file[76..512])];
         var visited = new HashSet<int>();
-        for (int list = NumberAt(68); list >= 0 && visited.Add(list); )
+        int list = NumberAt(68);
+        while (list >= 0 && visited.Add(list))
         {
             int[] numbers = Numbers(Sector(list));
             tableSectors.AddRange(numbers[..^1]);

@@ -91,12 +91,13 @@ internal sealed class OutcomeTables(PortfolioAnswer answer)
         double gain = mix.Mean - own.Mean;
         double extraRisk = mix.StandardDeviation - own.StandardDeviation;
         double noise = Alike * own.StandardDeviation;
-        string verdict = (extraRisk / noise, gain / noise) switch
+        string verdict = (gain / noise) switch
         {
-            (> 1, _) => "No fixed mix within the bounds has as small a deviation as the equilibrium, and this is the nearest.",
-            (_, > 1) => $"It ends with {units.Money(gain)} more than the equilibrium on average, at no more risk: "
+            _ when extraRisk / noise > 1 => "No fixed mix within the bounds has as small a deviation as the equilibrium, "
+                + "and this is the nearest.",
+            > 1 => $"It ends with {units.Money(gain)} more than the equilibrium on average, at no more risk: "
                 + "the cost of time consistency.",
-            (_, < -1) => $"It ends with {units.Money(-gain)} less than the equilibrium on average.",
+            < -1 => $"It ends with {units.Money(-gain)} less than the equilibrium on average.",
             _ => "It ends as the equilibrium does.",
         };
         return $"The best fixed mix always holds {MixInWords()}. {verdict}";

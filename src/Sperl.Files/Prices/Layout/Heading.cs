@@ -56,9 +56,11 @@ internal sealed class Heading
     public IEnumerable<string> PartialTitles(int column, bool isMerged)
     {
         string[] lines = [.. Lines(column, isMerged)];
-        return from start in Enumerable.Range(0, lines.Length)
+        var titles =
+            from start in Enumerable.Range(0, lines.Length)
             from end in Enumerable.Range(start + 1, lines.Length - start)
             select string.Join(' ', lines[start..end]);
+        return titles;
     }
 
     /// <summary>A cell, or if it is empty the nearest to its left that is not, short of the dates.</summary>

@@ -39,12 +39,7 @@ internal sealed class WealthSolver
     private WealthSweep? coarse;
 
     public WealthSolver(PortfolioProblem problem, CancellationToken cancellation)
-        : this(
-            problem,
-            Array.ConvertAll(problem.Market.Laws, regime => Scenarios.Of(regime, problem, cancellation)),
-            target: null,
-            cancellation
-        ) { }
+        : this(problem, ScenariosOf(problem, cancellation), target: null, cancellation) { }
 
     private WealthSolver(PortfolioProblem problem, Scenarios[][] scenarios, double? target, CancellationToken cancellation)
     {
@@ -130,4 +125,7 @@ internal sealed class WealthSolver
         double bytes = SelvesAt(step) * problem.Market.Laws.Length * (BytesPerSelf + BytesPerWeight * problem.AssetCount);
         return bytes <= UsableMemory * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
     }
+
+    private static Scenarios[][] ScenariosOf(PortfolioProblem problem, CancellationToken cancellation) =>
+        Array.ConvertAll(problem.Market.Laws, regime => Scenarios.Of(regime, problem, cancellation));
 }

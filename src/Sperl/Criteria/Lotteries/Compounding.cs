@@ -140,7 +140,9 @@ internal static class Compounding
         var (left, lefts) = MergeSort(branches[..(branches.Length / 2)]);
         var (right, rights) = MergeSort(branches[(branches.Length / 2)..]);
         Atom[] merged = ArrayPool<Atom>.Shared.Rent(lefts + rights);
-        for (int i = 0, j = 0; i < lefts || j < rights; )
+        int i = 0;
+        int j = 0;
+        while (i < lefts || j < rights)
         {
             bool takesLeft = j == rights || (i < lefts && left[i].Total <= right[j].Total);
             Append(merged, ref count, takesLeft ? left[i++] : right[j++]);

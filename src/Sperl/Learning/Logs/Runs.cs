@@ -40,7 +40,8 @@ internal static class Runs
     public static int CountBelow(ReadOnlySpan<int> rising, int bound)
     {
         int low = 0;
-        for (int high = rising.Length; low < high; )
+        int high = rising.Length;
+        while (low < high)
         {
             int middle = (low + high) / 2;
             (low, high) = rising[middle] < bound ? (middle + 1, high) : (low, middle);

@@ -47,7 +47,8 @@ internal sealed class PlanEnumeration
     {
         chances[0] = 1;
         FindSelves(0);
-        for (int layer = 0; layer >= 0; )
+        int layer = 0;
+        while (layer >= 0)
         {
             Advance(layer);
             if (FindSelves(layer + 1))
