@@ -97,6 +97,7 @@ public sealed class CommandTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void With_prices_a_period_is_a_row_and_the_output_says_what_it_used()
     {
         string[] command = ["portfolio", "--prices", Prices, "--assets", "steady,BROAD", "--method", "exact", "--backtest"];

@@ -29,6 +29,7 @@ public sealed class ContainerTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_damaged_workbook_gives_a_result_or_a_clear_message() =>
         Property.ForAll(
             Gen.Int,

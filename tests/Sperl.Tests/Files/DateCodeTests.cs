@@ -53,6 +53,7 @@ public sealed class DateCodeTests
     [InlineData("Date", "yy.MM.dd")]
     [InlineData("Date", "dd/MM/yy")]
     [InlineData("Date", "MM/dd/yy")]
+    [Trait("Category", "Slow")]
     public void Days_with_a_year_of_two_digits_are_read_in_any_order_and_decade(string title, string format)
     {
         foreach (int year in new[] { 1987, 1999, 2004, 2011, 2019, 2020, 2023 })

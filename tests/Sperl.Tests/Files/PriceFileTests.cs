@@ -133,6 +133,7 @@ public sealed class PriceFileTests : Sandbox
     [Theory]
     [InlineData("Date,A|01/02/2024,5|01/03/2024,6|01/04/2024,5", "--date-order", "mdy", 0.2 - 1 / 6.0)]
     [InlineData("Date;A|2024-01-02;800|2024-01-03;1.000|2024-01-04;900", "--decimal", "comma", 0.25 - 0.1)]
+    [Trait("Category", "Slow")]
     public void An_ambiguous_file_names_the_flag_that_settles_it(string lines, string flag, string value, double sumOfReturns)
     {
         string[] command = ["portfolio", "--method", "exact", "--json", "--prices", Write("p.csv", lines.Replace('|', '\n'))];

@@ -19,6 +19,7 @@ public sealed class PriceShapeTests : Sandbox
 
     [Theory]
     [MemberData(nameof(SampleNames))]
+    [Trait("Category", "Slow")]
     public void A_file_of_an_awkward_shape_gives_its_known_result_or_names_the_remedy(string name)
     {
         var expected = Expected[name]!;
@@ -43,6 +44,7 @@ public sealed class PriceShapeTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_mutated_file_of_any_shape_gives_a_history_or_a_clear_message() =>
         Property.ForAll(
             Gen.Select(Gen.OneOf(Expected.Select(sample => sample.Key).ToArray()), Gen.Int, Gen.Int[4, 50]),
@@ -112,6 +114,7 @@ public sealed class PriceShapeTests : Sandbox
         );
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Several_assets_are_not_taken_for_one_even_if_they_are_correlated_and_begin_alike() =>
         Property.ForAll(
             Gen.Select(Gen.Int, Gen.Int[2, 8], Gen.Int[36, 120], Gen.Double[0, 0.8], Gen.OneOf(0, 0.02, 1.0)),

@@ -39,6 +39,7 @@ public sealed class GridBeliefTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Commitment_is_worth_the_share_and_the_sum_that_close_the_gap_in_value()
     {
         // Under utility −1/c, giving up a share of consumption, or of wealth, divides the value by what is left.
@@ -89,6 +90,7 @@ public sealed class GridBeliefTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void Hyperbolic_selves_follow_their_own_plans_or_that_of_the_first(bool lambdas)
     {
         const int Horizon = 4;

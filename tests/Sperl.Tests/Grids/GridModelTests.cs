@@ -68,6 +68,7 @@ public sealed class GridModelTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_distribution_the_profile_and_the_panel_follow_the_living()
     {
         var model = Mortal(split: true, Wealth);
@@ -92,6 +93,7 @@ public sealed class GridModelTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Two_post_decision_variables_give_the_closed_form_of_their_sum()
     {
         var saver = new Saver(4, Beta, 2, Risk: 0.1);

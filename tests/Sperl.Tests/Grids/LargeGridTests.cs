@@ -23,6 +23,7 @@ public sealed class LargeGridTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_second_peak_is_found_although_few_selves_scan()
     {
         // The peak at 3 is the higher only within 0.01 of x = 0.6, which holds six points and no scanning self.

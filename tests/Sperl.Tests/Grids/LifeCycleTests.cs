@@ -136,6 +136,7 @@ public sealed class LifeCycleTests : Sandbox
     [InlineData("defaults", 7)]
     [InlineData("rounds", 7)]
     [InlineData("defaults", 2)]
+    [Trait("Category", "Slow")]
     public void A_model_that_looks_its_shock_up_is_solved_on_those_nodes_and_warned_if_they_are_few(string lookup, int nodes)
     {
         var shock = Shock.From(new Normal(0, 0.3), nodes);

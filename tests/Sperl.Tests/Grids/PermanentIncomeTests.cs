@@ -36,6 +36,7 @@ public sealed class PermanentIncomeTests : Sandbox
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void Dividing_out_a_risky_return_by_weights_changes_no_action_or_value_and_no_chance(bool isHyperbolic)
     {
         // Under utility −1/c, a return of z on all savings is a weight of 1/z on all later rewards.
@@ -142,6 +143,7 @@ public sealed class PermanentIncomeTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Each_kind_of_log_saver_has_its_closed_form_under_an_infinite_horizon()
     {
         // With later selves who eat the share s, the long-run value of a cake of 1 is W(s).

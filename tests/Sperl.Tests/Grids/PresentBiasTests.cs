@@ -8,6 +8,7 @@ public sealed class PresentBiasTests
     [Theory]
     [InlineData(100)]
     [InlineData(1600)]
+    [Trait("Category", "Slow")]
     public void Log_cake_eating_has_its_closed_form_on_coarse_and_fine_grids(int points)
     {
         var saver = new Saver(20, 0.7, 1);
@@ -210,6 +211,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_saver_without_risk_who_cannot_borrow_gets_a_usable_policy_and_is_told_of_its_jumps()
     {
         var model = new ContinuousModel(
@@ -234,6 +236,7 @@ public sealed class PresentBiasTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_answer_is_the_same_with_any_number_of_threads()
     {
         var model = Savers.Pension(Grid.Logarithmic(0.1, 30, 60), horizon: 14);

@@ -54,6 +54,7 @@ public sealed class ShockTests
         Solve(Shock.From(new Exponential(1)), z => 1 / z[0]).Warnings.Should().ContainSingle();
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Every_continuous_distribution_of_MathNET_is_right_or_refused()
     {
         IContinuousDistribution[] right =

@@ -13,6 +13,7 @@ public sealed class LearningOptionTests
     [InlineData("simulator", "Exploration")]
     [InlineData("simulator", "ReplayCapacity")]
     [InlineData("environment", "ReplayCapacity")]
+    [Trait("Category", "Slow")]
     public void An_option_that_fitted_Q_does_not_read_earns_a_warning(string source, string option)
     {
         Fit(source, option)

@@ -59,6 +59,7 @@ public sealed class PaperLearnerTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void States_and_actions_may_be_vectors_and_a_bound_may_bind()
     {
         // The best action is the state itself, but its last component is capped.

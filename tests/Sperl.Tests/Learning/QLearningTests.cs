@@ -8,6 +8,7 @@ public sealed class QLearningTests
 
     [Theory]
     [MemberData(nameof(Deterministic))]
+    [Trait("Category", "Slow")]
     public void Q_learning_finds_a_deterministic_equilibrium_exactly_ties_included(string name)
     {
         var example = new Case(name);
@@ -41,6 +42,7 @@ public sealed class QLearningTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Q_learning_takes_criteria_whose_R_and_F_depend_on_the_selfs_state_and_whose_G_is_not_linear() =>
         Property.ForAll(
             World.Any,

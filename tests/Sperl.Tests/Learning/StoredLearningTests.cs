@@ -48,6 +48,7 @@ public sealed class StoredLearningTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Training_still_resumes_from_a_checkpoint()
     {
         var report = new Case("procrastination");

@@ -23,6 +23,7 @@ public sealed class TableTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_table_does_not_stop_while_its_choice_is_within_the_noise()
     {
         var close = Simulator.Discrete(
@@ -81,6 +82,7 @@ public sealed class TableTests : Sandbox
     [InlineData("mean")]
     [InlineData("variance")]
     [InlineData("rare loss")]
+    [Trait("Category", "Slow")]
     public void One_period_whose_rewards_truly_differ_is_set_apart(string difference)
     {
         double Risky(int time, Random random) =>

@@ -7,6 +7,7 @@ public sealed class TrainingTests
     private static readonly ClosedForm Saving = ClosedForms.Saving(2);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Training_on_gives_exactly_what_one_long_run_gives_and_leaves_the_earlier_result_alone()
     {
         var betting = new Case("betting");

@@ -38,6 +38,7 @@ public sealed class LogCautionTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void Caution_keeps_a_poor_habit_in_a_small_log_and_vanishes_in_a_large_one(bool vectors)
     {
         // The rare action is better by 1. Its standard error is 5 / √10 = 1.6 in the small log, and 0.16 in the large one.

@@ -44,6 +44,7 @@ public sealed class LogSupportTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Category", "Slow")]
     public void A_holiday_in_some_states_and_a_sudden_change_of_price_are_both_found(bool vectors)
     {
         // Selling is best, but it is closed at time 4 in the upper states, and loses money at time 7 alone.

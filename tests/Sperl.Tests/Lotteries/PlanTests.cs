@@ -24,6 +24,7 @@ public sealed class PlanTests : Sandbox
     [InlineData(1e6, 1)]
     [InlineData(0, 1e-9)]
     [InlineData(-3e7, 1e6)]
+    [Trait("Category", "Slow")]
     public void The_three_bettors_get_what_rational_arithmetic_gives_at_any_level_and_in_any_unit(double level, double unit)
     {
         (Criterion Criterion, double[] Values)[] table =

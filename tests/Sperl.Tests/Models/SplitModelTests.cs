@@ -14,6 +14,7 @@ public sealed class SplitModelTests
     [InlineData("mean-variance")]
     [InlineData("gamma by state")]
     [InlineData("lambdas")]
+    [Trait("Category", "Slow")]
     public void A_split_model_gives_what_the_same_model_as_a_table_gives_ties_included(string name) =>
         Property.ForAll(
             Gen.Int,

@@ -100,6 +100,7 @@ public sealed class PolicyTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Fitted_policies_come_back_from_their_files_bit_for_bit()
     {
         var (saver, criterion, _) = ClosedForms.Saving(3);

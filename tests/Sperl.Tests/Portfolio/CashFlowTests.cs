@@ -14,6 +14,7 @@ public sealed class CashFlowTests : Sandbox
     [Theory]
     [InlineData(1)]
     [InlineData(250_000)]
+    [Trait("Category", "Slow")]
     public void Saving_and_then_withdrawing_has_its_reference_values_in_any_unit_of_money(double unit)
     {
         var prices = PriceFile.Read(Repository.PathOf("samples/data/synthetic-prices.csv"), new() { Assets = ["GROWTH"] });

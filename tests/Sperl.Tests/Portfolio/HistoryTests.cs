@@ -54,6 +54,7 @@ public sealed class HistoryTests
     [InlineData(0, null)]
     [InlineData(0.5, null)]
     [InlineData(0, 0.6)]
+    [Trait("Category", "Slow")]
     public void The_standard_error_is_the_spread_of_the_position_over_other_histories(double shrinkage, double? budget)
     {
         var investor = new Investor

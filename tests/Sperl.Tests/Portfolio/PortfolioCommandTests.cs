@@ -83,6 +83,7 @@ public sealed class PortfolioCommandTests : Sandbox
     [InlineData("--wealth 100000 --method exact", "negligible*--relative-gamma*--target-deviation")]
     [InlineData("PRICES --rebalance monthly --max-weight 0.5", "borrows*--max-leverage 1")]
     [InlineData("--relative-gamma", "glide path is reversed")]
+    [Trait("Category", "Slow")]
     public void An_answer_that_would_surprise_the_investor_is_explained(string flags, string explanation)
     {
         var printed = Portfolio(flags);

@@ -73,6 +73,7 @@ public sealed class RegimeTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_general_actor_critic_learns_the_hedging_demand()
     {
         var problem = TwoPeriods();

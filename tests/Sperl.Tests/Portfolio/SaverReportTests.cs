@@ -48,6 +48,7 @@ public sealed partial class SaverReportTests : Sandbox
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_file_of_cash_flows_gives_what_its_phases_do()
     {
         const string Flags = "--rebalance yearly --max-leverage 1 --json --cash-flows";

@@ -70,6 +70,7 @@ public sealed class EstimateFaultTests
     [InlineData(false, 400, 0.2)]
     [InlineData(true, 40, 0.5)]
     [InlineData(true, 200, 0.1)]
+    [Trait("Category", "Slow")]
     public void The_standard_error_of_a_value_counts_the_chance_in_the_starts(bool asEnvironment, int episodes, double rich)
     {
         // A start of 0 or 100 is paid out, after a fair bet of 2. With γ = 1 its variance costs 2.

@@ -66,6 +66,7 @@ public sealed class InfiniteHorizonTests
     [InlineData(0, 200)]
     [InlineData(0.3, 40)]
     [InlineData(1e-5, 40)]
+    [Trait("Category", "Slow")]
     public void Random_models_all_get_an_equilibrium_that_a_dense_solve_confirms(double shocks, int models)
     {
         int hard = 0;
@@ -323,6 +324,7 @@ public sealed class InfiniteHorizonTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void A_queue_is_geometric_even_where_its_far_states_are_too_rare_for_a_double()
     {
         var queue = FiniteMdp.Explore(
