@@ -1,3 +1,5 @@
+using static Sperl.Tuning.UnitSearch;
+
 namespace Sperl;
 
 /// <summary>
@@ -6,11 +8,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Vec, Vec> preferences, int seed, long? mostSteps)
 {
-    private const int Episodes = 6;
-    private const int ActingPeriods = 20;
-    private const double Smallest = 1e-12;
-    private const double Largest = 1e15;
-
     private readonly RolloutScorer<Vec, Vec> scorer = new(preferences, source.Horizon);
 
     public long Steps { get; private set; }

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.ContinuousActions;
+
 namespace Sperl;
 
 /// <summary>
@@ -7,16 +9,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class ContinuousActor : Actor<Vec>
 {
-    private const double RelativeRadius = 0.1;
-    private const double Absurd = 1e9;
-
-    // A bounded action responds well to logits up to this size. Others are drawn back by that share.
-    private const double Responsive = 3;
-    private const double Pull = 0.1;
-
-    // One self in this many also tries the action itself, for the curvature.
-    private const int CurvatureInterval = 4;
-
     private readonly Func<int, Vec, (Vec Low, Vec High)> bounds;
     private readonly SharedRegression regression;
     private readonly IApproximator prototype;
@@ -30,7 +22,7 @@ internal sealed class ContinuousActor : Actor<Vec>
         this.bounds = bounds;
         this.units = units;
         this.prototype = prototype;
-        regression = new(prototype, horizon, new(StepSize: 0.002, Decay: 0.05, HasTrend: true));
+        regression = new(prototype, horizon, Style);
         scales = [.. units.Select(_ => 1.0)];
         curvatures = new(horizon * units.Length);
     }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using static Sperl.Tuning.Settling;
 
 namespace Sperl;
 
@@ -17,16 +18,6 @@ internal sealed class ConvergenceMonitor<TAction>(
     int seed
 )
 {
-    private const int FirstMark = 25;
-    private const int LeastUpdates = 190;
-
-    // Actions are commonly off by about half of their last change.
-    private const double WarningChange = 0.04;
-    private const double WarningChangeInValue = 0.015;
-
-    // Each of two policies is played for this share of the steps so far.
-    private const double Share = 0.005;
-
     private int nextMark = FirstMark;
     private int lastMark;
 

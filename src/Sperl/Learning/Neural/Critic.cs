@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Critics;
+
 namespace Sperl;
 
 /// <summary>
@@ -10,12 +12,6 @@ namespace Sperl;
 /// <param name="actor">Describes actions, if they are inputs.</param>
 internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximator prototype, Actor<TAction>? actor)
 {
-    // λ. Replayed steps depart from the policy, so errors are carried less far through them.
-    private const double Trace = 0.9;
-    private const double ReplayTrace = 0.7;
-    private const int MostFactors = 12;
-    private const int StepsPerTask = 256;
-
     private readonly OutlookBounds<TAction> bounds = new(valuation);
     private SharedRegression regression = New(prototype, valuation.Horizon);
 
@@ -65,8 +61,7 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         bounds.Serialise(archive);
     }
 
-    private static SharedRegression New(IApproximator prototype, int horizon) =>
-        new(prototype, horizon, new(StepSize: 0.004, Decay: 0.05, HasTrend: false));
+    private static SharedRegression New(IApproximator prototype, int horizon) => new(prototype, horizon, Style);
 
     private double[] Predict(Rows rows, bool average)
     {

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.NewtonSteps;
+
 namespace Sperl;
 
 /// <summary>
@@ -6,14 +8,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class Curvatures(int count)
 {
-    // Where a score is straight, the mean step is at most this many scales long, and the typical one that many.
-    private const double LongestMeanStep = 4;
-    private const double LongestTypicalStep = 30;
-    private const double LongestStep = 300;
-
-    // How many earlier samples are remembered.
-    private const double Memory = 100;
-
     private readonly Sums[] earlier = new Sums[count];
     private readonly Sums[] latest = new Sums[count];
 

@@ -82,7 +82,7 @@ internal sealed class Deviations<TAction>(
         for (int depth = 0; depth < round.Depth && running.Count > 0; depth++)
         {
             TAction[] actions = depth == 0 ? [] : round.Policy.Act(Pick(ends, running));
-            long step = (round.Number * 2 + repeat / Antithetics) * LookAhead.Deepest + depth;
+            long step = (round.Number * 2 + repeat / Antithetics) * Tuning.Depths.Deepest + depth;
             int kept = 0;
             steps += running.Count;
             for (int k = 0; k < running.Count; k++)

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Replay;
+
 namespace Sperl;
 
 /// <summary>An environment's experience: whole episodes, played with exploration and kept for replay.</summary>
@@ -10,11 +12,6 @@ internal sealed class EnvironmentExperience<TAction>(
     WorkerPool workers
 ) : ReplayedExperience<TAction>(actor, valuation, critic, workers)
 {
-    private const int Capacity = 400_000;
-    private const double FirstFreshStepsPerUpdate = 25;
-    private const int RandomSteps = 1000;
-    private const int UpdatesPerIteration = 4;
-
     private double owedUpdates;
     private long updates;
     private int latestTime;

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
+using static Sperl.Tuning.FiniteActions;
 
 namespace Sperl;
 
@@ -11,10 +12,6 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
     : Actor<TAction>
     where TAction : notnull
 {
-    private const int TrialLimit = 8;
-    private const double LeastWeight = 0.01;
-    private const int ActionLimit = 500;
-
     private readonly List<TAction> actions = [];
     private readonly Dictionary<TAction, int> ids = [];
     private readonly List<SharedRegression> regressions = [];
@@ -181,7 +178,7 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         }
     }
 
-    private SharedRegression NewRegression() => new(prototype, horizon, new(StepSize: 0.005, Decay: 0.05, HasTrend: false));
+    private SharedRegression NewRegression() => new(prototype, horizon, Style);
 
     private SharedScores<TAction> PolicyOf(IEnumerable<SharedFunction?> functions) =>
         new(

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using static Sperl.Tuning.Depths;
 
 namespace Sperl;
 
@@ -9,25 +10,8 @@ namespace Sperl;
 /// </summary>
 internal sealed class LookAhead(int horizon, int firstDepth)
 {
-    public const int Deepest = 64;
-
-    /// <summary>One self in this many is checked.</summary>
-    public const int CheckInterval = 12;
-
-    // Until then the critic is wrong anyway.
-    private const int FirstCheck = 60;
-
-    // The critic's errors last for some iterations, so blocks of them are the samples.
-    private const int BlockLength = 10;
-    private const int Blocks = 8;
-    private const double Significant = 5;
-    private const int Spans = 3;
-
-    // As a share of the shallow differences' own size.
-    private const double Material = 0.01;
-
-    // By span of time, then by block.
-    private readonly Sums[] sums = new Sums[Spans * Blocks];
+    // By stage of the horizon, then by block.
+    private readonly Sums[] sums = new Sums[Stages * Blocks];
     private int block;
 
     public int Depth { get; private set; } = firstDepth;
@@ -40,8 +24,8 @@ internal sealed class LookAhead(int horizon, int firstDepth)
     public void Add(int time, double shallow, double deep)
     {
         // Under a true critic, what the further steps add has the mean 0 and is uncorrelated with what came before.
-        int span = (int)Math.Min(Spans - 1, (long)time * Spans / (horizon - Depth));
-        ref var own = ref sums[span * Blocks + block % Blocks];
+        int stage = (int)Math.Min(Stages - 1, (long)time * Stages / (horizon - Depth));
+        ref var own = ref sums[stage * Blocks + block % Blocks];
         own = new(
             own.Count + 1,
             own.Gaps + deep - shallow,

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Critics;
+
 namespace Sperl;
 
 /// <summary>
@@ -6,9 +8,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
 {
-    // The share of the range by which an outlook may pass its bounds. Chosen by trial.
-    private const double Margin = 0.02;
-
     // A personal criterion is left unbounded, because its R and F may map a reward to any number.
     private readonly int bounded = valuation.IsPersonal ? 0 : valuation.Size;
     private readonly double[] lowest = new double[valuation.Size * (valuation.Horizon + 1)];

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Replay;
+
 namespace Sperl;
 
 /// <summary>
@@ -6,11 +8,6 @@ namespace Sperl;
 /// </summary>
 internal abstract class ReplayedExperience<TAction> : Experience<TAction>
 {
-    protected const int StepsPerUpdate = 2048;
-    private const int SelvesPerUpdate = 512;
-    private const int SegmentLength = 8;
-    private const int TrialsPerTask = 256;
-
     private readonly Valuation<TAction> valuation;
     private readonly WorkerPool workers;
 

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Updates;
+
 namespace Sperl;
 
 /// <summary>
@@ -13,10 +15,6 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     Func<IBatchPolicy<TAction>, TPolicy> publish
 ) : ILearner<TPolicy>
 {
-    private const int CriticHeadStart = 10;
-    private const int BackupInterval = 10;
-    private const int MostUndone = 6;
-
     private readonly SeededRandom random = new(0);
     private readonly IPolicy<Vec, TAction>? teacher = options.InitialPolicyOf<Vec, TAction>();
     private int iteration;
@@ -61,7 +59,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
             for (int due = experience.Gather(iteration++); due > 0; due--)
                 Update();
             if (experience.Starts is [_, ..] latest)
-                starts = latest.Length > 200 ? latest[..200] : latest;
+                starts = [.. latest.Take(CurveSelves)];
             monitor.Observe(updates, random);
         }
         catch (DivergenceException) when (undone < MostUndone && backup.Length > 0)
@@ -91,7 +89,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     private void Update()
     {
-        double rate = Math.Pow(0.5, undone) / Math.Sqrt(1 + updates / 100.0);
+        double rate = Math.Pow(0.5, undone) / Math.Sqrt(1 + updates / RateDecay);
         var update = new UpdateStep(rate, random, workers, experience.DistinctSamples);
         if (updates % BackupInterval == 0)
             BackUp();

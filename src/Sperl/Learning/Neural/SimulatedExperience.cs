@@ -1,23 +1,11 @@
 using System.Runtime.InteropServices;
+using static Sperl.Tuning.Simulations;
 
 namespace Sperl;
 
 /// <summary>A simulator's experience: fresh episodes for the critic, and for the actor deviations that are played out.</summary>
 internal sealed class SimulatedExperience<TAction> : Experience<TAction>
 {
-    private const int LargestBatch = 4096;
-    private const int UsualIterations = 1540;
-    private const int FewestIterations = 280;
-    private const int LanesPerTask = 8;
-    private const int TrialsPerTask = 256;
-
-    // One thread takes larger tasks, so that the networks have batches to share out. By trial.
-    private const int TrialsPerSerialTask = 1024;
-    private const int PersonalSegment = 8;
-
-    // Over a short horizon deviations are cheap, but each self still trains a network for every action.
-    private const int MostFiniteSelves = 1536;
-
     private readonly ISimulator<Vec, TAction> simulator;
     private readonly Actor<TAction> actor;
     private readonly Valuation<TAction> valuation;
@@ -96,7 +84,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         if (!limits.IsSet)
         {
             var pilot = new ParallelEpisodes<TAction>(simulator, actor, options.Seed, first, lanes);
-            pilot.Play(limits, Math.Min(simulator.Horizon, StateLimits.FirstPeriods));
+            pilot.Play(limits, Math.Min(simulator.Horizon, Tuning.Limits.FirstPeriods));
             limits.Set(pilot.Selves);
             Steps += pilot.Steps;
         }
@@ -174,7 +162,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
                 .. Enumerable
                     .Range(0, trials.Count)
                     .Where(i => i == 0 || trials[i].Self != trials[i - 1].Self)
-                    .Where((_, n) => (n + iteration) % LookAhead.CheckInterval == 0),
+                    .Where((_, n) => (n + iteration) % Tuning.Depths.CheckInterval == 0),
             ];
             double[] deeper = Score(
                 round with

@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Limits;
+
 namespace Sperl;
 
 /// <summary>
@@ -7,12 +9,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class StateLimits
 {
-    /// <summary>The first limits are taken from this many periods.</summary>
-    public const int FirstPeriods = 4;
-
-    private const double Room = 30;
-    private const double Widening = 1.02;
-
     private double[] limits = [];
 
     // The running share of episodes broken off; NaN before the first batch.

@@ -41,7 +41,7 @@ internal sealed class LoggedExperience<TAction> : ReplayedExperience<TAction>
 
     public override int Gather(int iteration)
     {
-        Episodes += (long)Math.Ceiling(UpdatesPerIteration * StepsPerUpdate * (double)Trajectories.Count / Kept);
+        Episodes += (long)Math.Ceiling(UpdatesPerIteration * Tuning.Replay.StepsPerUpdate * (double)Trajectories.Count / Kept);
         return UpdatesPerIteration;
     }
 }
