@@ -87,7 +87,7 @@ public static class ActorCritic
         var source = training.Source;
         var search = new ActionUnits(
             source,
-            criterion.Bind<Vec, Vec>(source.Horizon).RequireCritic("The actor-critic"),
+            criterion.Bind<Vec, Vec>(source.Horizon),
             options.Seed,
             options.Steps / StepsPerSearchStep
         );

@@ -7,13 +7,13 @@ namespace Sperl;
 /// <param name="source">Where to play.</param>
 /// <param name="criterion">How to score.</param>
 /// <param name="options">Those of the training, whose own episodes are not used again.</param>
-/// <param name="believed">The learner's estimate, averaged over these first selves.</param>
+/// <param name="believed">The learner's estimate, averaged over these first selves. Null if no choice rests on it.</param>
 /// <param name="notes">Warnings about the source. One that has any is played only from the start.</param>
 internal sealed class RolloutAssessor<TState, TAction>(
     EpisodeSource<TState, TAction> source,
     Criterion criterion,
     LearningOptions options,
-    Func<Self<TState>[], double> believed,
+    Func<Self<TState>[], double>? believed,
     Func<IReadOnlyList<string>> notes
 )
 {
@@ -71,7 +71,7 @@ internal sealed class RolloutAssessor<TState, TAction>(
         var estimator = new ValueEstimator<TState, TAction>(source, preferences);
         var value = estimator.Run(policy, episodes, options.Seed, Streams.FirstAssessmentEpisode, default);
         double size = Math.Max(Math.Abs(value.Value), estimator.Spread);
-        if (value.Caveat is null && estimator.Starts.Length == episodes)
+        if (believed is not null && value.Caveat is null && estimator.Starts.Length == episodes)
         {
             double own = believed(estimator.Starts);
             double allowed = StandardErrors * value.StandardError + Slack * size;

@@ -18,14 +18,14 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
     /// <summary>Where fresh episodes can be played.</summary>
     /// <param name="source">Plays them.</param>
     /// <param name="criterion">Scores them.</param>
-    /// <param name="believed">The learner's own estimate of the policy's value, averaged over these first selves.</param>
+    /// <param name="believed">The learner's own estimate of the policy's value, averaged over these first selves. Null if no choice rests on it.</param>
     /// <param name="notes">Gives the warnings about the source, when the policy is assessed.</param>
     /// <param name="details">More that a checkpoint must have in common with the model.</param>
     /// <param name="cancellation">Ends training early.</param>
     public Training<TPolicy> OnEpisodes<TState, TAction>(
         EpisodeSource<TState, TAction> source,
         Criterion criterion,
-        Func<Self<TState>[], double> believed,
+        Func<Self<TState>[], double>? believed,
         Func<IReadOnlyList<string>> notes,
         IEnumerable<string> details,
         CancellationToken cancellation

@@ -95,7 +95,7 @@ public sealed class LotteryLearningTests
     }
 
     [Fact]
-    public void The_learners_with_a_critic_refuse_a_criterion_of_the_whole_lottery()
+    public void The_papers_learners_and_logs_of_vectors_refuse_a_criterion_of_the_whole_lottery()
     {
         var continuous = Simulator.Continuous(
             2,
@@ -108,11 +108,9 @@ public sealed class LotteryLearningTests
         {
             Action[] learners =
             [
-                () => FittedQLearning.Train(Lessons.Report, criterion),
                 () => FittedQLearning.Train(Lessons.Report.Log(50), criterion),
                 () => FittedQLearning.Train(Lessons.Report, criterion, new() { Algorithm = LearningAlgorithm.Paper }),
                 () => QLearning.Train(Lessons.Report, criterion, new() { Algorithm = LearningAlgorithm.Paper }),
-                () => ActorCritic.Train(continuous, criterion),
                 () => ActorCritic.Train(continuous, criterion, new() { Algorithm = LearningAlgorithm.Paper }),
             ];
             foreach (var learner in learners)

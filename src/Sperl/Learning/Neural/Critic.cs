@@ -15,7 +15,10 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
     private readonly OutlookBounds<TAction> bounds = new(valuation);
     private SharedRegression regression = New(prototype, valuation.Horizon);
 
-    /// <summary>The outlooks from these times and states, for these selves. They are 0 before the first fit.</summary>
+    // The basis in which the regression holds the statistics of a G.
+    private StatisticBasis? basis;
+
+    /// <summary>The outlooks from these times and states, for these selves.</summary>
     public double[] Predict(
         ReadOnlySpan<Self<Vec>> from,
         ReadOnlySpan<Self<Vec>> selves,
@@ -36,6 +39,10 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         if (steps == 0)
             return;
         bounds.Widen(segments);
+        valuation.Statistics?.Observe(FinalStatistics(segments));
+        if (regression.Current is null)
+            basis = valuation.Statistics?.Basis;
+
         var tasks = segments.Chunk((int)Math.Max(1, (long)segments.Count * StepsPerTask / steps)).ToList();
         var parts = new (Rows Rows, double[] Targets)[tasks.Count];
         update.Workers.ForUserCode(tasks.Count, task => parts[task] = Targets(tasks[task], policy));
@@ -49,27 +56,56 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
             at += part.Targets.Length;
         }
 
-        // A new finite action is a new input.
-        if (regression.Current?.Width != rows.Width)
-            regression = New(prototype, valuation.Horizon);
-        regression.Update(rows, targets, Scaling.Of(targets, valuation.Size), update);
+        Fit(rows, targets, update);
     }
 
     public void Serialise(Archive archive)
     {
         regression.Serialise(archive);
         bounds.Serialise(archive);
+
+        // Format 2 held the statistics as they are. The first update that follows it changes the basis.
+        if (archive.Format > 2)
+            valuation.Statistics?.Serialise(archive);
+        basis = valuation.Statistics?.Basis;
     }
 
     private static SharedRegression New(IApproximator prototype, int horizon) => new(prototype, horizon, Style);
 
+    private List<double[]> FinalStatistics(List<Segment<TAction>> segments) =>
+        [
+            .. segments
+                .Select(segment => segment.Trajectory)
+                .Where(trajectory => trajectory.Payoff is not null)
+                .Distinct()
+                .Take(Tuning.Statistics.FinalsPerBatch)
+                .Select(trajectory => valuation.StatisticsOf(trajectory.End.State, trajectory.Payoff!.Value)),
+        ];
+
+    private void Fit(Rows rows, double[] targets, UpdateStep update)
+    {
+        // A new finite action is a new input.
+        if (regression.Current?.Width != rows.Width)
+            regression = New(prototype, valuation.Horizon);
+
+        bool isNewBasis = !ReferenceEquals(basis, valuation.Statistics?.Basis);
+        basis = valuation.Statistics?.Basis;
+        basis?.Whiten(targets, valuation.Size);
+        var scaling = valuation.Weighted(Scaling.Of(targets, valuation.Size));
+        if (isNewBasis)
+            regression.Replace(rows, targets, scaling, update);
+        else
+            regression.Update(rows, targets, scaling, update);
+    }
+
     private double[] Predict(Rows rows, bool average)
     {
         var function = average ? regression.Average : regression.Current;
-        if (function?.Width != rows.Width)
-            return new double[rows.Count * valuation.Size];
-        double[] outlooks = function.Predict(rows);
-        bounds.Clamp(rows.Times, outlooks);
+        bool isFitted = function?.Width == rows.Width;
+        double[] outlooks = isFitted ? function!.Predict(rows) : new double[rows.Count * valuation.Size];
+        basis?.Restore(outlooks, valuation.Size);
+        if (isFitted)
+            bounds.Clamp(rows.Times, outlooks);
         return outlooks;
     }
 

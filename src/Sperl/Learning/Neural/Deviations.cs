@@ -1,4 +1,5 @@
 using System.Buffers;
+using static Sperl.Tuning.Simulations;
 
 namespace Sperl;
 
@@ -14,7 +15,8 @@ internal sealed class Deviations<TAction>(
     int seed
 )
 {
-    public const int Antithetics = 4;
+    // A set of repeats: the first shock and the later ones turn antithetic in different repeats, so their products cancel too.
+    private const int Antithetics = 4;
 
     private readonly Func<int, Vec, bool> isAbsorbing = simulator.Absorption();
 
@@ -24,119 +26,108 @@ internal sealed class Deviations<TAction>(
     /// <param name="scores">One for each.</param>
     public long Score(Round round, ReadOnlySpan<Trial<TAction>> trials, Span<double> scores)
     {
-        int size = valuation.Size;
-        var selves = new Self<Vec>[trials.Length];
-        for (int i = 0; i < trials.Length; i++)
-            selves[i] = round.Selves[trials[i].Self];
-
-        // Trials are played in independent sets of antithetic repeats.
-        int sets = (round.Repeats - 1) / Antithetics + 1;
-        double[][] means = [.. Enumerable.Range(0, sets).Select(_ => new double[selves.Length * size])];
         long steps = 0;
-        for (int repeat = 0; repeat < round.Repeats; repeat++)
+        int together = Math.Max(1, RolloutsAtOnce / round.Repeats);
+        for (int first = 0; first < trials.Length; first += together)
         {
-            var played = Play(round, selves, trials, repeat);
-            steps += played.Steps;
-            for (int at = 0; at < played.Outlooks.Length; at += size)
+            var some = trials.Slice(first, Math.Min(together, trials.Length - first));
+            var played = Play(round, some);
+            int length = round.Repeats * valuation.Size;
+            for (int i = 0; i < some.Length; i++)
             {
-                valuation.Blend(
-                    means[repeat / Antithetics].AsSpan(at, size),
-                    played.Outlooks.AsSpan(at, size),
-                    1.0 / (repeat % Antithetics + 1)
-                );
+                var sample = played.Outlooks.AsSpan(i * length, length);
+                scores[first + i] = valuation.ScoreSample(round.Selves[some[i].Self], sample, played.IsEstimated[i]);
             }
-        }
-
-        double[] expected = valuation.IsNonlinear && sets == 1 ? critic.Predict(selves, selves, []) : [];
-        for (int i = 0; i < selves.Length; i++)
-        {
-            var outlook = means[0].AsSpan(i * size, size);
-            scores[i] =
-                sets > 1 ? DebiasedScore(selves[i], outlook, means[1].AsSpan(i * size, size))
-                : valuation.IsNonlinear ? valuation.Influence(selves[i], outlook, expected.AsSpan(i * size, size))
-                : valuation.Score(selves[i], outlook);
+            steps += played.Steps;
         }
         return steps;
     }
 
-    /// <summary>Removes what G makes of the noise in two independent means, exactly so for a variance.</summary>
-    private double DebiasedScore(Self<Vec> self, Span<double> first, ReadOnlySpan<double> second)
+    /// <summary>The outlook of every repeat of every trial, and for each trial whether the critic had a part in them.</summary>
+    private (double[] Outlooks, bool[] IsEstimated, long Steps) Play(Round round, ReadOnlySpan<Trial<TAction>> trials)
     {
-        var (firstScore, secondScore) = (valuation.Score(self, first), valuation.Score(self, second));
-        valuation.Blend(first, second, 0.5);
-        return Jackknife.OfHalves(valuation.Score(self, first), firstScore, secondScore);
-    }
-
-    private (double[] Outlooks, long Steps) Play(Round round, Self<Vec>[] selves, ReadOnlySpan<Trial<TAction>> trials, int repeat)
-    {
-        var random = new SeededRandom(0);
+        var rollouts = new Rollout[trials.Length * round.Repeats];
+        for (int i = 0; i < rollouts.Length; i++)
+        {
+            var trial = trials[i / round.Repeats];
+            rollouts[i] = new(trial.Self, i % round.Repeats, round.Selves[trial.Self]);
+        }
 
         // Only the rewards are kept, so that the states on the way die young.
-        double[] rewards = ArrayPool<double>.Shared.Rent(trials.Length * round.Depth);
-        double[] personal = new double[trials.Length];
-        Self<Vec>[] ends = [.. selves];
-        int size = valuation.Size;
-        double[] outlooks = new double[trials.Length * size];
-        List<int> running = [.. Enumerable.Range(0, trials.Length)];
+        double[] rewards = ArrayPool<double>.Shared.Rent(rollouts.Length * round.Depth);
+        var random = new SeededRandom(0);
+        List<int> running = [.. Enumerable.Range(0, rollouts.Length)];
         long steps = 0;
         for (int depth = 0; depth < round.Depth && running.Count > 0; depth++)
         {
-            TAction[] actions = depth == 0 ? [] : round.Policy.Act(Pick(ends, running));
-            long step = (round.Number * 2 + repeat / Antithetics) * Tuning.Depths.Deepest + depth;
-            int kept = 0;
-            steps += running.Count;
+            TAction[] actions = depth == 0 ? [] : round.Policy.Act(Ends(rollouts, running));
             for (int k = 0; k < running.Count; k++)
             {
                 int i = running[k];
-                var (time, state) = ends[i];
-                random.Restart(seed, Streams.Deviation(step, trials[i].Self));
-
-                // The first shock and the later ones turn antithetic in different repeats, so their products cancel too.
-                random.MakeAntithetic(mirrored: (repeat & (depth == 0 ? 1 : 2)) != 0, shifted: depth == 0 && (repeat & 2) != 0);
-                TAction action = depth == 0 ? trials[i].Action : actions[k];
-                var (next, reward) = simulator.CheckedStep(time, state, action, random, round.Episode);
-                rewards[i * round.Depth + depth] = reward;
-                if (valuation.IsPersonal)
-                    personal[i] += valuation.Personal(selves[i], new(time, state, action, reward));
-                ends[i] = new(time + 1, next);
-                if (time + 1 == valuation.Horizon || isAbsorbing(time + 1, next))
-                {
-                    valuation.End(
-                        selves[i],
-                        ends[i],
-                        simulator.CheckedTerminal(next, round.Episode),
-                        outlooks.AsSpan(i * size, size)
-                    );
-                }
-                else
-                {
-                    running[kept++] = i;
-                }
+                TAction action = depth == 0 ? trials[i / round.Repeats].Action : actions[k];
+                rewards[i * round.Depth + depth] = Step(round, ref rollouts[i], action, random);
             }
-            running.RemoveRange(kept, running.Count - kept);
+            steps += running.Count;
+            running.RemoveAll(i => rollouts[i].Payoff is not null);
         }
 
-        double[] later = critic.Predict(Pick(ends, running), Pick(selves, running), []);
+        int size = valuation.Size;
+        double[] outlooks = new double[rollouts.Length * size];
+        double[] later = critic.Predict(Ends(rollouts, running), [.. running.Select(i => round.Selves[rollouts[i].Self])], []);
+        bool[] isEstimated = new bool[trials.Length];
         for (int k = 0; k < running.Count; k++)
-            later.AsSpan(k * size, size).CopyTo(outlooks.AsSpan(running[k] * size));
-        for (int i = 0; i < trials.Length; i++)
         {
-            var outlook = outlooks.AsSpan(i * size, size);
-            for (int depth = ends[i].Time - selves[i].Time - 1; depth >= 0; depth--)
-                valuation.Prepend(selves[i].Time + depth, rewards[i * round.Depth + depth], outlook);
-            if (valuation.IsPersonal)
-                outlook[^1] += personal[i];
+            later.AsSpan(k * size, size).CopyTo(outlooks.AsSpan(running[k] * size));
+            isEstimated[running[k] / round.Repeats] = true;
         }
+        for (int i = 0; i < rollouts.Length; i++)
+            CarryBack(
+                round.Selves[rollouts[i].Self],
+                rollouts[i],
+                rewards.AsSpan(i * round.Depth),
+                outlooks.AsSpan(i * size, size)
+            );
         ArrayPool<double>.Shared.Return(rewards);
-        return (outlooks, steps);
+        return (outlooks, isEstimated, steps);
     }
 
-    private static Self<Vec>[] Pick(Self<Vec>[] all, List<int> indices)
+    /// <summary>Takes one step, on the shocks that this repeat has for every trial of its self. Returns the reward.</summary>
+    private double Step(Round round, ref Rollout rollout, TAction action, SeededRandom random)
     {
-        var picked = new Self<Vec>[indices.Count];
-        for (int k = 0; k < picked.Length; k++)
-            picked[k] = all[indices[k]];
-        return picked;
+        var self = round.Selves[rollout.Self];
+        var (time, state) = rollout.End;
+        int depth = time - self.Time;
+        var (set, variant) = Math.DivRem(rollout.Repeat, Antithetics);
+        long step = (round.Number * 2 + set % 2) * Tuning.Depths.Deepest + depth;
+        random.Restart(seed, Streams.Deviation(step, set / 2 * round.Selves.Length + rollout.Self));
+        random.MakeAntithetic(mirrored: (variant & (depth == 0 ? 1 : 2)) != 0, shifted: depth == 0 && (variant & 2) != 0);
+
+        var (next, reward) = simulator.CheckedStep(time, state, action, random, round.Episode);
+        if (valuation.IsPersonal)
+            rollout.Personal += valuation.Personal(self, new(time, state, action, reward));
+        rollout.End = new(time + 1, next);
+        if (time + 1 == valuation.Horizon || isAbsorbing(time + 1, next))
+            rollout.Payoff = simulator.CheckedTerminal(next, round.Episode);
+        return reward;
+    }
+
+    /// <summary>Turns the outlook from the rollout's end, which is the critic's unless it is final, into the self's.</summary>
+    private void CarryBack(Self<Vec> self, in Rollout rollout, ReadOnlySpan<double> rewards, Span<double> outlook)
+    {
+        if (rollout.Payoff is { } payoff)
+            valuation.End(self, rollout.End, payoff, outlook);
+        for (int time = rollout.End.Time - 1; time >= self.Time; time--)
+            valuation.Prepend(time, rewards[time - self.Time], outlook);
+        if (valuation.IsPersonal)
+            outlook[^1] += rollout.Personal;
+    }
+
+    private static Self<Vec>[] Ends(Rollout[] rollouts, List<int> indices)
+    {
+        var ends = new Self<Vec>[indices.Count];
+        for (int k = 0; k < ends.Length; k++)
+            ends[k] = rollouts[indices[k]].End;
+        return ends;
     }
 
     /// <summary>What the trials of one iteration have in common.</summary>
@@ -145,7 +136,7 @@ internal sealed class Deviations<TAction>(
     /// <param name="Selves">Who tries.</param>
     /// <param name="Policy">What later selves do.</param>
     /// <param name="Depth">How many steps are played before the critic takes over.</param>
-    /// <param name="Repeats">How often each trial is played: once, or in one or two sets.</param>
+    /// <param name="Repeats">How often each trial is played: once, or in an even number of sets.</param>
     internal sealed record Round(
         long Number,
         long Episode,
@@ -154,4 +145,7 @@ internal sealed class Deviations<TAction>(
         int Depth,
         int Repeats
     );
+
+    /// <summary>One repeat of a trial: where it has got to, its self's own sum of R, and the payoff once it is over.</summary>
+    private record struct Rollout(int Self, int Repeat, Self<Vec> End, double Personal = 0, double? Payoff = null);
 }

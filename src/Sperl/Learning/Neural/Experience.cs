@@ -15,6 +15,9 @@ internal abstract class Experience<TAction>
 
     public abstract Critic<TAction> Critic { get; }
 
+    /// <summary>False where the critic only draws the learning curve, and may be far off on a lottery's tails without harm.</summary>
+    public virtual bool ReliesOnCritic => true;
+
     /// <summary>Recent first selves.</summary>
     public abstract Self<Vec>[] Starts { get; }
 

@@ -52,7 +52,7 @@ internal sealed class SharedTraining<TAction>(
         return new Trainer<TPolicy>(learner, description, options) { PlaysFromStart = simulator is null }.OnEpisodes(
             source,
             criterion,
-            learner.ValueTo,
+            experience.ReliesOnCritic ? learner.ValueTo : null,
             () => notes,
             [],
             cancellation

@@ -34,18 +34,20 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         Critic = new(valuation, critic, actor: null);
 
         // A whole other action leads further from the policy's path than a nudge, and close calls turn on the critic's errors.
-        lookAhead = new(simulator.Horizon, firstDepth: actor.IsFinite ? 16 : 4);
+        lookAhead = new(simulator.Horizon, firstDepth: actor.IsFinite || valuation.NeedsLargeSamples ? 16 : 4);
         deviations = new(simulator, valuation, Critic, options.Seed);
     }
 
     // Over a long horizon even the fewest episodes make a large batch.
     public override int MostIterations =>
-        (int)
-            Math.Clamp(
-                UsualIterations * 1.5 * LargestBatch / Lanes(int.MaxValue) / simulator.Horizon,
-                FewestIterations,
-                UsualIterations
-            );
+        valuation.NeedsLargeSamples
+            ? LargeSampleIterations
+            : (int)
+                Math.Clamp(
+                    UsualIterations * 1.5 * LargestBatch / Lanes(int.MaxValue) / simulator.Horizon,
+                    FewestIterations,
+                    UsualIterations
+                );
 
     public override double Tolerance => 0.005;
 
@@ -57,22 +59,17 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
 
     public override IEnumerable<string> Warnings => limits.Binds ? [Messages.Growing] : [];
 
+    public override bool ReliesOnCritic => !valuation.NeedsLargeSamples || lookAhead.Depth < simulator.Horizon;
+
     public override long MostSteps(int iteration)
     {
         long steps = (long)Lanes(iteration) * simulator.Horizon;
-        long trials = (long)SelfCount(steps) * Math.Max(8, actor.MostTrials) * Repeats;
-        return 4 * steps + trials * (lookAhead.Depth + lookAhead.CheckDepth);
+        long trials = (long)SelfCount(steps, iteration) * Math.Max(8, actor.MostTrials) * Repeats(iteration);
+        return 4 * steps + trials * Math.Min(lookAhead.Depth + lookAhead.CheckDepth, 2 * simulator.Horizon);
     }
 
     // For each step of the episodes. A finite actor's deviations are deeper and noisier, so it gets more of them.
-    private double DeviationSteps => actor.IsFinite ? 12 : 4;
-
-    // A variance needs no help from the critic if trials are repeated. Other G are made linear around the critic's outlook, which
-    // holds for small changes of the action only.
-    private int Repeats =>
-        !valuation.IsNonlinear ? 1
-        : valuation.HasSpread || actor.IsFinite ? 2 * Deviations<TAction>.Antithetics
-        : Deviations<TAction>.Antithetics;
+    private double DeviationSteps => actor.IsFinite || valuation.NeedsLargeSamples ? 12 : 4;
 
     public override int Gather(int iteration)
     {
@@ -128,7 +125,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     public override Self<Vec>[] Selves(Random random)
     {
         int all = batch.Sum(part => part.Selves.Count);
-        int wanted = SelfCount(all);
+        int wanted = SelfCount(all, iteration);
         double chance = (double)wanted / all;
         var chosen = new List<Self<Vec>>();
         foreach (var part in batch)
@@ -151,7 +148,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
             selves,
             actor.Current,
             lookAhead.Depth,
-            Repeats
+            Repeats(iteration)
         );
         double[] scores = Score(round, trials);
         if (lookAhead.IsChecking(iteration))
@@ -193,10 +190,22 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         return Math.Min(lanes, options.ChosenBatchSize ?? int.MaxValue);
     }
 
-    private int SelfCount(long steps)
+    /// <summary>Large samples grow with the iterations, so a policy that their bias still moves does not pass for settled.</summary>
+    private int Repeats(int iteration)
     {
-        double stepsOfSelf = actor.MeanTrials * Repeats * Math.Min(lookAhead.Depth, (simulator.Horizon + 1) / 2.0);
-        double affordable = Math.Max(32, DeviationSteps * steps / stepsOfSelf);
+        if (!valuation.NeedsLargeSamples)
+            return valuation.IsNonlinear ? SmallestSample : 1;
+        double affordable = MostSampleSteps / (FewestSelves * StepsOfTrials);
+        double wanted = Math.Min(SampleGrowth * iteration, Math.Min(affordable, LargestSample));
+        return SmallestSample * (1 + (int)Math.Ceiling(wanted / SmallestSample));
+    }
+
+    /// <summary>What it takes to play each of a self's trials once.</summary>
+    private double StepsOfTrials => actor.MeanTrials * Math.Min(lookAhead.Depth, (simulator.Horizon + 1) / 2.0);
+
+    private int SelfCount(long steps, int iteration)
+    {
+        double affordable = Math.Max(FewestSelves, DeviationSteps * steps / (Repeats(iteration) * StepsOfTrials));
         return (int)Math.Min(steps, actor.IsFinite ? Math.Min(affordable, MostFiniteSelves) : affordable);
     }
 

@@ -37,6 +37,32 @@ internal static class Tuning
         public const int StepsPerTask = 256;
     }
 
+    /// <summary><see cref="QuantileOutlooks{TAction}"/>.</summary>
+    public static class Quantiles
+    {
+        // In standard deviations of a normal total. The outermost slices then have a chance of 0.6 %.
+        public const int Count = 12;
+        public const double SliceWidth = 0.5;
+
+        // Where a total is sure, nothing holds its shape in place.
+        public const double FarthestShape = 6;
+
+        // The shape's many noisy outputs must not crowd the mean and the variance out of the network.
+        public const double ShapeImportance = 0.3;
+    }
+
+    /// <summary><see cref="SeenStatistics"/>.</summary>
+    public static class Statistics
+    {
+        public static readonly int[] NewBasisAt = [16, 64, 256];
+
+        public const int FinalsPerBatch = 128;
+
+        // A final state becomes a corner if it lies this many standard deviations outside the hull.
+        public const double CornerGap = 0.003;
+        public const int MostCorners = 128;
+    }
+
     /// <summary><see cref="ContinuousActor"/>.</summary>
     public static class ContinuousActions
     {
@@ -102,6 +128,18 @@ internal static class Tuning
         // The mean length of a segment whose rewards are summed for one self.
         public const int PersonalSegment = 8;
 
+        // Under a non-linear criterion a trial is played at least this often: two halves of four antithetic repeats.
+        public const int SmallestSample = 8;
+
+        // Under any but mean-variance, the sample grows by this much in each iteration, while that many steps can pay for it.
+        public const int SampleGrowth = 2;
+        public const int LargestSample = 512;
+        public const double MostSampleSteps = 120_000;
+        public const int LargeSampleIterations = 560;
+
+        public const int FewestSelves = 32;
+
+        public const int RolloutsAtOnce = 1024;
         public const int LanesPerTask = 8;
         public const int TrialsPerTask = 256;
 

@@ -6,16 +6,16 @@ namespace Sperl;
 /// </summary>
 internal sealed class Valuation<TAction>
 {
-    // The weight of a sample in the finite difference of Influence: small against G's curvature, large against rounding.
-    private const double DifferenceStep = 1e-4;
-
     private readonly Preferences<Vec, TAction> preferences;
     private readonly int width;
     private readonly bool isByDelay;
 
     public Valuation(Criterion criterion, int horizon)
     {
-        preferences = criterion.Bind<Vec, TAction>(horizon).RequireCritic("A network learner");
+        var bound = criterion.Bind<Vec, TAction>(horizon);
+        preferences = bound.NeedsLottery ? new QuantileOutlooks<TAction>(bound) : bound;
+        NeedsLargeSamples = bound is { IsNonlinear: true, RiskAversion: null or { IsOnDeviation: true } };
+        Statistics = bound is { IsNonlinear: true, OutlookHoldsRewards: false } ? new() : null;
         Horizon = horizon;
         isByDelay = preferences is { DiscountWeights: not null, Geometric: null };
         width = isByDelay ? 0 : preferences.Width(horizon);
@@ -31,7 +31,11 @@ internal sealed class Valuation<TAction>
 
     public bool IsNonlinear => preferences.IsNonlinear;
 
-    public bool HasSpread => preferences.HasSpread;
+    /// <summary>Whether a sample's score is biased even after the jackknife, which is exact only for a variance.</summary>
+    public bool NeedsLargeSamples { get; }
+
+    /// <summary>For a user's own G, what its statistics have been.</summary>
+    public SeenStatistics? Statistics { get; }
 
     public bool IsSpread(int index) => preferences.IsSpread(index);
 
@@ -68,6 +72,8 @@ internal sealed class Valuation<TAction>
         }
     }
 
+    public double[] StatisticsOf(Vec final, double payoff) => preferences.Statistics(final, payoff);
+
     public void Prepend(Self<Vec> self, in Step<Vec, TAction> step, Span<double> outlook)
     {
         Prepend(step.Time, step.Reward, outlook);
@@ -88,21 +94,50 @@ internal sealed class Valuation<TAction>
 
     public void Centre(Span<double> sample, ReadOnlySpan<double> average) => preferences.Centre(sample, average);
 
-    public void Blend(Span<double> outlook, ReadOnlySpan<double> other, double chance) =>
-        preferences.Blend(outlook, other, chance);
+    /// <summary>The units in which a critic's errors are counted, given the spread of its targets.</summary>
+    public Scaling Weighted(Scaling spread) =>
+        preferences is QuantileOutlooks<TAction>
+            ? spread with
+            {
+                Unit = [.. spread.Unit.Select((unit, k) => unit / QuantileOutlooks<TAction>.Importance(k))],
+            }
+            : spread;
 
-    public double Score(Self<Vec> self, ReadOnlySpan<double> outlook) =>
-        (width > 0 ? preferences.Score(self, outlook[..width]) : 0) + (IsPersonal ? outlook[width] : 0);
+    /// <summary>What a self makes of a critic's estimate.</summary>
+    public double Score(Self<Vec> self, ReadOnlySpan<double> outlook) => Score(self, outlook, isEstimated: true);
 
-    /// <summary>
-    /// The influence function: how fast the score rises as this sample is mixed into the expected outlook. Its mean follows small
-    /// changes of the score even where G makes the score of a single sample meaningless.
-    /// </summary>
-    public double Influence(Self<Vec> self, ReadOnlySpan<double> sample, ReadOnlySpan<double> expected)
+    /// <summary>What a self makes of the lottery that these outlooks are drawn from, less the bias of a small sample.</summary>
+    /// <param name="self">Who judges.</param>
+    /// <param name="sample">One outlook, or two independent halves.</param>
+    /// <param name="isEstimated">Whether a critic had a part in them.</param>
+    public double ScoreSample(Self<Vec> self, ReadOnlySpan<double> sample, bool isEstimated)
     {
+        double whole = ScoreMixture(self, sample, isEstimated);
+        if (sample.Length == Size)
+            return whole;
+        int half = sample.Length / 2;
+        return Jackknife.OfHalves(
+            whole,
+            ScoreMixture(self, sample[..half], isEstimated),
+            ScoreMixture(self, sample[half..], isEstimated)
+        );
+    }
+
+    private double ScoreMixture(Self<Vec> self, ReadOnlySpan<double> outlooks, bool isEstimated)
+    {
+        if (preferences is QuantileOutlooks<TAction> quantiles)
+            return quantiles.Score(self, outlooks);
         Span<double> mixed = stackalloc double[Size];
-        expected.CopyTo(mixed);
-        Blend(mixed, sample, DifferenceStep);
-        return (Score(self, mixed) - Score(self, expected)) / DifferenceStep;
+        for (int i = 0; i < outlooks.Length / Size; i++)
+            preferences.Blend(mixed, outlooks.Slice(i * Size, Size), 1.0 / (i + 1));
+        return Score(self, mixed, isEstimated);
+    }
+
+    private double Score(Self<Vec> self, ReadOnlySpan<double> outlook, bool isEstimated)
+    {
+        double personal = IsPersonal ? outlook[width] : 0;
+        if (isEstimated && Statistics is not null)
+            return personal + (Statistics.Basis is null ? 0 : preferences.Score(self, Statistics.Attainable(outlook[..width])));
+        return personal + (width > 0 ? preferences.Score(self, outlook[..width]) : 0);
     }
 }
