@@ -16,6 +16,9 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>Whether there is a G, so that even a self who could commit has no Bellman equation.</summary>
     public abstract bool IsNonlinear { get; }
 
+    /// <summary>Whether rare outcomes may weigh far more than their chances, as under any G but mean-variance.</summary>
+    public bool NeedsLargeSamples => IsNonlinear && RiskAversion is null or { IsOnDeviation: true };
+
     /// <summary>Whether the outlook holds a spread, so that <see cref="Centre"/> matters.</summary>
     public virtual bool HasSpread => false;
 

@@ -85,23 +85,32 @@ public static class QLearning
         bool isFinite = source.Simulator is FiniteMdp<TState, TAction>;
         var probe = new StateProbe<TState, TAction>(source);
         var doubts = isFinite ? [] : probe.Run(options.Steps / StepsPerProbeStep ?? long.MaxValue);
+
+        // Checking the simulator takes steps, which would exceed a budget of steps. Unchecked, it is played only from the start.
+        bool playsFromStart = options.Steps is not null && !isFinite;
+        var complaints = new Lazy<IReadOnlyList<string>>(() => options.Steps is null ? notes() : []);
+        bool CanStartAnywhere() => source.Simulator is not null && !playsFromStart && complaints.Value.Count == 0;
+
         ITabularLearner<TState, TAction> learner = isPaper
             ? new TabularLearner<TState, TAction>(source, preferences.RequireCritic("The paper's Q-learning"), options)
-            : new PooledLearner<TState, TAction>(source, preferences, options);
+            : new PooledLearner<TState, TAction>(
+                source,
+                preferences,
+                options,
+                preferences.NeedsLargeSamples && CanStartAnywhere()
+            );
         string method = isPaper ? "the paper's tabular Q-learning" : "tabular Q-learning";
         var trainer = new Trainer<TabularPolicy<TState, TAction>>(learner, method, options)
         {
             StepsBefore = probe.Steps,
-            PlaysFromStart = options.Steps is not null && !isFinite,
+            PlaysFromStart = playsFromStart,
             IsFast = source.Simulator is FiniteMdp<TState, TAction> { Split: null },
         };
-
-        // Checking the simulator takes steps, which would exceed a budget of steps.
         return trainer.OnEpisodes(
             source,
             criterion,
             learner.ValueTo,
-            () => [.. doubts, .. options.Steps is null ? notes() : []],
+            () => [.. doubts, .. complaints.Value],
             details,
             cancellation
         );

@@ -14,7 +14,7 @@ internal sealed class Valuation<TAction>
     {
         var bound = criterion.Bind<Vec, TAction>(horizon);
         preferences = bound.NeedsLottery ? new QuantileOutlooks<TAction>(bound) : bound;
-        NeedsLargeSamples = bound is { IsNonlinear: true, RiskAversion: null or { IsOnDeviation: true } };
+        NeedsLargeSamples = bound.NeedsLargeSamples;
         Statistics = bound is { IsNonlinear: true, OutlookHoldsRewards: false } ? new() : null;
         Horizon = horizon;
         isByDelay = preferences is { DiscountWeights: not null, Geometric: null };

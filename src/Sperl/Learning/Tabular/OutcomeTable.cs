@@ -25,10 +25,12 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
     // Asking the runtime for its free memory is slow, so it is done once for this many new actions.
     private const int ActionsPerMemoryCheck = 100_000;
 
-    private long actionsHeld;
     private long nextMemoryCheck;
 
     public int Horizon => horizon;
+
+    /// <summary>How many actions the visited times and states have in all.</summary>
+    public long ActionsHeld { get; private set; }
 
     public Numbering<TState> States { get; } = new();
 
@@ -45,10 +47,10 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
 
     public TableEntry Open(int time, int state, IReadOnlyList<TAction> actions)
     {
-        actionsHeld += actions.Count;
-        if (actionsHeld >= nextMemoryCheck)
+        ActionsHeld += actions.Count;
+        if (ActionsHeld >= nextMemoryCheck)
         {
-            nextMemoryCheck = actionsHeld + ActionsPerMemoryCheck;
+            nextMemoryCheck = ActionsHeld + ActionsPerMemoryCheck;
             MemoryBudget.ReserveGrowth(
                 $"Growing the table beyond {Visits.Sum(period => (long)period.Count):N0} states",
                 "If states rarely recur, round them or use FittedQLearning."
@@ -106,6 +108,7 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
             {
                 int state = archive.Value(visit?.State ?? 0);
                 int[] actions = archive.Array(visit?.Actions);
+                ActionsHeld += visit is null ? actions.Length : 0;
                 visit ??= period[state] = new(state, actions, keepsRewards);
                 archive.Serialise(visit.LaterNovelty.AsSpan());
                 archive.Serialise(visit.Planned.AsSpan());

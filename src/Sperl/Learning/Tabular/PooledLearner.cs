@@ -8,7 +8,8 @@ namespace Sperl;
 internal sealed class PooledLearner<TState, TAction>(
     EpisodeSource<TState, TAction> source,
     Preferences<TState, TAction> preferences,
-    QLearningOptions options
+    QLearningOptions options,
+    bool samplesDirectly
 ) : ITabularLearner<TState, TAction>
     where TState : notnull
     where TAction : notnull
@@ -53,7 +54,7 @@ internal sealed class PooledLearner<TState, TAction>(
 
     public long Steps { get; private set; }
 
-    public long MostStepsInBatch => horizon;
+    public long MostStepsInBatch => horizon + (Direct?.MostSteps ?? 0);
 
     public double Spent => Math.Max((double)Episodes / options.Episodes, (double)Steps / MostSteps);
 
@@ -82,6 +83,8 @@ internal sealed class PooledLearner<TState, TAction>(
                 yield return Messages.Unreached(last);
         }
     }
+
+    private DirectSampling<TState, TAction>? Direct => samplesDirectly ? field ??= new(table, source) : null;
 
     private EmpiricalPlan<TState, TAction> Final => final ??= Plan();
 
@@ -114,6 +117,7 @@ internal sealed class PooledLearner<TState, TAction>(
             table.Payoffs[id] = player.Payoff(state);
         Steps += time;
         BackUpNovelty(time);
+        Steps += Direct?.Sample(Episodes, Steps) ?? 0;
         if (++Episodes >= nextPlan)
             Adopt(Plan());
     }
@@ -130,6 +134,8 @@ internal sealed class PooledLearner<TState, TAction>(
         random.Serialise(archive);
         table.Serialise(archive);
         HasSettled = archive.Format > 2 && archive.Value(HasSettled);
+        if (archive.Format > 2 && preferences.NeedsLargeSamples)
+            (Direct ?? new(table, source)).Serialise(archive);
     }
 
     private static (int Action, double Novelty) MostNovel(TableEntry visit)
@@ -213,6 +219,7 @@ internal sealed class PooledLearner<TState, TAction>(
         }
         plannedValue = plan.StartValue;
         nextPlan = (long)(PlanGrowth * Episodes);
+        Direct?.OrderUpTo(nextPlan, plan.Model);
         HasSettled = IsSettled(plan);
     }
 
