@@ -89,8 +89,13 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
             regression = New(prototype, valuation.Horizon);
 
         bool isNewBasis = !ReferenceEquals(basis, valuation.Statistics?.Basis);
-        basis = valuation.Statistics?.Basis;
-        basis?.Whiten(targets, valuation.Size);
+        if (valuation.Statistics?.Basis is { } latest)
+        {
+            double[] expected = Predict(rows, average: false);
+            for (int at = 0; at < targets.Length; at += valuation.Size)
+                latest.Encode(targets.AsSpan(at), expected.AsSpan(at));
+            basis = latest;
+        }
         var scaling = valuation.Weighted(Scaling.Of(targets, valuation.Size));
         if (isNewBasis)
             regression.Replace(rows, targets, scaling, update);
@@ -103,7 +108,8 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         var function = average ? regression.Average : regression.Current;
         bool isFitted = function?.Width == rows.Width;
         double[] outlooks = isFitted ? function!.Predict(rows) : new double[rows.Count * valuation.Size];
-        basis?.Restore(outlooks, valuation.Size);
+        for (int at = 0; at < outlooks.Length && basis is not null; at += valuation.Size)
+            basis.Decode(outlooks.AsSpan(at));
         if (isFitted)
             bounds.Clamp(rows.Times, outlooks);
         return outlooks;

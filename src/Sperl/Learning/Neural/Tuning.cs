@@ -44,7 +44,7 @@ internal static class Tuning
         public const int Count = 12;
         public const double SliceWidth = 0.5;
 
-        // Where a total is sure, nothing holds its shape in place.
+        // In standard deviations. It draws the shape of a sure total to 0.
         public const double FarthestShape = 6;
 
         // The shape's many noisy outputs must not crowd the mean and the variance out of the network.

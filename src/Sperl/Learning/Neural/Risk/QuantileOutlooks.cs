@@ -4,9 +4,9 @@ using static Sperl.Tuning.Quantiles;
 namespace Sperl;
 
 /// <summary>
-/// A criterion of the whole lottery as a critic can learn it. The outlook is the total's mean and variance, and then its shape: by
-/// how many standard deviations some quantiles differ from those of a normal total. Quantiles alone would lose a little variance
-/// with every step that they are carried back.
+/// A criterion of the whole lottery as a critic can learn it. The outlook is the total's mean and variance, and then its shape: how
+/// far some quantiles lie from those of a normal total. Quantiles alone would lose a little variance with every step that they are
+/// carried back.
 /// </summary>
 internal sealed class QuantileOutlooks<TAction>(Preferences<Vec, TAction> criterion) : Preferences<Vec, TAction>
 {
@@ -54,15 +54,15 @@ internal sealed class QuantileOutlooks<TAction>(Preferences<Vec, TAction> criter
         double deviation = Math.Sqrt(Math.Max(average[1], 0));
         for (int k = 0; k < Count; k++)
         {
-            double shape = Math.Clamp(average[Moments + k], -FarthestShape, FarthestShape);
-            double quantile = average[0] + deviation * (NormalQuantiles[k] + shape);
+            double shape = Math.Clamp(average[Moments + k], -FarthestShape * deviation, FarthestShape * deviation);
+            double quantile = average[0] + deviation * NormalQuantiles[k] + shape;
             int below = 0;
             while (below < Count && totals[below] < quantile)
                 below++;
 
             // The step has the same noise at every level.
             double level = Levels[k];
-            sample[Moments + k] = shape + (level - Edges[below]) / Math.Sqrt(level * (1 - level));
+            sample[Moments + k] = shape + deviation * (level - Edges[below]) / Math.Sqrt(level * (1 - level));
         }
     }
 
@@ -93,8 +93,9 @@ internal sealed class QuantileOutlooks<TAction>(Preferences<Vec, TAction> criter
     /// <summary>The total of each slice, in rising order. Together they have exactly the outlook's mean and variance.</summary>
     private static void Totals(ReadOnlySpan<double> outlook, Span<double> totals)
     {
+        double deviation = Math.Sqrt(Math.Max(outlook[1], 0));
         for (int k = 0; k < Count; k++)
-            totals[k] = NormalQuantiles[k] + outlook[Moments + k];
+            totals[k] = deviation * NormalQuantiles[k] + outlook[Moments + k];
         totals.Sort();
 
         double mean = 0;
@@ -103,7 +104,7 @@ internal sealed class QuantileOutlooks<TAction>(Preferences<Vec, TAction> criter
             mean += Chances[k] * totals[k];
         for (int k = 0; k < Count; k++)
             variance += Chances[k] * (totals[k] - mean) * (totals[k] - mean);
-        double stretch = variance > 0 ? Math.Sqrt(Math.Max(outlook[1], 0) / variance) : 0;
+        double stretch = variance > 0 ? deviation / Math.Sqrt(variance) : 0;
         foreach (ref double total in totals)
             total = outlook[0] + stretch * (total - mean);
     }

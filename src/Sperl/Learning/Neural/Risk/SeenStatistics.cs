@@ -9,9 +9,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class SeenStatistics
 {
-    // The final states that span all the others, as statistics and as coordinates.
+    // The final states whose hull holds all the others, as statistics and as coordinates.
     private readonly List<double[]> corners = [];
-    private readonly List<double[]> coordinates = [];
+    private List<double[]> points = [];
     private int batches;
 
     /// <summary>Null until an episode has ended.</summary>
@@ -26,44 +26,57 @@ internal sealed class SeenStatistics
         // The final states move most while the policy is young.
         if (Basis is null || NewBasisAt.Contains(++batches) || !finals.TrueForAll(Basis.CanExpress))
         {
-            finals = [.. finals, .. corners];
-            Basis = StatisticBasis.Of(finals);
-            corners.Clear();
-            coordinates.Clear();
+            Basis = StatisticBasis.Of([.. finals, .. corners]);
+            points = corners.ConvertAll(corner => Basis.CoordinatesOf(corner));
         }
 
-        // The farthest go first, as they make most of the others needless.
-        var candidates = finals.Select(final => (Final: final, Point: Basis.CoordinatesOf(final)));
-        foreach (var (final, point) in candidates.OrderByDescending(candidate => TensorPrimitives.Norm<double>(candidate.Point)))
-        {
-            if (corners.Count == 0 || (corners.Count < MostCorners + point.Length && DistanceFromHull(point) > CornerGap))
-            {
-                corners.Add(final);
-                coordinates.Add(point);
-            }
-        }
+        int most = MostCorners + finals[0].Length;
+        if (corners.Count == most)
+            DropNeedlessCorners();
+        foreach (double[] final in finals.TakeWhile(_ => corners.Count < most))
+            AddIfOutside(final, Basis.CoordinatesOf(final));
     }
 
     /// <summary>The nearest expectations of a lottery over final states that were seen. There must be a <see cref="Basis"/>.</summary>
     public double[] Attainable(ReadOnlySpan<double> estimate) =>
-        Mix(corners, ConvexHull.NearestMixture(coordinates, Basis!.CoordinatesOf(estimate)));
+        Mix(corners, ConvexHull.NearestMixture(points, Basis!.CoordinatesOf(estimate)));
 
     public void Serialise(Archive archive)
     {
         Basis = StatisticBasis.Serialise(archive, Basis);
         archive.Serialise(ref batches);
         archive.List(corners, archive.Array);
-        archive.List(coordinates, archive.Array);
+        points = corners.ConvertAll(corner => Basis!.CoordinatesOf(corner));
     }
 
-    private static double[] Mix(List<double[]> points, (int Corner, double Share)[] mixture)
+    private static double[] Mix(List<double[]> vectors, (int Corner, double Share)[] mixture)
     {
-        double[] mixed = new double[points[0].Length];
+        double[] mixed = new double[vectors[0].Length];
         foreach (var (corner, share) in mixture)
-            TensorPrimitives.MultiplyAdd(points[corner], share, mixed, mixed);
+            TensorPrimitives.MultiplyAdd(vectors[corner], share, mixed, mixed);
         return mixed;
     }
 
-    private double DistanceFromHull(double[] point) =>
-        TensorPrimitives.Distance<double>(point, Mix(coordinates, ConvexHull.NearestMixture(coordinates, point)));
+    private void AddIfOutside(double[] final, double[] point)
+    {
+        if (
+            points.Count > 0
+            && TensorPrimitives.Distance<double>(point, Mix(points, ConvexHull.NearestMixture(points, point))) <= CornerGap
+        )
+            return;
+        corners.Add(final);
+        points.Add(point);
+    }
+
+    /// <summary>Takes each corner out in turn, and puts it back only if the others do not cover it.</summary>
+    private void DropNeedlessCorners()
+    {
+        for (int left = corners.Count; left > 0; left--)
+        {
+            var (corner, point) = (corners[0], points[0]);
+            corners.RemoveAt(0);
+            points.RemoveAt(0);
+            AddIfOutside(corner, point);
+        }
+    }
 }
