@@ -16,6 +16,25 @@ internal static class Catalogue
         Continuous("regulator-8-long", new Regulator(size: 8, horizon: 50), 0.03),
         Continuous("log-saving", new LogSaving(), 0.02),
         Continuous("liquidation", new Liquidation(), 0.02),
+        Continuous("mean-deviation", new RiskyBets(RiskMeasure.Deviation), 0.03),
+        Continuous("mean-deviation-lambdas", new RiskyBets(RiskMeasure.DeviationAsLambdas), 0.03),
+        Continuous("mean-cvar", new RiskyBets(RiskMeasure.Cvar), 0.05),
+        new("casino", Target.Share("error in stakes", 0.02), effort =>
+        {
+            var casino = new Casino(Horizon: 5, WinChance: 0.72, Criterion.Prospect(0.95, 0.5, 1.5));
+            var training = effort.Time(() =>
+                FittedQLearning.Train(casino.Simulator, casino.Criterion, effort.Of(new FittedQOptions()))
+            );
+            return effort.Result(training, casino.ErrorOf(training.Policy));
+        }),
+        new("casino-table", Target.Share("error in stakes", 0.02), effort =>
+        {
+            var casino = new Casino(Horizon: 20, WinChance: 0.6, Criterion.Prospect(0.88, 0.65, 2.25));
+            var training = effort.Time(() =>
+                QLearning.Train(casino.Simulator, casino.Criterion, effort.Of(new QLearningOptions()))
+            );
+            return effort.Result(training, casino.ErrorOf(training.Policy));
+        }),
         Put(new AmericanPut()),
         new("cart-pole", new("steps", 195), effort =>
         {

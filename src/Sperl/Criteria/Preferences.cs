@@ -36,7 +36,7 @@ internal abstract class Preferences<TState, TAction>
     /// </summary>
     public bool NeedsEachReward => IsPersonal || NeedsLottery;
 
-    /// <summary>Whether a critic can learn the outlook from samples well enough to choose by its score.</summary>
+    /// <summary>Whether a plain regression learns the outlook from samples well enough to choose by its score.</summary>
     public virtual bool SuitsCritics => true;
 
     /// <summary>If the score is a discounted sum, the weight of each delay from 0 to the horizon.</summary>
@@ -109,7 +109,7 @@ internal abstract class Preferences<TState, TAction>
             ? this
             : throw new SperlException(
                 $"{method} cannot learn mean-deviation, mean-CVaR, prospect theory or another criterion of the whole lottery. "
-                    + "Use QLearning with its default algorithm, or solve a finite model or a grid."
+                    + "LearningAlgorithm.Shared can, on a simulator or an environment, and so can QLearning on a log."
             );
 
     /// <summary>The outlook from an absorbing state, where nothing happens until its payoff comes at the horizon.</summary>

@@ -45,7 +45,7 @@ internal sealed class ActorCriticAgent : IActorCriticAgent<ActorPolicy>, IArchiv
         actors = new IApproximator?[horizon];
         rates = [.. Enumerable.Range(0, horizon).Select(_ => new KestenRate())];
         current = new(simulator.Bounds, actors);
-        var preferences = criterion.Bind<Vec, Vec>(horizon).RequireCritic("The actor-critic");
+        var preferences = criterion.Bind<Vec, Vec>(horizon).RequireCritic("The paper's actor-critic");
         critic = new(
             simulator,
             preferences,

@@ -38,7 +38,7 @@ internal sealed class FittedQAgent<TAction> : IActorCriticAgent<GreedyPolicy<TAc
         scores = [.. Enumerable.Range(0, Horizon).Select(_ => new Regression(prototype))];
         q = Array.ConvertAll(scores, _ => new Dictionary<TAction, IApproximator>());
         current = new(simulator.Actions, q);
-        preferences = criterion.Bind<Vec, TAction>(Horizon).RequireCritic("Fitted Q-learning");
+        preferences = criterion.Bind<Vec, TAction>(Horizon).RequireCritic("The paper's fitted Q-learning");
         critic = new(simulator, preferences, prototype, Greedy, id => ids[(int)id[0]], finiteActions: true);
         ScheduleExploration(0);
     }

@@ -29,7 +29,7 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
 
     public VectorModel(EpisodeLog<Vec, TAction> log, Criterion criterion, LearningOptions options)
     {
-        Preferences = criterion.Bind<Vec, TAction>(log.Horizon).RequireCritic("Fitted Q-learning");
+        Preferences = criterion.Bind<Vec, TAction>(log.Horizon).RequireCritic("On a log, fitted Q-learning");
         Patience = Math.Min(1, criterion.Geometric?.Delta ?? 1);
         Steps = new(log, options.Seed);
 
