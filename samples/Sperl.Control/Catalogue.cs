@@ -35,7 +35,11 @@ internal static class Catalogue
             );
             return effort.Result(training, casino.ErrorOf(training.Policy));
         }),
+        Continuous("log-saving-budget", new LogSaving(Horizon: 5), 0.006, new() { Episodes = 20_000, BatchSize = 500 }),
+        Orders(new Inventory()),
         Put(new AmericanPut()),
+        Call(new MaxCall(Assets: 5), published: 26.15),
+        Call(new MaxCall(Assets: 10), published: 38.3),
         new("cart-pole", new("steps", 195), effort =>
         {
             var simulator = new CartPole(horizon: 200).Simulator;
@@ -76,13 +80,39 @@ internal static class Catalogue
         }),
     ];
 
-    private static Exercise Continuous(string name, IContinuousProblem problem, double target) =>
-        new(name, Target.Share("error of actions", target), effort =>
+    private static Exercise Continuous(
+        string name,
+        IContinuousProblem problem,
+        double target,
+        ActorCriticOptions? options = null
+    ) => new(name, Target.Share("error of actions", target), effort =>
         {
             var training = effort.Time(() =>
-                ActorCritic.Train(problem.Simulator, problem.Criterion, effort.Of(new ActorCriticOptions()))
+                ActorCritic.Train(problem.Simulator, problem.Criterion, effort.Of(options ?? new()))
             );
             return effort.Result(training, problem.ErrorOf(training.Policy));
+        });
+
+    private static Exercise Orders(Inventory shop) => new("inventory", Target.Share("error of value", 0.03), effort =>
+        {
+            var training = effort.Time(() =>
+                ActorCritic.Train(shop.Simulator, shop.Criterion, effort.Of(new ActorCriticOptions()))
+            );
+            return effort.Result(training, Math.Abs(shop.Value(training.Policy) / shop.Value() - 1));
+        });
+
+    private static Exercise Call(MaxCall call, double published) =>
+        new($"max-call-{call.Assets}", Target.Share("error of value", 0.01), effort =>
+        {
+            // These give a standard error of about 0.1 %.
+            const int Paths = 400_000;
+            var training = effort.Time(() =>
+                FittedQLearning.Train(call.Simulator, call.Criterion, effort.Of(new FittedQOptions()))
+            );
+            return effort.Result(
+                training,
+                1 - PolicyEvaluation.Estimate(call.Simulator, call.Criterion, training.Policy, Paths).Value / published
+            );
         });
 
     private static Exercise Put(AmericanPut put) => new("american-put", Target.Share("error of value", 0.005), effort =>

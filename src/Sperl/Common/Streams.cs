@@ -18,6 +18,9 @@ internal static class Streams
     /// <summary>The first of the episodes in which the selves of a learned policy try to do better.</summary>
     public const long FirstVerdictEpisode = 1L << 61;
 
+    /// <summary>The first of the episodes that measure the error of a learned policy's continuous actions.</summary>
+    public const long FirstActionCheckEpisode = 1L << 62;
+
     // One step of a round of deviations has room for 2²⁰ selves.
     private const int SelfBits = 20;
 

@@ -92,7 +92,8 @@ public static class ActorCritic
             options.Steps / StepsPerSearchStep
         );
         double[] units = search.Find();
-        var actor = new ContinuousActor(source.Bounds!, units, source.Horizon, options.ChosenActor ?? Approximator.Network());
+        var prototype = options.ChosenActor ?? Approximator.Network();
+        var actor = new ContinuousActor(source.Bounds!, units, source.Horizon, prototype, triesFar: training.CanBranch);
         training.StepsBefore = search.Steps;
         string method = $"the actor-critic, actor {options.ChosenActor.Describe()},";
         return training.Run(

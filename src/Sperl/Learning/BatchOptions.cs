@@ -20,6 +20,9 @@ public record BatchOptions : LearningOptions
         init => ChosenBatchSize = Require.AtLeast(value, 1, nameof(BatchSize));
     }
 
+    /// <summary><see cref="BatchSize"/> if it was set, and null if the learner decides.</summary>
+    public int? ChosenBatchSize { get; private init; }
+
     /// <summary>The paper's κ: earlier episodes drawn again, without replacement, for each fresh one.</summary>
     public double Replay
     {
@@ -39,8 +42,6 @@ public record BatchOptions : LearningOptions
     /// the difference between two actions is not drowned by that between two lives. A batch is rounded up to whole groups.
     /// </summary>
     public bool SharedLuck { get; init; } = true;
-
-    internal int? ChosenBatchSize { get; private init; }
 
     private protected int UsualBatchSize { get; init; } = 1000;
 

@@ -25,10 +25,16 @@ internal sealed class DeviationCheck<TState, TAction>(
     private const int FewestNonlinearRollouts = 32;
     private const int FewestLotteryRollouts = 100;
     private const int MostRollouts = 500;
-    private const int MostCandidates = 16;
 
-    // A gain that matters, but may be chance, earns this many times the budget.
-    public const int Extension = 4;
+    // All that one continuous component has.
+    private const int MostCandidates = 19;
+
+    // A gain that may matter earns a second check, with this many times the budget and that many times the rollouts.
+    private const int Extension = 6;
+    private const int RolloutExtension = 3;
+
+    /// <summary>Both checks fit in this many times the budget of the first, which may run over a little.</summary>
+    public const int MostBudgets = Extension + 2;
 
     // From the start, a self is sought in this many episodes for each that is needed. It is given up if the first few all miss.
     private const int TriesPerEpisode = 10;
@@ -48,6 +54,9 @@ internal sealed class DeviationCheck<TState, TAction>(
     private long nextEpisode = Streams.FirstVerdictEpisode;
     private bool onlyFirstSelves;
     private string? failure;
+
+    /// <summary>Whether the budget is so small that a second check is worth it only to rule a gain out.</summary>
+    public bool IsCheap { get; init; }
 
     private int FewestRollouts =>
         preferences.NeedsLottery ? FewestLotteryRollouts
@@ -81,10 +90,24 @@ internal sealed class DeviationCheck<TState, TAction>(
         }
         if (selves.Exists(self => self.Finding is not null))
             SampleUntil(steps);
-        if (Summary(size) is { IsClear: false, Gain.Share: > Verdict.Material })
-            SampleUntil(Extension * steps);
-        return Summary(size);
+
+        var first = Summary(size);
+        if (!first.IsUnsure && !(IsCheap && first.IsLoose))
+            return first;
+
+        // Too few rollouts hide a gain, and raise its ceiling. Where steps are left for it, the check starts again with more.
+        long total = search.Steps + Extension * steps;
+        if (total < mostSteps)
+        {
+            selves.Clear();
+            steps *= RolloutExtension;
+        }
+        SampleUntil(total);
+        var second = Summary(size);
+        return second.Gain is null ? first with { Steps = search.Steps } : second;
     }
+
+    private static double ErrorOfMean(double[] samples) => samples.StandardDeviation() / Math.Sqrt(samples.Length);
 
     private bool IsBlindAfterStart() =>
         selves.Exists(self => self.Time > 0) && selves.TrueForAll(self => self.Time == 0 || self.Finding is null);
@@ -163,7 +186,7 @@ internal sealed class DeviationCheck<TState, TAction>(
         double stake = size > 0 ? Math.Min(size, range) : range;
         double mean = gains.Mean();
         bool isRounding = Math.Abs(mean) <= Rounding.Relative * size;
-        var estimate = new GainEstimate(mean, gains.StandardDeviation() / Math.Sqrt(gains.Length))
+        var estimate = new GainEstimate(mean, ErrorOfMean(gains))
         {
             Share = stake > 0 && !isRounding ? mean / stake : 0,
             Caveat = gap,
@@ -174,8 +197,13 @@ internal sealed class DeviationCheck<TState, TAction>(
             .Zip(gains)
             .AggregateBy(pair => pair.First.Time, 0.0, (sum, pair) => sum + pair.Second)
             .MaxBy(time => time.Value);
+        double[] leads = [.. selves.Select(self => self.Weight * (self.Finding?.Lead ?? 0))];
         return new(estimate, gap, search.Steps)
         {
+            Ceiling =
+                search.HasFiniteActions && gap is null && stake > 0
+                    ? Verdict.AtMost(leads.Mean(), ErrorOfMean(leads)) / stake
+                    : null,
             MainTime = horizon > 1 && !onlyFirstSelves && largest.Value > most ? largest.Key : null,
             HasHighLevel = preferences is { IsNonlinear: true, OutlookHoldsRewards: false } && size > HighLevel * range,
             IsFar = selves.Zip(gains).Where(pair => pair.First.Finding?.IsFar == true).Sum(pair => pair.Second) > most,

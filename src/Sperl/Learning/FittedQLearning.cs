@@ -86,7 +86,13 @@ public static class FittedQLearning
         where TAction : notnull
     {
         int horizon = training.Source.Horizon;
-        var actor = new FiniteActor<TAction>(training.Source.Actions!, horizon, options.ChosenCritic ?? Approximator.Network());
+        var prototype = options.ChosenCritic ?? Approximator.Network();
+        var actor = new FiniteActor<TAction>(training.Source.Actions!, horizon, prototype)
+        {
+            // A user's own approximator keeps the inputs that it was written for.
+            SeesExtremes =
+                prototype is Network && training.CanBranch && training.StateSize >= Tuning.FiniteActions.FewestForExtremes,
+        };
         return training.Run(
             actor,
             options.ChosenCritic,

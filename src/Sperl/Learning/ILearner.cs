@@ -23,9 +23,14 @@ internal interface ILearner<out TPolicy>
 
     IEnumerable<string> Warnings { get; }
 
+    /// <summary>A sign that it has not settled, which is a warning unless the final check vouches for the policy.</summary>
+    string? Doubt => null;
+
     /// <summary>Why its selves might gain by deviating although it has used its own budget, and what helps.</summary>
-    string LikelyCause(Verdict verdict) =>
-        verdict.SeenCause ?? (Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures : Messages.PoorFit);
+    string UsualCause => Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures : Messages.PoorFit;
+
+    /// <summary>A likelier cause, that the verdict points to, or null.</summary>
+    string? SeenCause(Verdict verdict) => verdict.SeenCause;
 
     /// <summary>Plays and learns from one episode or batch.</summary>
     void Advance();
@@ -42,7 +47,9 @@ internal interface ITabularLearner<TState, TAction> : ILearner<TabularPolicy<TSt
     where TState : notnull
     where TAction : notnull
 {
-    string ILearner<TabularPolicy<TState, TAction>>.LikelyCause(Verdict verdict) => Messages.FewOutcomes;
+    string ILearner<TabularPolicy<TState, TAction>>.UsualCause => Messages.FewOutcomes;
+
+    string? ILearner<TabularPolicy<TState, TAction>>.SeenCause(Verdict verdict) => null;
 
     /// <summary>Its own estimate of the policy's value, averaged over these first selves.</summary>
     double ValueTo(Self<TState>[] starts);

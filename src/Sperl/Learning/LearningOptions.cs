@@ -27,13 +27,16 @@ public abstract record LearningOptions
 {
     /// <summary>
     /// The budget, which is then spent in full. Learners that work in batches round it up to whole ones. Unless it is set, it
-    /// reads as the most that a table or the paper's algorithm plays. The networks have no default number of episodes.
+    /// reads as the most that a table or the paper's algorithm plays, and <see cref="ChosenEpisodes"/> is null.
     /// </summary>
     public int Episodes
     {
         get => ChosenEpisodes ?? UsualEpisodes;
         init => ChosenEpisodes = Require.AtLeast(value, 1, nameof(Episodes));
     }
+
+    /// <summary><see cref="Episodes"/> if it was set, and null if the learner decides when to stop.</summary>
+    public int? ChosenEpisodes { get; private init; }
 
     /// <summary>A budget in steps, which is never exceeded. It includes those that test the policy at the end.</summary>
     public long? Steps
@@ -85,8 +88,6 @@ public abstract record LearningOptions
     }
 
     internal int? ChosenThreads { get; private init; }
-
-    internal int? ChosenEpisodes { get; private init; }
 
     private protected int UsualEpisodes { get; init; } = 200_000;
 

@@ -2,11 +2,10 @@ using static System.FormattableString;
 
 namespace Sperl;
 
-/// <summary>The wording of the learners' warnings. Each says what was seen, and then what helps.</summary>
+/// <summary>The wording of the learners' warnings. Each says what was seen, and then its likely cause and what helps.</summary>
 internal static class Messages
 {
-    public const string TooShort =
-        "The policy has not settled: training was too short to tell how much it would still change. Train for longer.";
+    public const string TooShort = "The policy has not settled: training was too short to tell how much it would still change.";
 
     public const string Growing =
         "Under the policy the states grow so fast that late periods were hardly seen. "
@@ -16,7 +15,10 @@ internal static class Messages
 
     public const string NotAsked = "CheckDeviations is off.";
 
-    public const string BudgetTooSmall = "Its budget ended before it had settled: give it a larger one, or none.";
+    public const string BudgetTooSmall = "Training ended before it had settled: give it a larger budget, or none.";
+
+    public const string Noisy =
+        "Most likely its data are too few or too noisy to tell the actions apart. Give it a larger budget, or a longer log.";
 
     public const string LocalPeak =
         "The better actions lie far from its own, so it has most likely stopped at a local peak, or on flat ground. "
@@ -40,12 +42,10 @@ internal static class Messages
     public static string Percent(double share) => Invariant($"{100 * share:0.#} %");
 
     public static string StillChanging(string what, double change) =>
-        $"The policy has not settled: its {what} still changed by {Percent(change)} over the last half of training. "
-        + "Train for longer.";
+        $"The policy has not settled: its {what} still changed by {Percent(change)} over the last half of training.";
 
     public static string StillImproving(double loss) =>
-        $"The policy has not settled: what its selves chose halfway through is now worse by {Percent(loss)} of its value. "
-        + "Train for longer.";
+        $"The policy has not settled: what its selves chose halfway through is now worse by {Percent(loss)} of its value.";
 
     public static string Untried(long actions) =>
         Invariant($"{actions:N0} actions of visited states were never tried. ")
@@ -59,8 +59,7 @@ internal static class Messages
         + "Later periods were learned on the assumption that the model behaves alike at every time.";
 
     public static string Contradicted(double expected, ValueEstimate played) =>
-        Invariant($"The learner expects {expected:G4} of its policy, but fresh episodes give {played}. ")
-        + "Its choices rest on wrong values. Train for longer.";
+        Invariant($"The learner expects {expected:G4} of its policy, but fresh episodes give {played}.");
 
     public static string Unused(string option, string reason) => $"{option} had no effect: {reason}.";
 

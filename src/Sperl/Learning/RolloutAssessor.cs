@@ -20,6 +20,9 @@ internal sealed class RolloutAssessor<TState, TAction>(
     // The value and the check of deviations each take one step for this many steps of training.
     private const int TrainingPerStep = 20;
 
+    // And the check of continuous actions one for this many.
+    private const int TrainingPerActionStep = 40;
+
     // By trial: fewer episodes give no usable standard error, and more are not worth their time.
     private const int FewestEpisodes = 100;
     private const int MostEpisodes = 50_000;
@@ -29,6 +32,9 @@ internal sealed class RolloutAssessor<TState, TAction>(
     private const long UsefulCheck = 100_000;
     private const double SimulatorMultiple = 5;
     private const double EnvironmentMultiple = 0.5;
+
+    // On an environment, a gain that may be chance earns at most this many times the check's budget.
+    private const int EnvironmentBudgets = 4;
 
     // The fewest selves may always take this many steps.
     private const long ShortestCheck = 30_000;
@@ -50,19 +56,22 @@ internal sealed class RolloutAssessor<TState, TAction>(
 
     public Assessment Assess(IPolicy<TState, TAction> policy, Allowance allowance)
     {
-        List<string> warnings = [.. notes()];
+        var warnings = notes();
         var preferences = criterion.Bind<TState, TAction>(source.Horizon);
         var search = new DeviationSearch<TState, TAction>(source, preferences, policy, options.Seed)
         {
             PlaysFromStart = PlaysFromStart || warnings.Count > 0,
         };
-        var check = new DeviationCheck<TState, TAction>(search, source.Horizon, preferences, options.Seed);
+        long steps = allowance.TrainingSteps / TrainingPerStep;
+        var check = new DeviationCheck<TState, TAction>(search, source.Horizon, preferences, options.Seed)
+        {
+            IsCheap = steps <= UsefulCheck && !search.PlaysFromStart,
+        };
         bool checks =
             options.CheckDeviations
             && check.CanAfford(allowance.MostSteps / 2)
             && !allowance.Cancellation.IsCancellationRequested;
 
-        long steps = allowance.TrainingSteps / TrainingPerStep;
         long affordable = allowance.MostSteps / (checks ? 2 : 1) / source.Horizon;
         int episodes = (int)Math.Min(Math.Clamp(steps / source.Horizon, FewestEpisodes, MostEpisodes), affordable);
         if (episodes < 2)
@@ -71,25 +80,51 @@ internal sealed class RolloutAssessor<TState, TAction>(
         var estimator = new ValueEstimator<TState, TAction>(source, preferences);
         var value = estimator.Run(policy, episodes, options.Seed, Streams.FirstAssessmentEpisode, default);
         double size = Math.Max(Math.Abs(value.Value), estimator.Spread);
-        if (believed is not null && value.Caveat is null && estimator.Starts.Length == episodes)
+        var left = allowance with { MostSteps = allowance.MostSteps - estimator.Steps };
+        var verdict = checks ? Check(policy, check, search.PlaysFromStart, left, size) : Skipped;
+        return new(warnings, value, estimator.Steps + verdict.Steps)
         {
-            double own = believed(estimator.Starts);
-            double allowed = StandardErrors * value.StandardError + Slack * size;
-            if (!(Math.Abs(own - value.Value) <= allowed + Tolerance * Math.Abs(own)))
-                warnings.Add(Messages.Contradicted(own, value));
-        }
-
-        double multiple = search.PlaysFromStart ? EnvironmentMultiple : SimulatorMultiple;
-        double useful = IsFast ? UsefulCheck : Math.Min(UsefulCheck, multiple * allowance.TrainingSteps);
-        long wanted = Math.Max(steps, (long)useful);
-        long most = Math.Max(
-            ShortestCheck,
-            Math.Max(allowance.TrainingSteps, DeviationCheck<TState, TAction>.Extension * wanted)
-        );
-        most = Math.Min(most, allowance.MostSteps - estimator.Steps);
-        var verdict = checks ? check.Run(Math.Min(wanted, most), most, size, allowance.Cancellation) : Skipped;
-        return new(warnings, value, estimator.Steps + verdict.Steps) { Verdict = verdict };
+            Verdict = verdict,
+            Doubt =
+                value.Caveat is null && estimator.Starts.Length == episodes ? Contradiction(estimator.Starts, value, size) : null,
+        };
     }
+
+    private string? Contradiction(Self<TState>[] starts, ValueEstimate value, double size)
+    {
+        if (believed?.Invoke(starts) is not { } own)
+            return null;
+        double allowed = StandardErrors * value.StandardError + Slack * size + Tolerance * Math.Abs(own);
+        return Math.Abs(own - value.Value) <= allowed ? null : Messages.Contradicted(own, value);
+    }
+
+    private Verdict Check(
+        IPolicy<TState, TAction> policy,
+        DeviationCheck<TState, TAction> check,
+        bool playsFromStart,
+        Allowance allowance,
+        double size
+    )
+    {
+        var (trainingSteps, mostSteps, cancellation) = allowance;
+        double multiple = playsFromStart ? EnvironmentMultiple : SimulatorMultiple;
+        long useful = IsFast ? UsefulCheck : (long)Math.Min(UsefulCheck, multiple * trainingSteps);
+        long wanted = Math.Max(trainingSteps / TrainingPerStep, useful);
+        long budgets = playsFromStart ? EnvironmentBudgets : DeviationCheck<TState, TAction>.MostBudgets;
+        long most = Math.Min(mostSteps, Math.Max(ShortestCheck, Math.Max(trainingSteps, budgets * wanted)));
+        var verdict = check.Run(Math.Min(wanted, most), most, size, cancellation);
+        if (verdict.Gain is null || playsFromStart || ActionCheckOf(policy) is not { } actions)
+            return verdict;
+
+        long steps = Math.Max(trainingSteps / TrainingPerActionStep, useful);
+        var error = actions.Run(Math.Min(steps, mostSteps - verdict.Steps), cancellation);
+        return verdict with { Actions = error, Steps = verdict.Steps + actions.Steps };
+    }
+
+    private ActionCheck? ActionCheckOf(IPolicy<TState, TAction> policy) =>
+        (source.Simulator, policy) is (IContinuousSimulator simulator, IPolicy<Vec, Vec> actor)
+            ? new(simulator, criterion.Bind<Vec, Vec>(source.Horizon), actor, options.Seed)
+            : null;
 
     private Verdict Skipped => new(Gain: null, options.CheckDeviations ? Messages.NoStepsToCheck : Messages.NotAsked, Steps: 0);
 }

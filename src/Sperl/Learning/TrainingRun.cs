@@ -14,6 +14,9 @@ internal sealed record Assessment(
     /// <summary>Null where no episodes can be played.</summary>
     public Verdict? Verdict { get; init; }
 
+    /// <summary>A sign of error, which is a warning unless the verdict vouches for the policy.</summary>
+    public string? Doubt { get; init; }
+
     public ValueEstimate? LoggerValue { get; init; }
 
     public static Assessment OfLog(double coverage) =>
@@ -108,7 +111,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         var assessment = passed ?? task.Assess?.Invoke(policy, new(learner.Steps, mostSteps, cancellation)) ?? new([]);
         string[] warnings =
         [
-            .. Judged([.. learner.Warnings], assessment.Verdict, budget),
+            .. Judged(assessment, isCutShort: wasCancelled || budget is not (null, null)),
             .. assessment.Warnings,
             .. options.Unused(task.Data, learner.Algorithm),
             .. unsaved,
@@ -130,19 +133,29 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
         return null;
     }
 
-    /// <summary>The learner's first warning gains the verdict. Without any, a bad verdict is a warning of its own.</summary>
-    private string[] Judged(string[] own, Verdict? verdict, Budget budget)
+    /// <summary>
+    /// The learner's own warnings. If anything speaks against the policy, the first also says how far off it is. Doubts count
+    /// only where the verdict does not vouch for the policy.
+    /// </summary>
+    private string[] Judged(Assessment assessment, bool isCutShort)
     {
-        if (verdict?.Sentence is not { } sentence)
-            return own;
-        bool wasCutShort = budget is not (null, null) && learner.Spent < 1 && !learner.HasSettled;
-        string cause = wasCutShort ? Messages.BudgetTooSmall : learner.LikelyCause(verdict);
+        var verdict = assessment.Verdict;
+        string?[] doubts = verdict?.Vouches == true ? [] : [learner.Doubt, assessment.Doubt];
+        string[] own = [.. learner.Warnings];
+        if (own.Length == 0 && Array.TrueForAll(doubts, doubt => doubt is null) && verdict?.IsAdverse != true)
+            return [];
 
-        // The learner's own warning already names a remedy, which only a cause that the check has seen improves on.
-        if (own is [var first, .. var rest])
-            return [$"{first} {sentence}" + (verdict.IsClear && cause == verdict.SeenCause ? $" {cause}" : ""), .. rest];
-        return verdict.IsClear || verdict.IsSuspect ? [$"{sentence} {cause}"] : [];
+        // A warning of the learner's own names its cause.
+        string?[] parts = own is [var first, ..]
+            ? [first, .. doubts, verdict?.Sentence, verdict?.IsClear == true ? learner.SeenCause(verdict) : null]
+            : [.. doubts, verdict?.Sentence, Cause(verdict, isCutShort)];
+        return [string.Join(' ', parts.OfType<string>()), .. own.Skip(1)];
     }
+
+    private string Cause(Verdict? verdict, bool isCutShort) =>
+        isCutShort && learner.Spent < 1 && !learner.HasSettled ? Messages.BudgetTooSmall
+        : verdict?.IsAdverse == true ? learner.SeenCause(verdict) ?? learner.UsualCause
+        : Messages.Noisy;
 
     private bool IsSpent(Budget budget) =>
         budget is (null, null)

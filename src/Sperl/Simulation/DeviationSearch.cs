@@ -4,7 +4,14 @@ namespace Sperl;
 /// <param name="Gain">What its best deviation brought, or 0 if it kept to the policy.</param>
 /// <param name="Range">By how much the actions that it tried differed, from the best to the worst.</param>
 /// <param name="IsFar">Whether the deviation is a continuous action far from the policy's.</param>
-internal readonly record struct Finding(double Gain, double Range, bool IsFar);
+/// <param name="Lead">That of the best action on the futures that chose it. Noise can only raise its mean above the true gain.</param>
+internal readonly record struct Finding(double Gain, double Range, bool IsFar, double Lead);
+
+/// <summary>Another action that a self may try.</summary>
+/// <param name="Action">What it would play.</param>
+/// <param name="IsFar">Whether it is a continuous action far from the policy's.</param>
+/// <param name="MayFail">Whether it is exactly a bound or 0, where a fixed cost is saved, but a model may be undefined.</param>
+internal readonly record struct Candidate<TAction>(TAction Action, bool IsFar = false, bool MayFail = false);
 
 /// <summary>
 /// Lets a self pick its best deviation on one set of futures, and pays it on a fresh set, because the best of several noisy
@@ -35,6 +42,8 @@ internal sealed class DeviationSearch<TState, TAction>(
     /// <summary>Whether a self is reached by playing from the start, as it must be on an environment.</summary>
     public bool PlaysFromStart { get; init; }
 
+    public bool HasFiniteActions => source.Actions is not null;
+
     /// <summary>The steps that it has played.</summary>
     public long Steps { get; private set; }
 
@@ -50,11 +59,11 @@ internal sealed class DeviationSearch<TState, TAction>(
     /// <summary>Whether the policy comes to this self in an episode, which then stands there.</summary>
     public bool Reaches(Self<TState> self, long episode) => Player.PlayTo(self, Draw, seed, episode);
 
-    /// <summary>The other actions on offer, or moves of one component at a time by steps that halve.</summary>
-    public (TAction Action, bool IsFar)[] Candidates(Step<TState, TAction> step)
+    /// <summary>The other actions on offer, or moves of one component at a time: by steps that halve, to a bound, and to 0.</summary>
+    public Candidate<TAction>[] Candidates(Step<TState, TAction> step)
     {
         if (source.Actions is not null)
-            return [.. source.Actions(step.Time, step.State).Select(action => (action, false))];
+            return [.. source.Actions(step.Time, step.State).Select(action => new Candidate<TAction>(action))];
         if ((source.Bounds, step.State, step.Action) is not ({ } bounds, Vec state, Vec action))
         {
             throw new ModelException(
@@ -66,7 +75,7 @@ internal sealed class DeviationSearch<TState, TAction>(
         [
             .. Around(action, low, high)
                 .DistinctBy(move => move.Action)
-                .Select(move => ((TAction)(object)move.Action, move.IsFar)),
+                .Select(move => new Candidate<TAction>((TAction)(object)move.Action, move.IsFar, move.MayFail)),
         ];
     }
 
@@ -76,7 +85,7 @@ internal sealed class DeviationSearch<TState, TAction>(
     /// <param name="cancellation">Throws.</param>
     public Finding Try(
         Step<TState, TAction> step,
-        (TAction Action, bool IsFar)[] candidates,
+        Candidate<TAction>[] candidates,
         long[] episodes,
         CancellationToken cancellation
     )
@@ -100,7 +109,9 @@ internal sealed class DeviationSearch<TState, TAction>(
         var (lowest, highest) = (0.0, 0.0);
         foreach (var (index, other) in others.Index())
         {
-            var scores = Halves(Play(self, _ => other.Action, choosing, cancellation));
+            if (TryPlay(self, other, choosing, cancellation) is not { } rollouts)
+                continue;
+            var scores = Halves(rollouts);
             var (first, second) = (scores.First - baseline.First, scores.Second - baseline.Second);
             lowest = Math.Min(lowest, (first + second) / 2);
             highest = Math.Max(highest, (first + second) / 2);
@@ -109,14 +120,13 @@ internal sealed class DeviationSearch<TState, TAction>(
             if (Math.Min(first, second) > best.Lead)
                 best = (Math.Min(first, second), index);
         }
-        if (best.Index < 0)
-            return new(0, highest - lowest, IsFar: false);
-        var (deviation, isFar) = others[best.Index];
-        double gain = Pay(Play(self, _ => deviation, paying, cancellation)) - Pay(Play(self, Own, paying, cancellation));
-        return new(gain, highest - lowest, isFar);
+        if (best.Index < 0 || TryPlay(self, others[best.Index], paying, cancellation) is not { } deviating)
+            return new(0, highest - lowest, IsFar: false, Lead: highest);
+        double gain = Pay(deviating) - Pay(Play(self, Own, paying, cancellation));
+        return new(gain, highest - lowest, others[best.Index].IsFar, Lead: highest);
     }
 
-    private static IEnumerable<(Vec Action, bool IsFar)> Around(Vec action, Vec low, Vec high)
+    private static IEnumerable<Candidate<Vec>> Around(Vec action, Vec low, Vec high)
     {
         for (int i = 0; i < action.Length; i++)
         {
@@ -130,7 +140,13 @@ internal sealed class DeviationSearch<TState, TAction>(
                 double[] moved = [.. action];
                 double change = (step % 2 == 0 ? width : -width) / (2 << (step / 2));
                 moved[i] = Math.Clamp(action[i] + change, low[i] + margin, high[i] - margin);
-                yield return (Vec.Of(moved), step < FarSteps);
+                yield return new(Vec.Of(moved), IsFar: step < FarSteps);
+            }
+            foreach (double exact in new[] { low[i], high[i], Math.Clamp(0, low[i], high[i]) }.Where(double.IsFinite))
+            {
+                double[] moved = [.. action];
+                moved[i] = exact;
+                yield return new(Vec.Of(moved), IsFar: Math.Abs(exact - action[i]) >= width / FarSteps, MayFail: true);
             }
         }
     }
@@ -146,6 +162,23 @@ internal sealed class DeviationSearch<TState, TAction>(
     // A small sample understates risk, which would flatter the riskier action.
     private double Pay(Rollout<TState>[] rollouts) =>
         preferences.IsNonlinear && rollouts.Length >= FewestToHalve ? scorer.DebiasedScore(rollouts) : scorer.Score(rollouts);
+
+    private Rollout<TState>[]? TryPlay(
+        Self<TState> self,
+        Candidate<TAction> other,
+        long[] episodes,
+        CancellationToken cancellation
+    )
+    {
+        try
+        {
+            return Play(self, _ => other.Action, episodes, cancellation);
+        }
+        catch (Exception failure) when (other.MayFail && failure.IsRecoverable())
+        {
+            return null;
+        }
+    }
 
     private Rollout<TState>[] Play(Self<TState> self, Func<long, TAction> action, long[] episodes, CancellationToken cancellation)
     {

@@ -56,6 +56,35 @@ public sealed class ControlProblemTests : Sandbox
 
     [Fact]
     [Trait("Category", "Slow")]
+    public void Fitted_Q_learning_exercises_a_call_on_the_dearest_of_five_shares_well()
+    {
+        var call = new MaxCall(Assets: 5);
+
+        var training = FittedQLearning.Train(
+            call.Simulator,
+            call.Criterion,
+            new() { Episodes = 15_000, CheckDeviations = false }
+        );
+
+        // Never to exercise early loses 12 %.
+        var value = PolicyEvaluation.Estimate(call.Simulator, call.Criterion, training.Policy, 20_000);
+        value.Value.Should().BeApproximately(26.15, 0.02 * 26.15 + 3 * value.StandardError);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void A_small_budget_learns_a_short_life_of_saving_closely()
+    {
+        var saving = new LogSaving(Horizon: 5);
+
+        var training = ActorCritic.Train(saving.Simulator, saving.Criterion, new() { Episodes = 10_000, BatchSize = 500 });
+
+        saving.ErrorOf(training.Policy).Should().BeLessThan(0.006);
+        training.Warnings.Should().BeEmpty();
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
     public void Fitted_Q_learning_balances_a_pole_and_expects_no_more_than_can_be_had()
     {
         var training = FittedQLearning.Train(new CartPole(horizon: 60).Simulator, Lessons.Total, new() { Episodes = 2000 });

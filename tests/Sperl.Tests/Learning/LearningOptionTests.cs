@@ -71,6 +71,16 @@ public sealed class LearningOptionTests
     }
 
     [Fact]
+    public void A_budget_that_was_not_set_can_be_told_from_one_that_was()
+    {
+        var unset = new ActorCriticOptions();
+        var set = unset with { Episodes = unset.Episodes / 10, BatchSize = 500 };
+
+        (unset.ChosenEpisodes, unset.ChosenBatchSize).Should().Be((null, null));
+        (set.ChosenEpisodes, set.ChosenBatchSize).Should().Be((200_000, 500));
+    }
+
+    [Fact]
     public void Options_print_only_what_was_set() =>
         new ActorCriticOptions { Radius = 0.5 }
             .ToString()

@@ -185,7 +185,7 @@ public sealed class SharedLearnerTests
             2,
             0.0,
             (_, _) => (0, 1),
-            (_, x, u, _) => (x, Math.Max(0, 0.01 - Math.Pow(u[0] - 0.85, 2)))
+            (_, x, u, _) => (x, Math.Max(0, 0.0025 - Math.Pow(u[0] - 0.75, 2)))
         );
         var combination = Simulator.Discrete(
             20,
@@ -196,14 +196,14 @@ public sealed class SharedLearnerTests
         );
         var near = new ActorCriticOptions { Episodes = 20_000 };
 
-        var guided = ActorCritic.Train(peak, Lessons.Total, near with { InitialPolicy = Policy.From(peak, (_, _) => 0.8) });
+        var guided = ActorCritic.Train(peak, Lessons.Total, near with { InitialPolicy = Policy.From(peak, (_, _) => 0.72) });
         var taught = QLearning.Train(
             combination,
             Lessons.Total,
             new() { Episodes = 300, InitialPolicy = Policy.From(combination, (_, _) => 'b') }
         );
 
-        guided.Policy.Act(0, 0.0)[0].Should().BeApproximately(0.85, 0.01);
+        guided.Policy.Act(0, 0.0)[0].Should().BeApproximately(0.75, 0.01);
         ActorCritic.Train(peak, Lessons.Total, near).Value!.Value.Should().Be(0);
         taught.Value!.Value.Should().Be(1);
         QLearning.Train(combination, Lessons.Total, new() { Episodes = 300 }).Value!.Value.Should().Be(0);

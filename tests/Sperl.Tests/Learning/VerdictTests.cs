@@ -28,7 +28,7 @@ public sealed class VerdictTests
         training
             .Warnings[0]
             .Should()
-            .EndWith(
+            .Contain(
                 "The policy is not an equilibrium: by deviating once, its selves gain 4 ± 0, which is 100 % of what is at stake."
             );
     }
@@ -46,12 +46,12 @@ public sealed class VerdictTests
     [Trait("Category", "Slow")]
     public void An_actor_on_a_lesser_peak_trains_on_and_is_told_where_the_gain_lies()
     {
-        // The actor starts on a peak of height 1 in the middle. Actions above 0.9 pay 2.
+        // The actor starts on a peak of height 1 in the middle. Actions very near 0.75 pay 2, and none that it tries is there.
         var hills = Simulator.Continuous(
             1,
             0.0,
             (_, _) => (0, 1),
-            (_, x, u, _) => (x, u[0] > 0.9 ? 2 : 1 - Math.Pow(u[0] - 0.5, 2))
+            (_, x, u, _) => (x, Math.Abs(u[0] - 0.75) < 0.01 ? 2 : 1 - Math.Pow(u[0] - 0.5, 2))
         );
         var single = Simulator.Continuous(1, 0.0, (_, _) => (0, 1), (_, x, u, _) => (x, 1 - Math.Pow(u[0] - 0.5, 2)));
         var small = Approximator.Network(width: 4, layers: 1);
@@ -80,7 +80,52 @@ public sealed class VerdictTests
 
         // The actor has not left the middle, and the bound pays a half more in each period.
         training.Gain!.ExpectedDeviationGain.Should().BeApproximately(1, 1e-6);
-        training.Warnings[0].Should().Match("*too short*not an equilibrium*gain 1 ± *, which is 100 % of what is at stake.");
+        training
+            .Warnings[0]
+            .Should()
+            .Match("*too short*not an equilibrium*gain 1 ± *, which is 100 % of what is at stake.*larger budget*");
+    }
+
+    [Fact]
+    public void An_error_of_actions_is_measured_where_it_costs_too_little_to_show_as_a_gain()
+    {
+        // The actor has not left the middle, 5, and the best action is 5.25 in all the noise. Other actions lose up to 27.
+        var bowl = Simulator.Continuous(
+            2,
+            0.0,
+            (_, _) => (0, 10),
+            (_, x, u, random) => (x, 100 - Math.Pow(u[0] - 5.25 + random.NextDouble() - 0.5, 2))
+        );
+
+        var training = ActorCritic.Train(bowl, Lessons.Total, new() { Episodes = 200 });
+
+        training.Gain!.Share.Should().BeLessThan(0.01);
+        training.Warnings.Should().ContainMatch("*its actions are about 5 % from its selves' best responses*");
+    }
+
+    [Fact]
+    public void A_right_answer_after_short_training_gets_no_warning()
+    {
+        var bowl = Simulator.Continuous(2, 0.0, (_, _) => (0, 10), (_, x, u, _) => (x, -Math.Pow(u[0] - 5.01, 2)));
+        var days = Simulator.Discrete(
+            2,
+            (Vec)0,
+            (_, _) => new[] { 0, 1 },
+            (_, x, work, random) => (x, work + random.NextDouble())
+        );
+
+        ActorCritic.Train(bowl, Lessons.Total, new() { Episodes = 200 }).Warnings.Should().BeEmpty();
+        FittedQLearning.Train(days, Lessons.Total, new() { Episodes = 2000 }).Warnings.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void The_check_sees_a_fixed_cost_that_only_the_bound_itself_saves()
+    {
+        var shop = Simulator.Continuous(1, 0.0, (_, _) => (0, 1), (_, x, u, _) => (x, u[0] > 0 ? u[0] - 5 : 0));
+
+        var gain = Equilibrium.Estimate(shop, Lessons.Total, Policy.From(shop, (_, _) => (Vec)1), new() { Rollouts = 2 });
+
+        gain.ExpectedDeviationGain.Should().Be(4);
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Sperl;
 
 /// <summary>The inputs of a <see cref="SharedFunction"/>: for each sample a time, and a row of numbers.</summary>
@@ -24,6 +26,20 @@ internal sealed class Rows(int count, int width)
             selves[i].State.CopyTo(rows[i]);
         }
         return rows;
+    }
+
+    /// <summary>Each row, and then its greatest and its least number.</summary>
+    public Rows WithExtremes()
+    {
+        var wider = new Rows(count, width + 2);
+        Times.CopyTo(wider.Times, 0);
+        for (int i = 0; i < count; i++)
+        {
+            var row = wider[i];
+            this[i].CopyTo(row);
+            (row[^2], row[^1]) = (TensorPrimitives.Max<double>(this[i]), TensorPrimitives.Min<double>(this[i]));
+        }
+        return wider;
     }
 
     public static Rows Join(IReadOnlyList<Rows> parts)

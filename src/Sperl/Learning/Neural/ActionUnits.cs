@@ -21,53 +21,65 @@ internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Ve
         return [.. Enumerable.Range(0, low.Length).Select(k => double.IsFinite(high[k] - low[k]) ? 1 : Find(k))];
     }
 
-    private double Find(int component)
+    /// <param name="component">Whose unit is sought.</param>
+    /// <param name="rest">The size of the action at rest: 0, or just past a fixed cost.</param>
+    private double Find(int component, double rest = 0)
     {
         double? firstRatio = null;
-        for (double unit = Smallest; unit < Largest && CanAffordTrial; unit *= firstRatio is null ? 1000 : 10)
+        for (double unit = Math.Max(Smallest, Stride * rest); unit < Largest; unit *= firstRatio is null ? LongStride : Stride)
         {
-            if (Ratio(component, unit) is not { } ratio)
+            if (Differences(component, unit, rest) is not var (slope, bend))
                 continue;
 
             // A kink bends at every size, so it is a rise in the ratio that counts.
+            double ratio = bend / Math.Max(slope, bend / (Stride * LargestRatio));
             firstRatio ??= ratio;
             bool hasRisen = ratio >= 1 + 2 * Math.Min(firstRatio.Value, 1) && ratio > 2 * firstRatio;
-            if (hasRisen || ratio > 1e6)
-                return unit / Math.Min(ratio, 1000);
+            if (hasRisen || ratio > LargestRatio)
+                return rest == 0 && IsJump(component, unit, bend)
+                    ? Find(component, rest: unit)
+                    : unit / Math.Min(ratio, LongStride);
         }
         return 1;
     }
 
-    /// <summary>The second difference of the score over its first, or null if the second is lost in rounding.</summary>
-    private double? Ratio(int component, double unit)
+    /// <summary>The bend of a fixed cost does not grow with the action, and below its threshold it is gone at once.</summary>
+    private bool IsJump(int component, double unit, double bend)
     {
-        double[] centre;
-        double[] up;
-        double[] down;
+        double BendAt(double size) => (Differences(component, size, rest: 0)?.Bend ?? 0) / bend;
+        return BendAt(unit * Stride) < 2 && BendAt(unit / Stride) is > 0.5 or < 1 / LongStride && CanAffordTrial;
+    }
+
+    /// <summary>The first and second differences of the score, or null if the second is lost in rounding.</summary>
+    private (double Slope, double Bend)? Differences(int component, double unit, double rest)
+    {
+        if (!CanAffordTrial)
+            return null;
         try
         {
-            (centre, up, down) = Scores(component, unit);
+            var (centre, up, down) = Scores(component, unit, rest);
+            double slope = up.Zip(down, (a, b) => Math.Abs(a - b) / 2).Sum();
+            double bend = Enumerable.Range(0, Episodes).Sum(i => Math.Abs(up[i] + down[i] - 2 * centre[i]));
+            return bend > LeastBend * (slope + centre.Sum(Math.Abs)) && double.IsFinite(bend) ? (slope, bend) : null;
         }
         catch (ModelException)
         {
             // An action of a size that the model was never meant for. A true fault shows again in training.
             return null;
         }
-        double slope = up.Zip(down, (a, b) => Math.Abs(a - b) / 2).Sum();
-        double bend = Enumerable.Range(0, Episodes).Sum(i => Math.Abs(up[i] + down[i] - 2 * centre[i]));
-        return bend > 1e-8 * (slope + centre.Sum(Math.Abs)) && double.IsFinite(bend) ? bend / Math.Max(slope, 1e-7 * bend) : null;
     }
 
-    private (double[] Centre, double[] Up, double[] Down) Scores(int component, double unit)
+    private (double[] Centre, double[] Up, double[] Down) Scores(int component, double unit, double rest)
     {
         var played = new List<Rollout<Vec>>();
         for (int run = 0; run < 3 * Episodes; run++)
         {
             int sign = run / Episodes - 1;
+            double size = sign == 0 ? rest / unit : sign;
             var signs = new SeededRandom(seed, run % Episodes);
             Vec Act(int time, Vec state)
             {
-                double raw = time < ActingPeriods ? sign * (2 * signs.Next(2) - 1) : 0;
+                double raw = time < ActingPeriods ? size * (2 * signs.Next(2) - 1) : 0;
                 return ActionOf(new(time, state), component, unit, raw);
             }
             var episode = source.Players[0].Play(seed, run % Episodes, Act);

@@ -44,6 +44,9 @@ internal abstract class Actor<TAction>
 
     public abstract void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep update);
 
+    /// <summary>Gives up the jumps to fixed actions, for which the model may be undefined. Says whether there were any.</summary>
+    public virtual bool WithdrawJumps() => false;
+
     /// <summary>The average at the older of the last two marks.</summary>
     public abstract IBatchPolicy<TAction> Marked { get; }
 
@@ -52,9 +55,9 @@ internal abstract class Actor<TAction>
 
     /// <summary>
     /// How far the average has moved from <see cref="Marked"/>: relative to the actions' size or, for finite actions, as the
-    /// advantage that is at stake in a step.
+    /// advantage that is at stake in a step. The typical change leaves out the few selves that switch between two good actions.
     /// </summary>
-    public abstract double Change(Self<Vec>[] selves);
+    public abstract (double Typical, double Mean) Change(Self<Vec>[] selves);
 
     public abstract void Serialise(Archive archive);
 

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using static Sperl.Tuning.ContinuousActions;
 
 namespace Sperl;
@@ -7,31 +8,34 @@ namespace Sperl;
 /// that follow. Dividing by each period's curvature makes the steps independent of the rewards' unit, and gives a period with
 /// small stakes as much say as any other.
 /// </summary>
-internal sealed class ContinuousActor : Actor<Vec>
+/// <param name="bounds">For (time, state).</param>
+/// <param name="units">The size of each component, where its bounds do not give it.</param>
+/// <param name="horizon">The number of decisions.</param>
+/// <param name="prototype">The kind of function.</param>
+/// <param name="triesFar">Whether trials are played out. A critic that scores them is too smooth to show a jump.</param>
+internal sealed class ContinuousActor(
+    Func<int, Vec, (Vec Low, Vec High)> bounds,
+    double[] units,
+    int horizon,
+    IApproximator prototype,
+    bool triesFar
+) : Actor<Vec>
 {
-    private readonly Func<int, Vec, (Vec Low, Vec High)> bounds;
-    private readonly SharedRegression regression;
-    private readonly IApproximator prototype;
-    private readonly double[] units;
-    private readonly double[] scales;
-    private readonly Curvatures curvatures;
+    // The median size of a standard normal number.
+    private const double NormalMedian = 0.6745;
+
+    private readonly SharedRegression regression = new(prototype, horizon, Style);
+    private readonly double[] scales = [.. units.Select(_ => 1.0)];
+    private readonly Curvatures curvatures = new(horizon * units.Length);
+    private readonly FarActions far = new(units.Length, horizon, prototype as Network ?? Approximator.Network());
     private readonly SharedFunction?[] marks = new SharedFunction?[2];
 
-    public ContinuousActor(Func<int, Vec, (Vec Low, Vec High)> bounds, double[] units, int horizon, IApproximator prototype)
-    {
-        this.bounds = bounds;
-        this.units = units;
-        this.prototype = prototype;
-        regression = new(prototype, horizon, Style);
-        scales = [.. units.Select(_ => 1.0)];
-        curvatures = new(horizon * units.Length);
-    }
+    public override SharedActor Current => new(bounds, units, regression.Current) { Jumps = far.Current };
 
-    public override SharedActor Current => new(bounds, units, regression.Current);
+    public override SharedActor Average => new(bounds, units, regression.Average) { Jumps = far.Average };
 
-    public override SharedActor Average => new(bounds, units, regression.Average);
-
-    public override SharedActor Marked => new(bounds, units, marks[0]);
+    // Only the smooth part is compared. A threshold that moves a little changes a few actions by a lot.
+    public override SharedActor Marked => Average with { Function = marks[0] };
 
     public override bool IsFinite => false;
 
@@ -40,6 +44,8 @@ internal sealed class ContinuousActor : Actor<Vec>
     public override double MeanTrials => 2 + 1.0 / CurvatureInterval;
 
     public override int CodeWidth => units.Length;
+
+    private Scaling OutputScaling => new(new double[units.Length], [.. scales]);
 
     public override void Encode(Self<Vec> self, Vec action, Span<double> code)
     {
@@ -66,85 +72,40 @@ internal sealed class ContinuousActor : Actor<Vec>
 
     public override void Improve(Self<Vec>[] selves, TrialScorer<Vec> score, UpdateStep update)
     {
-        var policy = Current;
-        int size = units.Length;
-        double[] raw = policy.Raw(selves);
-        var ranges = new ActionRange[raw.Length];
-        var trials = new List<Trial<Vec>>(3 * selves.Length);
-        int offset = update.Random.Next(size * CurvatureInterval);
-        double[] moved = new double[size];
-        for (int i = 0; i < selves.Length; i++)
-        {
-            var range = policy.BoundsOf(selves[i]);
-            for (int k = 0; k < size; k++)
-            {
-                ranges[i * size + k] = policy.Range(range, k);
-                moved[k] = ranges[i * size + k].Limit(raw[i * size + k]);
-            }
+        var decisions = Decision.Of(Current, selves);
+        var nudges = Nudges(decisions, update.Random);
+        double[] scores = score(selves, [.. nudges.SelectMany((nudge, self) => nudge.Trials(self))]);
 
-            int component = (i + offset) % size;
-            double centre = moved[component];
-            for (int trial = 0; trial < (TriesCentre(i) ? 3 : 2); trial++)
-            {
-                moved[component] =
-                    centre
-                    + (
-                        trial == 0 ? 1
-                        : trial == 1 ? -1
-                        : 0
-                    ) * Radius(component);
-                trials.Add(new(i, policy.ActionOf(range, moved)));
-            }
-        }
-
-        double[] scores = score(selves, trials);
-        double[] steps = new double[selves.Length];
-        for (int i = 0, at = 0; i < selves.Length; at += TriesCentre(i) ? 3 : 2, i++)
-        {
-            int component = (i + offset) % size;
-            double radius = Radius(component);
-            double slope = (scores[at] - scores[at + 1]) / (2 * radius);
-            double? bend = TriesCentre(i) ? (scores[at] + scores[at + 1] - 2 * scores[at + 2]) / (radius * radius) : null;
-            steps[i] = curvatures.NewtonStep(selves[i].Time * size + component, slope, bend, scales[component]);
-        }
-
-        double[] targets = [.. raw];
-        for (int i = 0; i < selves.Length; i++)
-        {
-            int component = (i + offset) % size;
-            int at = i * size + component;
-            double step = steps[i];
-            bool isSaturated = ranges[at].Limit(raw[at]) != raw[at] && step * raw[at] >= 0;
-            targets[at] += isSaturated ? 0 : size * step;
-        }
-        Unsaturate(raw, ranges, targets);
+        double[] targets = [.. decisions.SelectMany(decision => decision.Raw)];
+        for (int self = 0, first = 0; self < selves.Length; first += nudges[self++].Count)
+            targets[self * units.Length + nudges[self].Component] = Target(nudges[self], scores.AsSpan(first));
         curvatures.EndBatch();
-        Rescale(raw, ranges);
-        regression.Update(Rows.Of(selves), targets, new(new double[size], [.. scales]), update);
+        Unsaturate(decisions, targets);
+        Rescale(decisions);
 
-        bool TriesCentre(int self) => (self + offset) / size % CurvatureInterval == 0;
+        if (triesFar)
+            far.Improve(decisions, score, update);
+        regression.Update(Rows.Of(selves), targets, OutputScaling, update);
     }
 
     public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, Vec> teacher, UpdateStep update)
     {
         var policy = Current;
-        var ranges = new List<ActionRange>();
-        var raw = new List<double>();
-        foreach (var self in selves)
+        Decision Taught(Self<Vec> self)
         {
-            var range = policy.BoundsOf(self);
+            var ranges = policy.RangesOf(self);
             Vec action = teacher.Act(self.Time, self.State);
             if (action.Length != units.Length || !action.IsFinite)
                 throw new ModelException($"At time {self.Time} in state {self.State}, the initial policy's action is {action}.");
-            for (int k = 0; k < units.Length; k++)
-            {
-                ranges.Add(policy.Range(range, k));
-                raw.Add(ranges[^1].RawOf(action[k]));
-            }
+            return new(self, ranges, [.. ranges.Select((range, k) => range.RawOf(action[k]))], action);
         }
-        Rescale([.. raw], [.. ranges]);
-        regression.Replace(Rows.Of(selves), [.. raw], new(new double[units.Length], [.. scales]), update);
+
+        var decisions = Array.ConvertAll(selves, Taught);
+        Rescale(decisions);
+        regression.Replace(Rows.Of(selves), [.. decisions.SelectMany(decision => decision.Raw)], OutputScaling, update);
     }
+
+    public override bool WithdrawJumps() => far.Withdraw();
 
     public override void Mark()
     {
@@ -152,21 +113,19 @@ internal sealed class ContinuousActor : Actor<Vec>
         marks[1] = regression.Average;
     }
 
-    public override double Change(Self<Vec>[] selves)
+    public override (double Typical, double Mean) Change(Self<Vec>[] selves)
     {
-        var policy = Average;
-        Vec[] now = policy.Act(selves);
-        Vec[] before = Marked.Act(selves);
-        var first = policy.BoundsOf(selves[0]);
-        double sum = 0;
-        for (int k = 0; k < units.Length; k++)
+        var (now, before) = (Average.Act(selves), Marked.Act(selves));
+        double[] RelativeMoves(ActionRange range, int k)
         {
             // An action whose best value is 0 has no size of its own to measure by.
-            double least = policy.Range(first, k).IsBounded ? 1e-5 * (first.High[k] - first.Low[k]) : 0.01 * units[k];
-            double moved = now.Zip(before, (a, b) => (a[k] - b[k]) * (a[k] - b[k])).Average();
-            sum += moved == 0 ? 0 : moved / Math.Max(now.Average(action => action[k] * action[k]), least * least);
+            double least = range.IsBounded ? LeastShareOfRange * (range.High - range.Low) : LeastShareOfUnit * units[k];
+            double size = Math.Max(least, now.Select(action => action[k]).RootMeanSquare());
+            return [.. now.Zip(before, (a, b) => a[k] == b[k] ? 0 : Math.Abs(a[k] - b[k]) / size)];
         }
-        return Math.Sqrt(sum / units.Length);
+
+        double[] moves = [.. Average.RangesOf(selves[0]).SelectMany(RelativeMoves)];
+        return (moves.Median() / NormalMedian, moves.RootMeanSquare());
     }
 
     public override void Serialise(Archive archive)
@@ -176,46 +135,54 @@ internal sealed class ContinuousActor : Actor<Vec>
         archive.Serialise(scales.AsSpan());
         for (int i = 0; i < marks.Length; i++)
             marks[i] = SharedFunction.Serialise(archive, marks[i], prototype);
+        if (archive.Format > 2)
+            far.Serialise(archive);
     }
 
     public override Vec Serialise(Archive archive, Vec action) => archive.Vector(action);
 
-    private double Radius(int component) => RelativeRadius * scales[component];
+    /// <summary>The components take turns among the selves, and so does the trial of the action itself.</summary>
+    private Nudge[] Nudges(Decision[] decisions, Random random)
+    {
+        int offset = random.Next(units.Length * CurvatureInterval);
+        Nudge Of(Decision decision, int self)
+        {
+            var (round, component) = Math.DivRem(self + offset, units.Length);
+            return new(decision, component, RelativeRadius * scales[component], TriesCentre: round % CurvatureInterval == 0);
+        }
+        return [.. decisions.Select(Of)];
+    }
+
+    /// <summary>A self moves one component only, so its step counts as often as there are components.</summary>
+    private double Target(Nudge nudge, ReadOnlySpan<double> scores)
+    {
+        int index = nudge.Decision.Self.Time * units.Length + nudge.Component;
+        double step = curvatures.NewtonStep(index, nudge.Slope(scores), nudge.Bend(scores), scales[nudge.Component]);
+        return nudge.IsSaturatedToward(step) ? nudge.Centre : nudge.Centre + units.Length * step;
+    }
 
     /// <summary>
     /// Near a bound the action hardly responds, so a state that was swept there with its neighbours could never come back. Raw
     /// numbers far beyond the usual are therefore drawn in a little.
     /// </summary>
-    private void Unsaturate(double[] raw, ActionRange[] ranges, double[] targets)
+    private void Unsaturate(Decision[] decisions, double[] targets)
     {
         for (int k = 0; k < units.Length; k++)
         {
-            double usual = raw.Where((_, at) => at % units.Length == k).Average();
-            double low = Math.Min(usual, 0) - Responsive;
-            double high = Math.Max(usual, 0) + Responsive;
-            for (int at = k; at < raw.Length; at += units.Length)
-                targets[at] -= ranges[at].IsBounded ? Pull * (raw[at] - Math.Clamp(raw[at], low, high)) : 0;
+            double usual = decisions.Average(decision => decision.Raw[k]);
+            var (low, high) = (Math.Min(usual, 0) - Responsive, Math.Max(usual, 0) + Responsive);
+            foreach (var (self, (_, ranges, raw, _)) in decisions.Index())
+                targets[self * units.Length + k] -= ranges[k].IsBounded ? Pull * (raw[k] - Math.Clamp(raw[k], low, high)) : 0;
         }
     }
 
-    /// <summary>
-    /// Lets each component's scale follow the size of its raw numbers. Near a bound, a change by 1 is always large.
-    /// </summary>
-    private void Rescale(double[] raw, ActionRange[] ranges)
+    /// <summary>Lets each component's scale follow the size of its raw numbers.</summary>
+    private void Rescale(Decision[] decisions)
     {
         for (int k = 0; k < units.Length; k++)
         {
-            double squares = 0;
-            for (int at = k; at < raw.Length; at += units.Length)
-            {
-                double size =
-                    ranges[at].IsFree ? raw[at]
-                    : ranges[at].IsBounded ? Math.Min(1, Math.Abs(raw[at]))
-                    : Math.Max(1, raw[at]);
-                squares += size * size;
-            }
-            double wanted = Math.Sqrt(squares * units.Length / raw.Length);
-            scales[k] = Math.Max(1e-6, Math.Clamp(wanted, 0.97 * scales[k], 1.5 * scales[k]));
+            double wanted = Math.Sqrt(decisions.Average(decision => Math.Pow(Size(decision.Ranges[k], decision.Raw[k]), 2)));
+            scales[k] = Math.Max(LeastScale, Math.Clamp(wanted, FastestShrinking * scales[k], FastestGrowth * scales[k]));
             if (scales[k] > Absurd)
             {
                 throw new DivergenceException(
@@ -224,5 +191,11 @@ internal sealed class ContinuousActor : Actor<Vec>
                 );
             }
         }
+
+        // Near a bound, a change by 1 is always large.
+        static double Size(ActionRange range, double raw) =>
+            range.IsFree ? raw
+            : range.IsBounded ? Math.Min(1, Math.Abs(raw))
+            : Math.Max(1, raw);
     }
 }

@@ -18,10 +18,13 @@ internal sealed class ConvergenceMonitor<TAction>(
     int seed
 )
 {
+    // Avoids dividing by zero where every value is 0.
+    private const double LeastSize = 1e-300;
+
     private int nextMark = FirstMark;
     private int lastMark;
 
-    // The relative change lies between the two, but for sampling error.
+    // The first decides a doubt, and the second the end of training. They differ by sampling error, or by rare large changes.
     private double leastChange;
     private double mostChange = double.PositiveInfinity;
     private double earlierMostChange = double.PositiveInfinity;
@@ -35,12 +38,12 @@ internal sealed class ConvergenceMonitor<TAction>(
 
             // Values are flat near the best policy, so they must agree more closely, and twice running.
             if (actor.IsFinite)
-                return Math.Max(mostChange, earlierMostChange) < experience.Tolerance / 5;
+                return Math.Max(mostChange, earlierMostChange) < experience.Tolerance / ValueSharpness;
             return mostChange < experience.Tolerance;
         }
     }
 
-    public string? Warning
+    public string? Doubt
     {
         get
         {
@@ -66,12 +69,12 @@ internal sealed class ConvergenceMonitor<TAction>(
                 actor.IsFinite && estimator is not null ? ChangeInValue(estimator) : ChangeInActions(experience.Selves(random));
             actor.Mark();
             lastMark = updates;
-            nextMark = (int)(Math.Max(nextMark, 0.9 * updates) * Math.Sqrt(2));
+            nextMark = (int)(Math.Max(nextMark, LateMark * updates) * MarkGrowth);
         }
         Episodes =
             estimator is null || updates < LeastUpdates / 2
                 ? 0
-                : (int)Math.Clamp(Share * experience.Steps / estimator.Horizon, 2, 20_000);
+                : (int)Math.Clamp(Share * experience.Steps / estimator.Horizon, 2, MostEpisodes);
     }
 
     public void Serialise(Archive archive)
@@ -95,29 +98,29 @@ internal sealed class ConvergenceMonitor<TAction>(
         experience.Steps += rollouts.Steps - before;
 
         double[] gaps = [.. rollouts.Values.Zip(earlier, (later, first) => later - first)];
-        double size = Math.Max(1e-300, Math.Max(Math.Abs(now.Value), rollouts.Spread));
-        double error = 2 * gaps.StandardDeviation() / Math.Sqrt(gaps.Length);
+        double size = Math.Max(LeastSize, Math.Max(Math.Abs(now.Value), rollouts.Spread));
+        double error = StandardErrors * gaps.StandardDeviation() / Math.Sqrt(gaps.Length);
 
         // A few episodes may agree by chance.
         return (
             (Math.Abs(gaps.Mean()) - error) / size,
-            gaps.Length < 10 ? double.PositiveInfinity : (Math.Abs(gaps.Mean()) + error) / size
+            gaps.Length < FewestEpisodes ? double.PositiveInfinity : (Math.Abs(gaps.Mean()) + error) / size
         );
     }
 
     private (double Least, double Most) ChangeInActions(Self<Vec>[] selves)
     {
-        double change = actor.Change(selves);
-        if (actor.IsFinite && change > 0)
-        {
-            // An advantage in one step, as a share of what a whole episode is worth.
-            double size = Math.Sqrt(
-                selves.Take(200).Average(self => Math.Pow(experience.Critic.Value([self], actor.Average), 2))
-            );
-            change *=
-                experience.EpisodeLength
-                / Math.Max(1e-300, Math.Max(size, Math.Abs(experience.Critic.Value(experience.Starts, actor.Average))));
-        }
+        var (typical, mean) = actor.Change(selves);
+        if (!actor.IsFinite || mean == 0)
+            return (typical, mean);
+
+        // An advantage in one step, as a share of what a whole episode is worth.
+        double ValueTo(params Self<Vec>[] some) => experience.Critic.Value(some, actor.Average);
+        double size = Math.Max(
+            selves.Take(ValuedSelves).Select(self => ValueTo(self)).RootMeanSquare(),
+            Math.Abs(ValueTo(experience.Starts))
+        );
+        double change = mean * experience.EpisodeLength / Math.Max(LeastSize, size);
         return (change, change);
     }
 }

@@ -21,6 +21,9 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         [],
     ];
 
+    /// <inheritdoc cref="SharedScores{TAction}.SeesExtremes"/>
+    public bool SeesExtremes { get; set; }
+
     public override SharedScores<TAction> Current => PolicyOf(regressions.Select(regression => regression.Current));
 
     public override SharedScores<TAction> Average => PolicyOf(regressions.Select(regression => regression.Average));
@@ -66,50 +69,29 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
 
     public override void Improve(Self<Vec>[] selves, TrialScorer<TAction> score, UpdateStep update)
     {
-        var trials = new List<Trial<TAction>>();
-        for (int i = 0; i < selves.Length; i++)
-        {
-            TAction[] offered = [.. offer(selves[i].Time, selves[i].State)];
-            if (offered.Length > TrialLimit)
-                update.Random.Shuffle(offered);
-            for (int k = 0; offered.Length > 1 && k < Math.Min(offered.Length, TrialLimit); k++)
-                trials.Add(new(i, offered[k]));
-        }
+        var trials = Trials(selves, update.Random);
         if (trials.Count == 0)
             return;
-
         double[] advantages = score(selves, trials);
-        for (int first = 0, end = 0; first < trials.Count; first = end)
-        {
-            while (end < trials.Count && trials[end].Self == trials[first].Self)
-                end++;
-            var own = advantages.AsSpan(first..end);
-            double mean = TensorPrimitives.Sum<double>(own) / own.Length;
-            foreach (ref double advantage in own)
-                advantage -= mean;
-        }
+        foreach (var own in RangesBySelf(trials))
+            Centre(advantages.AsSpan(own));
 
-        var scaling = new Scaling([0], [Math.Sqrt(advantages.Average(advantage => advantage * advantage))]);
+        var scaling = new Scaling([0], [advantages.RootMeanSquare()]);
         FocusOnCloseCalls(selves, trials, advantages);
-        foreach (var group in Enumerable.Range(0, trials.Count).GroupBy(trial => IdOf(trials[trial].Action)))
-        {
-            var rows = Rows.Of([.. group.Select(trial => selves[trials[trial].Self])]);
-            regressions[group.Key].Update(rows, [.. group.Select(trial => advantages[trial])], scaling, update);
-        }
+        foreach (var (regression, rows, targets) in ByAction(selves, trials, advantages))
+            regression.Update(rows, targets, scaling, update);
     }
 
     public override void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep update)
     {
-        var lessons =
-            from self in selves
-            let taught = teacher.Act(self.Time, self.State)
-            from action in offer(self.Time, self.State)
-            group (Self: self, Target: action.Equals(taught) ? 1.0 : -1) by IdOf(action);
-        foreach (var lesson in lessons)
-        {
-            var rows = Rows.Of([.. lesson.Select(sample => sample.Self)]);
-            regressions[lesson.Key].Replace(rows, [.. lesson.Select(sample => sample.Target)], new([0], [1]), update);
-        }
+        TAction[] taught = Array.ConvertAll(selves, self => teacher.Act(self.Time, self.State));
+        List<Trial<TAction>> all =
+        [
+            .. selves.SelectMany((self, i) => offer(self.Time, self.State).Select(action => new Trial<TAction>(i, action))),
+        ];
+        double[] signs = [.. all.Select(trial => trial.Action.Equals(taught[trial.Self]) ? 1.0 : -1)];
+        foreach (var (regression, rows, targets) in ByAction(selves, all, signs))
+            regression.Replace(rows, targets, new([0], [1]), update);
     }
 
     public override void Mark()
@@ -118,14 +100,15 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         marks[1] = regressions.ConvertAll(regression => regression.Average);
     }
 
-    public override double Change(Self<Vec>[] selves)
+    public override (double Typical, double Mean) Change(Self<Vec>[] selves)
     {
         var policy = Average;
         var scores = policy.Predict(selves);
         TAction[] now = policy.Act(selves);
         TAction[] before = Marked.Act(selves);
         double Score(TAction action, int self) => scores.GetValueOrDefault(action)?[self] ?? 0;
-        return Enumerable.Range(0, selves.Length).Average(self => Math.Abs(Score(now[self], self) - Score(before[self], self)));
+        double mean = selves.Select((_, self) => Math.Abs(Score(now[self], self) - Score(before[self], self))).Average();
+        return (mean, mean);
     }
 
     public override void Serialise(Archive archive)
@@ -142,10 +125,40 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         });
         foreach (var mark in marks)
             archive.List(mark, function => SharedFunction.Serialise(archive, function, prototype));
+        SeesExtremes = archive.Format > 2 && archive.Value(SeesExtremes);
     }
 
     public override TAction Serialise(Archive archive, TAction action) =>
         actions[archive.Value(archive.IsReading ? 0 : ids[action])];
+
+    private static IEnumerable<Range> RangesBySelf(List<Trial<TAction>> trials)
+    {
+        for (int first = 0, end = 1; first < trials.Count; end++)
+        {
+            if (end < trials.Count && trials[end].Self == trials[first].Self)
+                continue;
+            yield return first..end;
+            first = end;
+        }
+    }
+
+    private static void Centre(Span<double> scores) =>
+        TensorPrimitives.Subtract(scores, TensorPrimitives.Sum<double>(scores) / scores.Length, scores);
+
+    /// <summary>A self that has a choice tries all of its actions or, if they are many, a random few.</summary>
+    private List<Trial<TAction>> Trials(Self<Vec>[] selves, Random random)
+    {
+        var trials = new List<Trial<TAction>>();
+        foreach (var (i, self) in selves.Index())
+        {
+            TAction[] offered = [.. offer(self.Time, self.State)];
+            if (offered.Length > TrialLimit)
+                random.Shuffle(offered);
+            if (offered.Length > 1)
+                trials.AddRange(offered.Take(TrialLimit).Select(action => new Trial<TAction>(i, action)));
+        }
+        return trials;
+    }
 
     /// <summary>
     /// Only the order of the scores matters, so a self whose best action seems far ahead moves them less than one with a close
@@ -154,27 +167,37 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
     private void FocusOnCloseCalls(Self<Vec>[] selves, List<Trial<TAction>> trials, double[] advantages)
     {
         var scores = Current.Predict(selves);
-        if (trials.Any(trial => !scores.ContainsKey(trial.Action)))
+        if (trials.Exists(trial => !scores.ContainsKey(trial.Action)))
             return;
-        double[] best = [.. selves.Select(_ => double.NegativeInfinity)];
-        double[] second = [.. best];
-        foreach (var (self, action) in trials)
+        double[] predicted = [.. trials.Select(trial => scores[trial.Action][trial.Self])];
+        double[] gaps = [.. RangesBySelf(trials).SelectMany(own => GapsOf(predicted[own]))];
+        double close = CloseCall * gaps.Median();
+        for (int i = 0; i < trials.Count && close > 0; i++)
         {
-            second[self] = Math.Max(second[self], Math.Min(best[self], scores[action][self]));
-            best[self] = Math.Max(best[self], scores[action][self]);
+            double weight = LeastWeight + (1 - LeastWeight) / (1 + Math.Pow(gaps[i] / close, 2));
+            advantages[i] = double.Lerp(predicted[i], advantages[i], weight);
         }
-        double[] gaps =
-        [
-            .. trials.Select(trial => best[trial.Self] - Math.Min(second[trial.Self], scores[trial.Action][trial.Self])),
-        ];
-        double usual = gaps.Median() / 2;
-        for (int i = 0; i < trials.Count && usual > 0; i++)
+    }
+
+    /// <summary>How far each score is behind the best. For the best itself, it is its lead.</summary>
+    private static double[] GapsOf(double[] scores)
+    {
+        double[] sorted = [.. scores];
+        Array.Sort(sorted);
+        return Array.ConvertAll(scores, score => sorted[^1] - Math.Min(sorted[^2], score));
+    }
+
+    private IEnumerable<(SharedRegression Regression, Rows Rows, double[] Targets)> ByAction(
+        Self<Vec>[] selves,
+        List<Trial<TAction>> trials,
+        double[] targets
+    )
+    {
+        var policy = Current;
+        foreach (var own in Enumerable.Range(0, trials.Count).GroupBy(trial => IdOf(trials[trial].Action)))
         {
-            advantages[i] = double.Lerp(
-                scores[trials[i].Action][trials[i].Self],
-                advantages[i],
-                LeastWeight + (1 - LeastWeight) / (1 + Math.Pow(gaps[i] / usual, 2))
-            );
+            var rows = policy.RowsOf([.. own.Select(trial => selves[trials[trial].Self])]);
+            yield return (regressions[own.Key], rows, [.. own.Select(trial => targets[trial])]);
         }
     }
 
@@ -184,5 +207,8 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
         new(
             offer,
             actions.Zip(functions).Where(pair => pair.Second is not null).ToDictionary(pair => pair.First, pair => pair.Second!)
-        );
+        )
+        {
+            SeesExtremes = SeesExtremes,
+        };
 }

@@ -36,12 +36,12 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public double StartValue => starts.Length == 0 ? double.NaN : ValueTo(starts);
 
+    public string? Doubt => monitor.Doubt;
+
     public IEnumerable<string> Warnings
     {
         get
         {
-            if (monitor.Warning is { } unsettled)
-                yield return unsettled;
             if (undone >= MostUndone / 2)
                 yield return Messages.Undone(undone);
             foreach (string warning in experience.Warnings)
@@ -68,6 +68,12 @@ internal sealed class SharedLearner<TAction, TPolicy>(
             newerBackup = backup;
             undone++;
         }
+        catch (Exception failure) when (failure.IsRecoverable())
+        {
+            // The model may fail at a bound so seldom that no trial met it. Any other fault shows again without the jumps.
+            if (!actor.WithdrawJumps())
+                throw;
+        }
     }
 
     public TPolicy Snapshot() => publish(actor.Average);
@@ -82,6 +88,10 @@ internal sealed class SharedLearner<TAction, TPolicy>(
         monitor.Serialise(archive);
         backup = archive.Array(backup);
         newerBackup = archive.Array(newerBackup);
+
+        // Backups are read as the latest format.
+        if (archive.Format == 2)
+            (backup, newerBackup) = ([], []);
         List<Self<Vec>> selves = [.. starts];
         archive.List(selves, self => new(0, archive.Vector(self.State)));
         starts = [.. selves];

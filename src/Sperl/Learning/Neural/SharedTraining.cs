@@ -12,6 +12,12 @@ internal sealed class SharedTraining<TAction>(
 {
     public EpisodeSource<Vec, TAction> Source => source;
 
+    /// <summary>Whether trials are played out, and not only scored by a critic.</summary>
+    public bool CanBranch => simulator is not null;
+
+    /// <summary>The dimension of the first episode's start.</summary>
+    public int StateSize => source.Players[0].Begin(seed: 0, episode: 0).State.Length;
+
     /// <summary>Steps that were spent on setting up, which count against the budget.</summary>
     public long StepsBefore { get; set; }
 

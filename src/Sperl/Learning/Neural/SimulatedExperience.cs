@@ -34,7 +34,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         Critic = new(valuation, critic, actor: null);
 
         // A whole other action leads further from the policy's path than a nudge, and close calls turn on the critic's errors.
-        lookAhead = new(simulator.Horizon, firstDepth: actor.IsFinite || valuation.NeedsLargeSamples ? 16 : 4);
+        lookAhead = new(simulator.Horizon, mayBeShort: !actor.IsFinite && !valuation.NeedsLargeSamples);
         deviations = new(simulator, valuation, Critic, options.Seed);
     }
 
@@ -151,9 +151,9 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
             Repeats(iteration)
         );
         double[] scores = Score(round, trials);
-        if (lookAhead.IsChecking(iteration))
+        if (lookAhead.BeginsCheck(iteration))
         {
-            // The first two trials of some selves, played further on the same random numbers.
+            // The first two trials of some selves, played to another depth on the same random numbers.
             int[] firsts =
             [
                 .. Enumerable
@@ -161,7 +161,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
                     .Where(i => i == 0 || trials[i].Self != trials[i - 1].Self)
                     .Where((_, n) => (n + iteration) % Tuning.Depths.CheckInterval == 0),
             ];
-            double[] deeper = Score(
+            double[] again = Score(
                 round with
                 {
                     Depth = lookAhead.CheckDepth,
@@ -169,7 +169,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
                 [.. firsts.SelectMany(i => trials.GetRange(i, 2))]
             );
             foreach (var (n, i) in firsts.Index())
-                lookAhead.Add(selves[trials[i].Self].Time, scores[i] - scores[i + 1], deeper[2 * n] - deeper[2 * n + 1]);
+                lookAhead.Add(selves[trials[i].Self].Time, scores[i] - scores[i + 1], again[2 * n] - again[2 * n + 1]);
             lookAhead.Judge(iteration);
         }
         return scores;
@@ -185,7 +185,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     /// <summary>Batches begin small, while the way is long and plain, and grow as noise comes to matter.</summary>
     private int Lanes(int iteration)
     {
-        int steps = (int)Math.Min(LargestBatch, 512 + 12L * iteration);
+        int steps = (int)Math.Min(LargestBatch, FirstBatch + (long)BatchGrowth * iteration);
         int lanes = Math.Max(steps / simulator.Horizon, 2 * LanesPerTask);
         return Math.Min(lanes, options.ChosenBatchSize ?? int.MaxValue);
     }
@@ -201,7 +201,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     }
 
     /// <summary>What it takes to play each of a self's trials once.</summary>
-    private double StepsOfTrials => actor.MeanTrials * Math.Min(lookAhead.Depth, (simulator.Horizon + 1) / 2.0);
+    private double StepsOfTrials => actor.MeanTrials * Math.Min(lookAhead.Shallow, (simulator.Horizon + 1) / 2.0);
 
     private int SelfCount(long steps, int iteration)
     {
@@ -215,12 +215,16 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         int tasks =
             workers.UserThreads == 1 ? trials.Count / TrialsPerSerialTask + 1 : 2 * (trials.Count / (2 * TrialsPerTask) + 1);
         long[] steps = new long[tasks];
+
+        // If the model fails on a far trial, training goes on, and is charged all that the trials might have taken.
+        long most = (long)trials.Count * round.Repeats * Math.Min(round.Depth, simulator.Horizon);
+        Steps += most;
         workers.ForUserCode(steps.Length, task =>
         {
             var range = (int)((long)task * trials.Count / steps.Length)..(int)((task + 1L) * trials.Count / steps.Length);
             steps[task] = deviations.Score(round, CollectionsMarshal.AsSpan(trials)[range], scores.AsSpan(range));
         });
-        Steps += steps.Sum();
+        Steps += steps.Sum() - most;
         return scores;
     }
 }

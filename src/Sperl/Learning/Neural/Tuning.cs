@@ -80,6 +80,50 @@ internal static class Tuning
 
         // One self in this many also tries the action itself, for the curvature.
         public const int CurvatureInterval = 4;
+
+        // The actions' size changes by at most these factors in an update.
+        public const double FastestShrinking = 0.97;
+        public const double FastestGrowth = 1.5;
+        public const double LeastScale = 1e-6;
+
+        // A change is measured against the actions' size, or against these shares if they are larger.
+        public const double LeastShareOfRange = 1e-5;
+        public const double LeastShareOfUnit = 0.01;
+    }
+
+    /// <summary><see cref="FarActions"/> and <see cref="AnchorLearner"/>.</summary>
+    public static class Jumps
+    {
+        public static readonly RegressionStyle Style = new(StepSize: 0.005, Decay: 0.05, HasTrend: false);
+
+        public const int InnerAnchors = 8;
+
+        // Until this update of the actor, any anchor may beat it.
+        public const int FirstScreening = 20;
+
+        // One self in this many screens an anchor, and at most that many.
+        public const int SelvesPerScreened = 12;
+        public const int MostScreened = 64;
+
+        // This many open anchors learn in an update, and share the selves.
+        public const int GatesPerUpdate = 2;
+
+        // An anchor pays if this share of the selves choose it, and gain that many standard errors.
+        public const double LeastShare = 0.01;
+        public const double Significant = 3;
+
+        // This share of the selves' mean distance from an anchor is added to each.
+        public const double LeastDistance = 0.1;
+
+        // The weight that the evidence keeps at each new batch.
+        public const double Memory = 0.9;
+
+        // A gate that has not paid for this many of its updates is given up.
+        public const int Patience = 40;
+
+        // The size of a gate's logits, and the least curvature of the logistic loss, which bounds a step.
+        public const double LogitUnit = 4;
+        public const double LeastCurvature = 0.02;
     }
 
     /// <summary><see cref="Curvatures"/>.</summary>
@@ -101,6 +145,14 @@ internal static class Tuning
         public const int ActingPeriods = 20;
         public const double Smallest = 1e-12;
         public const double Largest = 1e15;
+
+        // The factor between sizes, and the one before any bend has shown.
+        public const double Stride = 10;
+        public const double LongStride = 1000;
+
+        // A bend below this share of the score is rounding error, and one of that many slopes means that the best action is 0.
+        public const double LeastBend = 1e-8;
+        public const double LargestRatio = 1e6;
     }
 
     /// <summary><see cref="FiniteActor{TAction}"/>.</summary>
@@ -113,12 +165,22 @@ internal static class Tuning
 
         // The weight of a self whose best action is far ahead, beside one with a close call.
         public const double LeastWeight = 0.01;
+
+        // A self has half the weight if the gap between its actions is this share of the median one.
+        public const double CloseCall = 0.5;
+
+        // From this many components on, the state's extremes are inputs. Of fewer, the network finds them by itself.
+        public const int FewestForExtremes = 3;
     }
 
     /// <summary><see cref="SimulatedExperience{TAction}"/>.</summary>
     public static class Simulations
     {
+        // The steps of a batch's episodes: at first, their growth in each iteration, and at most.
+        public const int FirstBatch = 128;
+        public const int BatchGrowth = 8;
         public const int LargestBatch = 4096;
+
         public const int UsualIterations = 1540;
         public const int FewestIterations = 280;
 
@@ -150,7 +212,13 @@ internal static class Tuning
     /// <summary><see cref="LookAhead"/>.</summary>
     public static class Depths
     {
+        // The least depths: for a nudge, and for other trials or while the critic is on trial.
+        public const int Short = 4;
+        public const int Long = 16;
         public const int Deepest = 64;
+
+        // A check is this many times as deep.
+        public const int CheckFactor = 4;
 
         // One self in this many is played deeper.
         public const int CheckInterval = 12;
@@ -161,6 +229,9 @@ internal static class Tuning
         // The critic's errors last for some iterations, so blocks of them are the samples.
         public const int BlockLength = 10;
         public const int Blocks = 8;
+
+        // Deviations are cut short after this many blocks in a row without a bias.
+        public const int BlocksBeforeTrust = 12;
 
         // Early, middle and late selves are judged apart.
         public const int Stages = 3;
@@ -197,6 +268,10 @@ internal static class Tuning
     /// <summary><see cref="ConvergenceMonitor{TAction}"/>.</summary>
     public static class Settling
     {
+        // The updates grow by √2 between marks, so the last but one lies at half of them. One that comes late counts from this
+        // share of its updates.
+        public static readonly double MarkGrowth = Math.Sqrt(2);
+        public const double LateMark = 0.9;
         public const int FirstMark = 25;
         public const int LeastUpdates = 190;
 
@@ -206,5 +281,14 @@ internal static class Tuning
 
         // Each of two policies is played for this share of the steps so far.
         public const double Share = 0.005;
+        public const int FewestEpisodes = 10;
+        public const int MostEpisodes = 20_000;
+        public const double StandardErrors = 2;
+
+        // Values must agree this many times as closely as actions.
+        public const double ValueSharpness = 5;
+
+        // Where no episodes can be played, the size of a value is the critic's for this many selves.
+        public const int ValuedSelves = 200;
     }
 }

@@ -62,6 +62,8 @@ internal sealed class PooledLearner<TState, TAction>(
 
     public double StartValue => final?.StartValue ?? plannedValue;
 
+    public string? Doubt => RecentImprovement(Final) is > WarningChange and var change ? Messages.StillImproving(change) : null;
+
     public IEnumerable<string> Warnings
     {
         get
@@ -72,11 +74,8 @@ internal sealed class PooledLearner<TState, TAction>(
                 .SelectMany(visit => visit.Actions.Select(action => (visit.State, action)))
                 .Distinct()
                 .LongCount(pair => !model.Histories.ContainsKey(pair));
-            double change = RecentImprovement(Final);
             if (untried > 0)
                 yield return Messages.Untried(untried);
-            else if (change > WarningChange)
-                yield return Messages.StillImproving(change);
 
             int last = Array.FindLastIndex(table.Visits, period => period.Count > 0);
             if (model.Paths().Any(step => step.Time > last))

@@ -28,10 +28,11 @@ internal abstract class Player<TState, TAction>(int horizon)
     }
 
     /// <summary>Gives a simulator the random numbers of an episode, for a self that starts in the middle of it.</summary>
-    public void Reseed(int seed, long episode)
+    public void Reseed(int seed, long episode, bool mirrored = false)
     {
         Episode = episode;
         Random.Restart(seed, episode);
+        Random.MakeAntithetic(mirrored, shifted: false);
     }
 
     /// <summary>Plays an episode up to a self's time, and says whether it then stands in that self's state.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
 
 namespace Sperl;
 
@@ -48,7 +49,9 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
         var periods = (rule as PeriodActors)?.Actors.Select(actor => actor is null ? null : StoredFunction.Of(actor));
         var shared = rule as SharedActor;
         var function = shared?.Function is { } fitted ? StoredSharedFunction.Of(fitted) : null;
-        PolicyFile.Save(path, Kind, new StoredActor(periods?.ToArray(), shared?.Units, function));
+        var jumps = shared?.Jumps is [_, ..] some ? Array.ConvertAll(some, StoredJump.Of) : null;
+        var stored = new StoredActor(periods?.ToArray(), shared?.Units, function, jumps);
+        PolicyFile.Save(path, Kind, stored, jumps is null ? PolicyFile.Format : StoredJump.Format);
     }
 
     /// <summary>The kind of policy and its horizon.</summary>
@@ -74,7 +77,10 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
             else
             {
                 double[] units = stored.Units ?? throw new ModelException("It holds no actor.");
-                rule = new SharedActor(source.Bounds!, units, stored.Shared?.Restore(own, source.Horizon, units.Length));
+                rule = new SharedActor(source.Bounds!, units, stored.Shared?.Restore(own, source.Horizon, units.Length))
+                {
+                    Jumps = Array.ConvertAll(stored.Jumps ?? [], jump => StoredJump.Restore(jump, source.Horizon, units.Length)),
+                };
             }
 
             // One decision shows whether the dimensions and the features fit.
@@ -84,5 +90,10 @@ public sealed class ActorPolicy : IPolicy<Vec, Vec>
         }
     }
 
-    internal sealed record StoredActor(StoredFunction?[]? Periods, double[]? Units, StoredSharedFunction? Shared);
+    internal sealed record StoredActor(
+        StoredFunction?[]? Periods,
+        double[]? Units,
+        StoredSharedFunction? Shared,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredJump[]? Jumps = null
+    );
 }

@@ -49,9 +49,10 @@ public sealed class GreedyPolicy<TAction> : IPolicy<Vec, TAction>
             periods?.Select(period => period.Select(OfPeriod).ToArray()).ToArray(),
             shared?.Select(OfShared).ToArray(),
             support is null ? null : StoredSupport.Of(support),
-            rules is null ? null : StoredRules.Of(rules)
+            rules is null ? null : StoredRules.Of(rules),
+            SeesExtremes: rule is SharedScores<TAction> { SeesExtremes: true }
         );
-        PolicyFile.Save(path, GreedyPolicy.Kind, stored, rules is null ? PolicyFile.Format : StoredRules.Format);
+        PolicyFile.Save(path, GreedyPolicy.Kind, stored, stored.Format());
     }
 
     /// <summary>The kind of policy and its horizon.</summary>
@@ -159,7 +160,10 @@ public static class GreedyPolicy
                         entry => StoredJson.Read<TAction>(entry.Action),
                         entry => entry.Score.Restore(own, horizon, outputs: 1)
                     )
-                );
+                )
+                {
+                    SeesExtremes = stored.SeesExtremes,
+                };
             }
             return Tried(new(rule, horizon, support, rules));
         }

@@ -12,6 +12,14 @@ internal sealed record SharedScores<TAction>(
     // Scores within this share of their spread are tied, as a network computes in single precision.
     private const double Tie = 1e-6;
 
+    /// <summary>
+    /// Whether the state's greatest and least components are inputs too. Choices often turn on the best or the worst of many like
+    /// things, which a small, smooth network can hardly pick out.
+    /// </summary>
+    public bool SeesExtremes { get; init; }
+
+    public Rows RowsOf(ReadOnlySpan<Self<Vec>> selves) => SeesExtremes ? Rows.Of(selves).WithExtremes() : Rows.Of(selves);
+
     public TAction[] Act(ReadOnlySpan<Self<Vec>> selves)
     {
         var scores = Predict(selves);
@@ -39,7 +47,7 @@ internal sealed record SharedScores<TAction>(
 
     public Dictionary<TAction, double[]> Predict(ReadOnlySpan<Self<Vec>> selves)
     {
-        var rows = Rows.Of(selves);
+        var rows = RowsOf(selves);
         return Scores.ToDictionary(pair => pair.Key, pair => pair.Value.Predict(rows));
     }
 

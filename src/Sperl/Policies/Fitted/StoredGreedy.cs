@@ -8,8 +8,16 @@ internal sealed record StoredGreedy(
     StoredPeriodScore[][]? Periods,
     StoredSharedScore[]? Shared,
     StoredSupport? Support,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredRules? Rules = null
-);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredRules? Rules = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool SeesExtremes = false
+)
+{
+    /// <summary>The first format that has rules and extremes.</summary>
+    private const int LaterFormat = 3;
+
+    /// <summary>The oldest format whose readers understand it.</summary>
+    public int Format() => Rules is not null || SeesExtremes ? LaterFormat : PolicyFile.Format;
+}
 
 internal sealed record StoredPeriodScore(JsonElement Action, StoredFunction Q);
 
@@ -33,9 +41,6 @@ internal sealed record StoredSupport(JsonElement[] Actions, int[] Taken, float[]
 /// <param name="NeedsActions">Whether it was learned with the user's allowed actions, which a file cannot hold.</param>
 internal sealed record StoredRules(int Inputs, JsonElement[] Actions, CautiousRule[] Periods, bool NeedsActions)
 {
-    /// <summary>The first format that has them.</summary>
-    public const int Format = 3;
-
     public static StoredRules Of<TAction>(CautiousRules<TAction> rules)
         where TAction : notnull =>
         new(rules.Inputs, Array.ConvertAll(rules.Actions, StoredJson.ToElement), rules.Periods, rules.Offer is not null);
