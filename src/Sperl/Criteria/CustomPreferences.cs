@@ -53,6 +53,13 @@ internal sealed class CustomPreferences<TState, TAction>(
         return values;
     }
 
+    public override Preferences<TState, TAction> WithStatistics(Func<ReadOnlySpan<double>, double[]> corrected) =>
+        nonlinear is null
+            ? this
+            : new CustomPreferences<TState, TAction>(reward, terminal, statistics, (self, means) =>
+                nonlinear(self, corrected(means))
+            );
+
     private static ModelException StatisticFault(int index, double value, TState state) =>
         new($"The criterion's statistic {index} returned {value} for the final state '{state}'.");
 

@@ -25,6 +25,9 @@ internal abstract class Preferences<TState, TAction>
     /// <summary>Whether rewards and payoffs enter the outlook. If not, only a personal R or F counts them.</summary>
     public virtual bool OutlookHoldsRewards => true;
 
+    /// <summary>Whether there is a G that takes the expectations of the user's own statistics.</summary>
+    public bool HasStatistics => IsNonlinear && !OutlookHoldsRewards;
+
     /// <summary>Whether the score depends only on the self and on the lottery of the undiscounted total.</summary>
     public virtual bool IsOfTotal => false;
 
@@ -101,6 +104,9 @@ internal abstract class Preferences<TState, TAction>
 
     /// <summary>One of those statistics.</summary>
     public virtual double Statistic(int index, TState state, double payoff) => Statistics(state, payoff)[index];
+
+    /// <summary>The same preferences, with the expected statistics passed through a function before G sees them.</summary>
+    public virtual Preferences<TState, TAction> WithStatistics(Func<ReadOnlySpan<double>, double[]> corrected) => this;
 
     /// <summary>Itself, unless a method that learns outlooks from samples cannot serve it.</summary>
     /// <param name="method">The method, as the subject of a sentence.</param>

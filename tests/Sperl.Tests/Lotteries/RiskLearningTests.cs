@@ -108,6 +108,28 @@ public sealed class RiskLearningTests : Sandbox
     }
 
     [Fact]
+    public void On_a_log_too_G_is_given_only_the_chances_of_a_lottery()
+    {
+        var simulator = new Casino(Horizon: 3, WinChance: 0.7, Criterion.MeanVariance(0)).Simulator;
+        var logger = Policy.Mixed(simulator, (_, _) => [("bet", 0.8), ("leave", 0.2)]);
+        var log = new EpisodeLog<Vec, string>(3, logger.Simulate(simulator, 1000));
+        List<double> sums = [];
+        var criterion = Criterion.Custom(
+            log,
+            statistics: [x => x[0] < 0 ? 1 : 0, x => x[0] == 0 ? 1 : 0, x => x[0] > 0 ? 1 : 0],
+            nonlinear: (_, chances) =>
+            {
+                sums.Add(chances[0] + chances[1] + chances[2]);
+                return Math.Sqrt(chances[2]) - Math.Sqrt(chances[0]);
+            }
+        );
+
+        FittedQLearning.Train(log, criterion);
+
+        sums.Should().NotBeEmpty().And.OnlyContain(sum => Math.Abs(sum - 1) < 1e-12);
+    }
+
+    [Fact]
     public void A_run_under_lambdas_resumes_exactly()
     {
         var bets = new RiskyBets(RiskMeasure.DeviationAsLambdas, Horizon: 20);

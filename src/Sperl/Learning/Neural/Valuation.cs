@@ -15,7 +15,7 @@ internal sealed class Valuation<TAction>
         var bound = criterion.Bind<Vec, TAction>(horizon);
         preferences = bound.NeedsLottery ? new QuantileOutlooks<TAction>(bound) : bound;
         NeedsLargeSamples = bound.NeedsLargeSamples;
-        Statistics = bound is { IsNonlinear: true, OutlookHoldsRewards: false } ? new() : null;
+        Statistics = bound.HasStatistics ? new() : null;
         Horizon = horizon;
         isByDelay = preferences is { DiscountWeights: not null, Geometric: null };
         width = isByDelay ? 0 : preferences.Width(horizon);

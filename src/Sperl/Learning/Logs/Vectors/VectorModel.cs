@@ -29,7 +29,8 @@ internal sealed class VectorModel<TAction> : ILogModel<GreedyPolicy<TAction>>
 
     public VectorModel(EpisodeLog<Vec, TAction> log, Criterion criterion, LearningOptions options)
     {
-        Preferences = criterion.Bind<Vec, TAction>(log.Horizon).RequireCritic("On a log, fitted Q-learning");
+        var preferences = criterion.Bind<Vec, TAction>(log.Horizon).RequireCritic("On a log, fitted Q-learning");
+        Preferences = SeenStatistics.Confine(preferences, log.Episodes);
         Patience = Math.Min(1, criterion.Geometric?.Delta ?? 1);
         Steps = new(log, options.Seed);
 

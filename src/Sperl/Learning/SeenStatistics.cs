@@ -17,6 +17,18 @@ internal sealed class SeenStatistics
     /// <summary>Null until an episode has ended.</summary>
     public StatisticBasis? Basis { get; private set; }
 
+    /// <summary>The same preferences, whose G sees only mixtures of the final states of these episodes.</summary>
+    public static Preferences<Vec, TAction> Confine<TAction>(
+        Preferences<Vec, TAction> preferences,
+        IEnumerable<Episode<Vec, TAction>> episodes
+    )
+    {
+        var seen = new SeenStatistics();
+        foreach (var batch in episodes.Where(episode => preferences.HasStatistics && !episode.IsTruncated).Chunk(FinalsPerBatch))
+            seen.Observe([.. batch.Select(episode => preferences.Statistics(episode.FinalState, episode.TerminalPayoff))]);
+        return seen.Basis is null ? preferences : preferences.WithStatistics(seen.Attainable);
+    }
+
     /// <summary>Takes the statistics of one batch's final states.</summary>
     public void Observe(List<double[]> finals)
     {
