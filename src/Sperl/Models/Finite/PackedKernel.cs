@@ -35,8 +35,14 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         next = new TIndex[sliceStart[^1]];
         chances = new double[sliceStart[^1]];
         states = table.Next.Max() + 1;
-        for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
-            Pack(row);
+        ForEachPlace(
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+            (place, outcome, isPadding) =>
+            {
+                next[place] = TIndex.CreateChecked(table.Next[outcome]);
+                chances[place] = isPadding ? 0 : table.Probability[outcome];
+            }
+        );
         if (table.OutcomeReward is { } rewards)
             outcomeRewards = new(() => PackRewards(rewards));
     }
@@ -123,33 +129,26 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         }
     }
 
+    /// <summary>Gives each packed place its outcome, and says whether it is padding, which repeats an outcome of its row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Pack(int row)
+    private void ForEachPlace(Action<int, int, bool> fill)
     {
-        var (first, length, likeliest) = OutcomesOf(row);
-
-        // Padding repeats an outcome with probability 0.
-        int slice = row / Lanes;
-        for (int k = 0; sliceStart[slice] + k * Lanes < sliceStart[slice + 1]; k++)
-        {
-            int at = sliceStart[slice] + k * Lanes + row % Lanes;
-            int outcome = first + (likeliest + k) % length;
-            next[at] = TIndex.CreateChecked(Table.Next[outcome]);
-            chances[at] = k < length ? Table.Probability[outcome] : 0;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] PackRewards(double[] rewards)
-    {
-        double[] packed = new double[chances.Length];
         for (int row = 0; row < (sliceStart.Length - 1) * Lanes; row++)
         {
             var (first, length, likeliest) = OutcomesOf(row);
             int slice = row / Lanes;
             for (int k = 0; sliceStart[slice] + k * Lanes < sliceStart[slice + 1]; k++)
-                packed[sliceStart[slice] + k * Lanes + row % Lanes] = rewards[first + (likeliest + k) % length];
+                fill(sliceStart[slice] + k * Lanes + row % Lanes, first + (likeliest + k) % length, k >= length);
         }
+    }
+
+    private double[] PackRewards(double[] rewards)
+    {
+        double[] packed = new double[chances.Length];
+        ForEachPlace(
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+            (place, outcome, _) => packed[place] = rewards[outcome]
+        );
         return packed;
     }
 

@@ -37,26 +37,16 @@ internal sealed class ComplementaryPivoting
     private readonly StationaryModel model;
     private readonly int from;
     private readonly int size;
-    private readonly double[] values;
-    private readonly LinearSystem prior;
+    private readonly HandicappedGame game;
+    private readonly PivotBasis basis;
     private readonly SearchClock clock;
-    private readonly int firstAction;
-    private readonly double[] handicaps;
 
     /// <summary>By state, the actions that it may take so far.</summary>
     private readonly List<int>[] admitted;
 
-    /// <summary>By state, the equation that holds.</summary>
-    private readonly Equation[] equations;
-
-    /// <summary>
-    /// By touched state, the change in (W, θ) that raises its equation by 1 and keeps the others: a column of the inverse matrix.
-    /// </summary>
-    private readonly Dictionary<int, double[]> columns = [];
-
     /// <summary>The change in (W, θ) along the segment at hand, which keeps every equation.</summary>
     private readonly double[] direction;
-    private double theta;
+
     private long pivotsLeft;
 
     /// <param name="model">The model.</param>
@@ -78,15 +68,12 @@ internal sealed class ComplementaryPivoting
     {
         this.model = model;
         this.from = from;
-        this.values = values;
-        this.prior = prior;
         this.clock = clock;
         pivotsLeft = pivots;
         size = actions.Length;
-        firstAction = model.ActionStart[from];
-        equations = [.. actions.Select((action, i) => new Equation(from + i, action, action))];
+        game = new(model, from, size, values);
+        basis = new(game, actions, prior);
         admitted = Array.ConvertAll(actions, action => new List<int> { action });
-        handicaps = new double[model.ActionStart[from + size] - firstAction];
         direction = new double[size + 1];
     }
 
@@ -95,8 +82,7 @@ internal sealed class ComplementaryPivoting
     {
         for (int state = from; state < from + size; state++)
             admitted[state - from] = [.. model.ActionsOf(state)];
-        start.ByAction.CopyTo(handicaps, 0);
-        theta = start.Theta;
+        game.StartAt(start);
         return Follow(sense: -1);
     }
 
@@ -113,7 +99,7 @@ internal sealed class ComplementaryPivoting
     /// </summary>
     public PathEnd Withdraw(int state, int action)
     {
-        var (_, low, high) = equations[state - from];
+        var (_, low, high) = basis[state];
         if (action == low || action == high)
             return FollowOne(state, action, handicap: 0);
         admitted[state - from].Remove(action);
@@ -126,10 +112,10 @@ internal sealed class ComplementaryPivoting
     public int BestOutsider(int state, double tolerance)
     {
         int best = -1;
-        double top = Q(state, equations[state - from].Low) + tolerance;
+        double top = game.Q(state, basis[state].Low) + tolerance;
         for (int action = model.ActionStart[state]; action < model.ActionStart[state + 1]; action++)
         {
-            double q = Q(state, action);
+            double q = game.Q(state, action);
             if (q > top && !admitted[state - from].Contains(action))
             {
                 best = action;
@@ -144,43 +130,38 @@ internal sealed class ComplementaryPivoting
     {
         for (int round = 0; round < PolishingRounds; round++)
         {
-            double[] residuals = Array.ConvertAll(equations, equation =>
-                columns.ContainsKey(equation.State) ? 0 : Residual(equation)
-            );
-            Move(1, [.. prior.Solve(residuals), 0]);
-            Correct();
+            basis.CorrectAll();
             if (Math.Abs(direction[size]) > NegligibleThetaRate)
-                Move(-theta / direction[size], direction);
+                game.Move(-game.Theta / direction[size], direction);
         }
     }
 
     /// <summary>A state's one or two actions, with their chances.</summary>
     public ChoiceProbability[] Mixture(int state)
     {
-        var (_, low, high) = equations[state - from];
-        double below = -model.Surplus(state, low, values);
-        double above = model.Surplus(state, high, values);
+        var (_, low, high) = basis[state];
+        double below = -game.Surplus(state, low);
+        double above = game.Surplus(state, high);
         double chance = low != high && below + above > 0 ? Math.Clamp(below / (below + above), 0, 1) : 0;
         ChoiceProbability[] mixture = [new(low, 1 - chance), new(high, chance)];
         return [.. mixture.Where(item => item.Chance > 0).OrderBy(item => item.Choice)];
     }
 
-    private double Gain(int state, int action) => Q(state, action) - Q(state, equations[state - from].Low);
+    private double Gain(int state, int action) => game.Q(state, action) - game.Q(state, basis[state].Low);
 
     private PathEnd FollowOne(int state, int action, double handicap)
     {
-        handicaps[action - firstAction] = 1;
-        theta = handicap;
+        game.HandicapOf(action) = 1;
+        game.Theta = handicap;
         PathEnd end = Follow(sense: handicap > 0 ? -1 : 1);
         if (end == PathEnd.OutOfPivots)
             return end;
 
         // The next path has another θ, so the columns must do without this one.
-        foreach (double[] column in columns.Values)
-            Spans.AddScaled(column, -column[size] / direction[size], direction, column);
+        basis.DropTheta(direction);
         Array.Clear(direction);
-        handicaps[action - firstAction] = 0;
-        theta = 0;
+        game.HandicapOf(action) = 0;
+        game.Theta = 0;
         if (end == PathEnd.Unbounded)
             admitted[state - from].Remove(action);
         return end;
@@ -190,42 +171,26 @@ internal sealed class ComplementaryPivoting
     private PathEnd Follow(int sense)
     {
         direction[size] = sense;
-        Project(direction);
-        double tiny = Rounding.OfOneSum * Spans.LargestMagnitude(values.AsSpan(from, size));
-        while (pivotsLeft-- > 0 && double.IsFinite(theta))
+        basis.Project(direction);
+        double tiny = Rounding.OfOneSum * game.LargestValue;
+        while (pivotsLeft-- > 0 && double.IsFinite(game.Theta))
         {
             model.Cancellation.ThrowIfCancellationRequested();
             clock.Tick();
             var (length, corner) = NextCorner();
             bool falls = direction[size] < 0;
-            double toEnd = falls ? theta / -direction[size] : double.PositiveInfinity;
+            double toEnd = falls ? game.Theta / -direction[size] : double.PositiveInfinity;
             if (double.IsInfinity(Math.Min(length, toEnd)))
                 return PathEnd.Unbounded;
-            Move(Math.Min(length, toEnd), direction);
-            if (toEnd <= length || (falls && theta <= tiny))
+            game.Move(Math.Min(length, toEnd), direction);
+            if (toEnd <= length || (falls && game.Theta <= tiny))
                 return PathEnd.Arrived;
             Turn(corner);
             if (pivotsLeft % PivotsBetweenCorrections == 0)
-                Correct();
+                basis.CorrectTouched();
         }
         return PathEnd.OutOfPivots;
     }
-
-    private double Q(int state, int action) =>
-        model.Rewards[action] + model.Beta * model.Future(state, action, values) - theta * handicaps[action - firstAction];
-
-    private double QChange(int action, double[] change) =>
-        model.Beta * model.FutureChange(action, change, from) - change[size] * handicaps[action - firstAction];
-
-    private double Residual(Equation equation) =>
-        equation.IsPure
-            ? model.Surplus(equation.State, equation.Low, values)
-            : Q(equation.State, equation.Low) - Q(equation.State, equation.High);
-
-    private double ResidualChange(Equation equation, double[] change) =>
-        equation.IsPure
-            ? model.FutureChange(equation.Low, change, from) - change[equation.State - from]
-            : QChange(equation.Low, change) - QChange(equation.High, change);
 
     /// <summary>
     /// How far the segment goes, until an action catches up with a state's best, or a state's mixture becomes pure.
@@ -233,22 +198,22 @@ internal sealed class ComplementaryPivoting
     private (double Length, Corner Corner) NextCorner()
     {
         (double Length, Corner Corner) nearest = (double.PositiveInfinity, default);
-        foreach (var (state, low, high) in equations)
+        foreach (var (state, low, high) in basis.Equations)
         {
             if (admitted[state - from].Count == 1)
                 continue;
-            double best = Q(state, low);
-            double bestChange = QChange(low, direction);
+            double best = game.Q(state, low);
+            double bestChange = game.QChange(low, direction);
             foreach (int action in admitted[state - from])
             {
-                double rate = action == low || action == high ? 0 : QChange(action, direction) - bestChange;
+                double rate = action == low || action == high ? 0 : game.QChange(action, direction) - bestChange;
                 if (rate > NegligibleRate)
-                    Consider(best - Q(state, action), rate, new(state, action));
+                    Consider(best - game.Q(state, action), rate, new(state, action));
             }
             if (low == high)
                 continue;
-            Consider(-model.Surplus(state, low, values), ResidualChange(new(state, low, low), direction), new(state, low));
-            Consider(model.Surplus(state, high, values), -ResidualChange(new(state, high, high), direction), new(state, high));
+            Consider(-game.Surplus(state, low), game.ResidualChange(new(state, low, low), direction), new(state, low));
+            Consider(game.Surplus(state, high), -game.ResidualChange(new(state, high, high), direction), new(state, high));
         }
         return nearest;
 
@@ -265,8 +230,8 @@ internal sealed class ComplementaryPivoting
     private void Turn(Corner corner)
     {
         var (state, action) = corner;
-        Equation old = equations[state - from];
-        bool isAbove = model.Surplus(state, action, values) > 0;
+        StateEquation old = basis[state];
+        bool isAbove = game.Surplus(state, action) > 0;
         var (next, sign) = action switch
         {
             _ when action == old.Low => (old with { High = action }, 1),
@@ -275,70 +240,9 @@ internal sealed class ComplementaryPivoting
             _ => (old with { Low = action }, old.IsPure ? 1 : -1),
         };
 
-        double[] released = columns.GetValueOrDefault(state) ?? NewColumn(state);
-        double[] column = new double[size + 1];
-        Spans.AddScaled(column, 1 / ResidualChange(next, direction), direction, column);
-        columns[state] = released;
-        foreach (double[] other in columns.Values)
-            Eliminate(other, next, column);
-        columns[state] = column;
-        equations[state - from] = next;
-
-        // Rounding errors would pile up in the direction, from which all later columns are made.
-        Project(released);
+        double[] released = basis.Replace(next, direction);
         Array.Clear(direction);
         Spans.AddScaled(direction, sign / Spans.LargestMagnitude(released), released, direction);
-    }
-
-    private double[] NewColumn(int state)
-    {
-        MemoryBudget.Reserve(
-            2.0 * sizeof(double) * size * columns.Count,
-            $"Mixing among {size:N0} states",
-            "Use fewer, or add small taste shocks."
-        );
-        double[] unit = new double[size];
-        unit[state - from] = -1;
-        double[] column = [.. prior.SolveExactly(unit), 0];
-        Project(column);
-        return column;
-    }
-
-    /// <summary>Makes a change keep the equations of the touched states.</summary>
-    private void Project(double[] change)
-    {
-        foreach (var (state, column) in columns)
-            Eliminate(change, equations[state - from], column);
-    }
-
-    /// <summary>Makes a change keep one equation, by means of that equation's column.</summary>
-    private void Eliminate(double[] change, Equation equation, double[] column)
-    {
-        double residual = ResidualChange(equation, change);
-        if (residual != 0)
-            Spans.AddScaled(change, -residual, column, change);
-    }
-
-    private void Move(double length, double[] change)
-    {
-        var own = values.AsSpan(from, size);
-        Spans.AddScaled(own, length, change.AsSpan(0, size), own);
-        theta += length * change[size];
-    }
-
-    /// <summary>Removes the rounding error that has crept into the equations.</summary>
-    private void Correct()
-    {
-        foreach (var (state, column) in columns)
-            Move(-Residual(equations[state - from]), column);
-    }
-
-    /// <summary>
-    /// A state plays one action, whose r + F is its value; or two tie in Q, and its value lies between their r + F.
-    /// </summary>
-    private readonly record struct Equation(int State, int Low, int High)
-    {
-        public bool IsPure => Low == High;
     }
 
     private readonly record struct Corner(int State, int Action);
