@@ -51,11 +51,20 @@ internal abstract class ModelCommand(CommonFlags flags) : ICommand
         );
     }
 
-    protected static Verdict Solve(Invocation call, ModelFile source, Beliefs beliefs)
+    protected static Verdict Solve(Invocation call, ModelFile source, Beliefs beliefs, bool asLimit = false)
     {
         ModelFile solved = beliefs == Beliefs.Precommitted ? source.ForCommitment(call.Cancellation) : source;
         var verdict = Judge(call, solved, $"Solving for the {beliefs} agent", $"for the {beliefs} agent, ", options =>
-            DecisionMaker.Solve(solved.Model, solved.Criterion, beliefs, options, call.Cancellation)
+            DecisionMaker.Solve(
+                solved.Model,
+                solved.Criterion,
+                beliefs,
+                options with
+                {
+                    LimitOfFiniteHorizons = asLimit,
+                },
+                call.Cancellation
+            )
         );
         return verdict with { HasExtendedStates = solved != source };
     }

@@ -12,6 +12,11 @@ internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
         Agent.Sophisticated
     );
 
+    private readonly Option<bool> longHorizon = Flag.Switch(
+        "--long-horizon",
+        "With an infinite horizon: the limit of long finite ones, in place of a stationary equilibrium"
+    );
+
     private enum Agent
     {
         Sophisticated,
@@ -28,6 +33,7 @@ internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
         base.Declare(command);
         command.Options.Add(agent);
         command.Options.Add(believedBeta);
+        command.Options.Add(longHorizon);
         limits.ForEach(command.Options.Add);
     }
 
@@ -55,7 +61,10 @@ internal sealed class SolveCommand(CommonFlags flags) : ModelCommand(flags)
             fields["believedBeta"] = believed;
         }
 
-        var verdict = Solve(call, source, beliefs);
+        if (call.Get(longHorizon) && !source.Model.IsInfinite)
+            call.Warn([$"{longHorizon.Name} has no effect under a finite horizon."]);
+
+        var verdict = Solve(call, source, beliefs, asLimit: call.Get(longHorizon));
         return new(
             ResultJson.Of(fields, verdict.Fields()),
             [new Paragraph(source.Description), .. verdict.Path(), .. verdict.Summary()],

@@ -30,6 +30,23 @@ public sealed class ChoiceModelTests : Sandbox
     }
 
     [Fact]
+    public void The_long_horizon_flag_gives_pure_rules_that_take_turns_and_a_warning()
+    {
+        var solved = Run("solve", Chore, "--long-horizon", "--json");
+
+        solved.Json["policy"]!
+            .AsArray()
+            .Select(rule => (string)rule!["pending"]!)
+            .Distinct()
+            .Should()
+            .BeEquivalentTo("do", "wait");
+        solved.Error.Should().Contain("have not settled");
+        Run("solve", Repository.PathOf("samples/models/procrastination.json"), "--long-horizon")
+            .Error.Should()
+            .Contain("no effect");
+    }
+
+    [Fact]
     public void A_stored_choice_model_and_its_result_of_chances_still_open_and_agree()
     {
         static string Stored(string name) => Repository.PathOf($"tests/Sperl.Tests/Fixtures/format-2/{name}");
