@@ -167,8 +167,20 @@ public sealed class PresentBiasTests
         var solution = BackwardPolicyIteration.Solve(model, Bias(0.6, 0.95));
 
         // Least-squares splines with 4 to 16 knots give 0.39633 to 0.39634.
-        (solution.Policy.Act(0, model.Start)[0] / Savers.Resources(1.5)).Should().BeApproximately(0.39633, 2e-4);
+        (solution.Policy.Act(0, model.Start)[0] / Savers.Resources(1.5)).Should().BeApproximately(0.39633, 2e-5);
         solution.Warnings.Should().BeEmpty();
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void Ripples_do_not_grow_on_two_kinds_of_capital_under_a_strong_bias()
+    {
+        var model = Savers.GrowthOnTwo(points: 24, horizon: 60);
+
+        var solution = BackwardPolicyIteration.Solve(model, Bias(0.5, 0.95));
+
+        // A least-squares spline with 8 knots gives 0.4176.
+        (solution.Policy.Act(0, model.Start)[0] / Savers.Resources(1.5)).Should().BeApproximately(0.4176, 5e-5);
     }
 
     [Fact]

@@ -8,46 +8,30 @@ namespace Sperl;
 /// </summary>
 internal sealed class PolicySmoothing
 {
-    private const int FewestNodes = 8;
-    private const int HighestDegree = 16;
-
     // How far, relative to an action, a smooth fit may lie from the selves' own choices.
     private const double LeastTolerance = 2e-4;
     private const double GreatestTolerance = 4e-3;
 
-    // A fit this close is exact for all purposes.
-    private const double CloseEnough = 1e-7;
-
-    // A higher degree must fit this many times better to be preferred.
-    private const double WorthADegree = 3;
-
     private readonly GridNode[] nodes;
     private readonly double tolerance;
-    private readonly List<Form> forms = [];
+    private readonly Data[] forms;
 
-    /// <summary>Prepares the forms in which policies tend to be simple.</summary>
     private PolicySmoothing(GridNode[] nodes, double[] x, double largestAmount, double tolerance)
     {
         this.nodes = nodes;
         this.tolerance = tolerance;
-        double[] Each(Func<GridNode, double> of) => [.. nodes.Select(of)];
-        double[] weights = Each(node => 1 / node.Scale(largestAmount));
-        double[] logs = x[0] > 0 ? Array.ConvertAll(x, Math.Log) : x;
-        double[] Times(Func<GridNode, double> of) => [.. nodes.Select((node, i) => weights[i] * of(node))];
-
-        // The share of the bounds, the amount itself, and its logarithm.
-        forms.Add(
-            new(logs, Each(node => (node.Amount - node.Low) / (node.High - node.Low)), Times(node => node.High - node.Low))
-        );
-        forms.Add(new(x, Each(node => node.Amount), weights));
-        if (x[0] > 0 && nodes.All(node => node.Amount * nodes[0].Amount > 0))
-            forms.Add(new(logs, Each(node => Math.Log(Math.Abs(node.Amount))), Times(node => node.Amount), IsLogarithm: true));
-        Weights = weights;
+        forms = Array.ConvertAll(PolicyForm.For(nodes, x[0]), form => new Data(
+            form,
+            form.Places(x),
+            Array.ConvertAll(nodes, node => form.ValueOf(node)),
+            Array.ConvertAll(nodes, node => form.Slope(node) / node.Scale(largestAmount))
+        ));
     }
 
-    private double[] Weights { get; }
-
-    /// <summary>Smooths the lines of one status in place: across them at the points that they share, and then along each.</summary>
+    /// <summary>
+    /// Smooths the lines of one status in place: all at once if that works, and otherwise across them at the points that they
+    /// share, and then along each.
+    /// </summary>
     /// <param name="run">The grid.</param>
     /// <param name="lines">The selves.</param>
     /// <param name="shared">The points that every line started from.</param>
@@ -63,7 +47,11 @@ internal sealed class PolicySmoothing
         double largest = smoothed.Max(line => GridNode.LargestAmount(line));
         GridNode[][] sections = lines.Length > 1 ? [.. Enumerable.Range(0, shared.Length).Select(Section)] : [];
         double tolerance = run.Looseness * Tolerance(sections, largest);
-        team.For(sections.Length, (_, point) =>
+        GridNode[][]? whole = run.Grid.Across is { } across
+            ? SurfaceSmoothing.Of(smoothed, sections, across.Points, largest, tolerance)
+            : null;
+        smoothed = whole ?? smoothed;
+        team.For(whole is null ? sections.Length : 0, (_, point) =>
         {
             SmoothPieces(sections[point], run.Grid.Across!.Points, largest, tolerance, alongLine: false);
             for (int line = 0; line < lines.Length; line++)
@@ -71,7 +59,8 @@ internal sealed class PolicySmoothing
         });
         team.Divide(lines.Length, (inner, line) =>
         {
-            SmoothPieces(smoothed[line], points[line], largest, tolerance, alongLine: true);
+            if (whole is null)
+                SmoothPieces(smoothed[line], points[line], largest, tolerance, alongLine: true);
             inner.For(points[line].Length, (worker, i) =>
             {
                 GridNode node = smoothed[line][i];
@@ -113,7 +102,7 @@ internal sealed class PolicySmoothing
         {
             while (to < nodes.Length && Continues(nodes[to - 1], nodes[to]))
                 to++;
-            if (to - from >= FewestNodes && nodes[from].Regime.IsFree)
+            if (to - from >= PolicyForm.FewestNodes && nodes[from].Regime.IsFree)
                 new PolicySmoothing(nodes[from..to], x[from..to], largestAmount, tolerance).Smoothed().CopyTo(nodes, from);
         }
     }
@@ -122,12 +111,16 @@ internal sealed class PolicySmoothing
     private GridNode[] Smoothed()
     {
         int count = nodes.Length;
-        for (int parts = 1; parts <= 8 && count / parts >= (parts == 1 ? FewestNodes : 2 * FewestNodes); parts *= 2)
+        for (
+            int parts = 1;
+            parts <= 8 && count / parts >= (parts == 1 ? PolicyForm.FewestNodes : 2 * PolicyForm.FewestNodes);
+            parts *= 2
+        )
         {
             var seeds = Enumerable
                 .Range(0, parts)
                 .Select(part => Simplest(forms, part * count / parts, (part + 1) * count / parts));
-            Fit seed = seeds.MinBy(fit => fit.Residual);
+            Fit seed = seeds.MinBy(fit => fit.Residual)!;
             if (seed.Residual <= tolerance)
                 return Adopt(Grow(seed));
         }
@@ -137,7 +130,7 @@ internal sealed class PolicySmoothing
     /// <summary>Moves each end outward, as far as the fit stays nearly as close.</summary>
     private Fit Grow(Fit fit)
     {
-        double limit = Math.Min(tolerance, 10 * Math.Max(fit.Residual, CloseEnough));
+        double limit = Math.Min(tolerance, 10 * Math.Max(fit.Residual, PolicyForm.CloseEnough));
         int precision = Math.Max(1, nodes.Length / 100);
         foreach (bool upward in (ReadOnlySpan<bool>)[true, false])
         {
@@ -145,8 +138,8 @@ internal sealed class PolicySmoothing
             for (int step = room; step > 0 && room >= precision; step = (room + 1) / 2)
             {
                 Fit wider = upward
-                    ? Simplest([fit.Form], fit.From, fit.To + step)
-                    : Simplest([fit.Form], fit.From - step, fit.To);
+                    ? Simplest([fit.Data], fit.From, fit.To + step)
+                    : Simplest([fit.Data], fit.From - step, fit.To);
                 if (wider.Residual <= limit)
                     fit = wider;
                 room = wider.Residual <= limit ? room - step : step - 1;
@@ -156,43 +149,36 @@ internal sealed class PolicySmoothing
     }
 
     /// <summary>The fit of lowest degree among those that are nearly as close as the closest.</summary>
-    private static Fit Simplest(List<Form> forms, int from, int to)
+    private static Fit Simplest(Data[] forms, int from, int to)
     {
-        var fits = new List<Fit>();
-        PolynomialFit[] polynomials = [.. forms.Select(form => form.Start(from, to))];
-        for (int degree = 0; degree <= Math.Min(HighestDegree, (to - from) / 3); degree++)
+        IEnumerable<Fit> Fits()
         {
-            for (int i = 0; i < forms.Count; i++)
+            PolynomialFit[] polynomials = Array.ConvertAll(forms, form => form.Start(from, to));
+            for (int degree = 0; degree <= PolicyForm.HighestDegreeOn(to - from); degree++)
             {
-                fits.Add(new(forms[i], from, to, degree, polynomials[i].RaiseDegree()));
-                if (fits[^1].Residual <= CloseEnough)
-                    return fits.First(fit => fit.Residual <= WorthADegree * CloseEnough);
+                for (int i = 0; i < forms.Length; i++)
+                    yield return new(forms[i], from, to, degree, polynomials[i].RaiseDegree());
             }
         }
-        double closest = fits.Min(fit => fit.Residual);
-        return fits.First(fit => fit.Residual <= WorthADegree * closest);
+        return PolicyForm.Simplest(Fits(), fit => fit.Residual);
     }
 
     private GridNode[] Adopt(Fit fit)
     {
-        PolynomialFit polynomial = fit.Form.Start(fit.From, fit.To);
+        var (form, _, values, weights) = fit.Data;
+        PolynomialFit polynomial = fit.Data.Start(fit.From, fit.To);
         for (int degree = 0; degree <= fit.Degree; degree++)
             polynomial.RaiseDegree();
         for (int i = fit.From; i < fit.To; i++)
-        {
-            GridNode node = nodes[i];
-            double excess = polynomial.Residuals[i - fit.From] / Weights[i];
-            double amount = fit.Form.IsLogarithm ? node.Amount * Math.Exp(-excess / node.Amount) : node.Amount - excess;
-            nodes[i] = node with { Amount = Math.Clamp(amount, node.Low, node.High) };
-        }
+            nodes[i] = form.With(nodes[i], values[i] - polynomial.Residuals[i - fit.From] / weights[i]);
         return nodes;
     }
 
-    /// <summary>A policy as y against x. The weights turn an error in y into a relative error in the amount.</summary>
-    private sealed record Form(double[] X, double[] Y, double[] Weights, bool IsLogarithm = false)
+    /// <summary>A policy in one form, as y against x. The weights turn an error in y into a relative error in the amount.</summary>
+    private sealed record Data(PolicyForm Form, double[] X, double[] Y, double[] Weights)
     {
         public PolynomialFit Start(int from, int to) => new(X.AsSpan(from..to), Y.AsSpan(from..to), Weights.AsSpan(from..to));
     }
 
-    private readonly record struct Fit(Form Form, int From, int To, int Degree, double Residual);
+    private sealed record Fit(Data Data, int From, int To, int Degree, double Residual);
 }
