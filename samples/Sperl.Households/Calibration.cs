@@ -23,9 +23,8 @@ internal static class Calibration
     ];
 
     /// <summary>The parameters that are not free keep the request's values.</summary>
-    public static MomentFit Fit(SavingsMoment[] observed, FreeParameter[] free, Request request)
+    public static MomentFit Fit(GridModel<int, NoOption> model, SavingsMoment[] observed, FreeParameter[] free, Request request)
     {
-        var model = Stocks.Model();
         IEnumerable<double> Moments(IReadOnlyDictionary<string, double> values)
         {
             var solution = BackwardPolicyIteration.Solve(model, CriterionAt(values, request));

@@ -98,6 +98,7 @@ internal static class Program
         var calibrate = new Command("calibrate", "Fit the stocks model to mean savings by year") { Moments, Free, Json };
         calibrate.SetAction(given =>
             CalibrationReport.Write(
+                Stocks.Model(),
                 given.GetValue(Moments),
                 given.GetValue(Free)!,
                 Read(given, Stocks.Delta, !given.GetValue(Json)),

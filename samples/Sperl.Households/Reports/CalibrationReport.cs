@@ -6,13 +6,12 @@ namespace Sperl.Households;
 /// <summary>Prints a calibration, and draws the fitted savings against the observed ones.</summary>
 internal static class CalibrationReport
 {
-    public static void Write(string? path, string free, Request request, bool asJson)
+    public static void Write(GridModel<int, NoOption> model, string? path, string free, Request request, bool asJson)
     {
         if (request.BelievedBeta != request.Beta)
             request.Error.WriteLine("warning: --believed-beta has no effect, as the selves are taken to be sophisticated.");
-        var model = Stocks.Model();
         SavingsMoment[] observed = path is null ? Calibration.MadeUp : MomentTable.Read(path, model.Horizon);
-        MomentFit fit = Calibration.Fit(observed, Named(free), request);
+        MomentFit fit = Calibration.Fit(model, observed, Named(free), request);
 
         var estimates = fit.Estimates.ToDictionary(pair => pair.Key, pair => pair.Value.Value);
         var solution = BackwardPolicyIteration.Solve(model, Calibration.CriterionAt(estimates, request));
