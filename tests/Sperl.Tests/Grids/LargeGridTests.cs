@@ -17,8 +17,7 @@ public sealed class LargeGridTests : Sandbox
         var solution = DecisionMaker.Solve(MarkovIncome.Model(states: 5), Bias(beta), Beliefs.Naive);
 
         double[] errors = EndogenousGrid.Errors(solution.Policy, EndogenousGrid.Consumption(beta, 2000, states: 5), 5, 2000);
-        errors[^10].Should().BeLessThan(2e-4);
-        errors[^1].Should().BeLessThan(1e-3);
+        errors[^1].Should().BeLessThan(2e-4);
         solution.Warnings.Should().BeEmpty();
     }
 
@@ -38,6 +37,41 @@ public sealed class LargeGridTests : Sandbox
     }
 
     [Theory]
+    [InlineData(1, 12, 0.2)]
+    [InlineData(30, 1, 0.1)]
+    public void A_second_peak_that_only_a_few_selves_have_is_found_wherever_they_stand(int horizon, int selves, double share)
+    {
+        // A prize makes this share of all amounts the best for these selves. For their neighbours, Q shows no trace of it.
+        for (int first = 100; first < 132; first += horizon == 1 ? 1 : 16)
+        {
+            double[] places = [.. Enumerable.Range(first, selves).Select(point => point / 300.0)];
+            double Reward(double x, double u) =>
+                x > places[0] - 0.001 && x < places[^1] + 0.001 && Math.Abs(u - 3) < 2 * share
+                    ? 1 - Math.Pow(u - 3, 2)
+                    : -Math.Pow(u - 1 - x, 2);
+            var model = new ContinuousModel(
+                horizon,
+                0.1,
+                Grid.Uniform(0, 1, 301),
+                Shock.None,
+                (_, _) => (0, 4),
+                (_, x, u, _) => (0.1, Math.Log(1 + x[0]) + Reward(x[0], u))
+            );
+
+            var policy = BackwardPolicyIteration.Solve(model, Sum, Sparse).Policy;
+
+            foreach (double x in places.Append(places[0] - 0.01))
+            {
+                double best = Enumerable.Range(0, 4001).Select(step => step / 1000.0).MaxBy(u => Reward(x, u));
+                Enumerable
+                    .Range(0, horizon)
+                    .Should()
+                    .AllSatisfy(time => policy.Act(time, x)[0].Should().BeApproximately(best, 1e-3));
+            }
+        }
+    }
+
+    [Theory]
     [InlineData(101)]
     [InlineData(102)]
     [InlineData(103)]
@@ -53,14 +87,14 @@ public sealed class LargeGridTests : Sandbox
     }
 
     [Fact]
-    public void A_smooth_self_of_a_large_model_takes_fewer_than_five_values_of_its_reward()
+    public void A_smooth_self_of_a_large_model_takes_fewer_than_six_values_of_its_reward()
     {
         int calls = 0;
         var model = OnePeriod((x, u) => Math.Log(u) - u / (1 + x) + 0 * calls++);
 
         var policy = BackwardPolicyIteration.Solve(model, Sum, Sparse with { MaxThreads = 1 }).Policy;
 
-        calls.Should().BeLessThan(5 * 301);
+        calls.Should().BeLessThan(6 * 301);
         policy.Act(0, 0.4321)[0].Should().BeApproximately(1.4321, 1e-6);
     }
 
@@ -139,6 +173,23 @@ public sealed class LargeGridTests : Sandbox
         // Lattices of 12,000 and of 24,000 amounts of cash agree on these.
         policy.Act(0, new(Retirement.Career.Retired, 8.0)).Amount.Should().BeApproximately(0.993, 0.003);
         policy.Act(0, new(Retirement.Career.Retired, 12.0)).Amount.Should().BeApproximately(1.682, 0.003);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void A_mildly_biased_worker_acts_as_brute_force_does_as_far_as_that_settles_and_is_warned_beyond()
+    {
+        var criterion = Criterion.Discounted(Discount.QuasiHyperbolic(0.7, 0.97));
+        var model = Retirement.Model().WithStarts([(new(Retirement.Career.Working, 14.0), 1)]);
+
+        var solution = BackwardPolicyIteration.Solve(model, criterion);
+
+        // Lattices with steps of 0.0005 and 0.0002 agree on these. At a cash of 14 they give 1.76 and 1.18.
+        new[] { 8.0, 10, 11 }
+            .Select(cash => solution.Policy.Act(0, new(Retirement.Career.Working, cash)).Amount)
+            .Should()
+            .Equal([1.901, 1.449, 1.687], (a, b) => Math.Abs(a - b) < 0.005);
+        solution.Warnings[0].Should().Contain("Single actions cannot be trusted.");
     }
 
     private static Criterion Bias(double beta) => Criterion.Discounted(Discount.QuasiHyperbolic(beta, 0.96));

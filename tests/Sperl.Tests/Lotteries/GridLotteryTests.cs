@@ -30,6 +30,19 @@ public sealed class GridLotteryTests
 
     [Fact]
     [Trait("Category", "Slow")]
+    public void The_estimate_covers_the_error_of_bets_that_compound()
+    {
+        var bets = new NormalBets(Horizon: 5, Wealth: 1, Points: 16);
+
+        var solution = BackwardPolicyIteration.Solve(bets.Model, Criterion.MeanCvar(0.4, 0.2));
+
+        bets.ErrorOf(solution.Policy, NormalBets.DeviationsOf(0.4, 0.2))
+            .Should()
+            .BeLessThan(Math.Min(1e-3, solution.ErrorEstimate));
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
     public void A_skewed_lottery_on_a_grid_gives_the_actions_that_its_moments_give()
     {
         var model = new ContinuousModel(

@@ -3,7 +3,7 @@ namespace Sperl;
 /// <summary>A <see cref="ContinuousModel"/> for the solver: one status, one option, and a step in one piece.</summary>
 internal sealed class ContinuousDynamics : GridDynamics<Vec, Vec>
 {
-    private readonly (GridBranch, double)[][] options;
+    private readonly (GridBranch Branch, double Probability)[][] options;
     private readonly Func<int, Vec, (double Low, double High)> bounds;
     private readonly Func<int, Vec, double, Vec, (Vec Next, double Reward)> step;
     private readonly Func<Vec, double>? terminal;
@@ -30,6 +30,12 @@ internal sealed class ContinuousDynamics : GridDynamics<Vec, Vec>
     }
 
     public override int Statuses => 1;
+
+    public ContinuousDynamics WithHorizon(int horizon)
+    {
+        var starts = Starts.Select(start => (start.Value.Position, start.Probability));
+        return new(CutTo(horizon), starts, Grid, options[0][0].Branch.Shock, bounds, step, terminal);
+    }
 
     public override (Vec Next, double Reward) Step(int time, in GridSite site, GridChoice choice, int nextStatus, Vec shock) =>
         step(time, site.Position, choice.Amount, shock);

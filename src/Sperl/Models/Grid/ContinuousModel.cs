@@ -53,16 +53,25 @@ public sealed class ContinuousModel : IContinuousSimulator
         ArgumentNullException.ThrowIfNull(bounds);
         ArgumentNullException.ThrowIfNull(step);
         Dynamics = new ContinuousDynamics(horizon, starts, grid, shock, bounds, step, terminal);
-        Start = Dynamics.Starts.MaxBy(start => start.Probability).Value.Position;
     }
+
+    private ContinuousModel(ContinuousDynamics dynamics) => Dynamics = dynamics;
 
     /// <inheritdoc/>
     public int Horizon => Dynamics.GivenHorizon;
 
     /// <summary>The state at time 0, or the likeliest of them.</summary>
-    public Vec Start { get; }
+    public Vec Start => Dynamics.Starts.MaxBy(start => start.Probability).Value.Position;
 
-    internal GridDynamics<Vec, Vec> Dynamics { get; }
+    int ISimulator<Vec, Vec>.Horizon => Dynamics.FiniteHorizon;
+
+    internal ContinuousDynamics Dynamics { get; }
+
+    /// <summary>
+    /// The first periods of a model that never ends, in which its policies can be simulated and profiled. The lambdas then get the
+    /// true time.
+    /// </summary>
+    public ContinuousModel WithHorizon(int horizon) => new(Dynamics.WithHorizon(horizon));
 
     /// <inheritdoc/>
     public double Terminal(Vec state) => Dynamics.Payoff(Dynamics.Horizon, new(0, state), dies: false);

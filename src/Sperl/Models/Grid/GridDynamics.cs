@@ -28,6 +28,12 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     /// <summary>How many periods a simulated path has, and about how many a sweep has.</summary>
     public int WalkedPeriods => IsInfinite ? PeriodsForEver : Horizon;
 
+    /// <summary>The horizon, for work that needs a last period.</summary>
+    public int FiniteHorizon =>
+        IsInfinite
+            ? throw new SperlException("This needs a finite horizon. model.WithHorizon(periods) gives the model's first periods.")
+            : Horizon;
+
     /// <summary>The horizon in words.</summary>
     public string Length => IsInfinite ? "an infinite horizon" : $"{Horizon} periods";
 
@@ -57,6 +63,12 @@ internal abstract class GridDynamics(int horizon, Grid grid)
 
     /// <summary>The period whose rules hold at a time.</summary>
     public int PeriodOf(int time) => IsInfinite ? Math.Min(time, 1) : time;
+
+    /// <summary>A horizon to which this one is cut short.</summary>
+    public int CutTo(int periods) =>
+        IsInfinite
+            ? Require.Horizon(periods)
+            : throw new SperlException($"Only an infinite horizon can be cut short. This model was built for {Horizon} periods.");
 
     /// <summary>The branches of an action, whose second amount may change their chances.</summary>
     public virtual (GridBranch Value, double Probability)[] Branches(int time, int status, GridChoice choice) =>

@@ -100,6 +100,8 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
     /// <summary>Every status, in the order given.</summary>
     public IReadOnlyList<TStatus> Statuses => Array.AsReadOnly(Dynamics.StatusValues);
 
+    int ISimulator<GridState<TStatus>, GridAction<TOption>>.Horizon => Dynamics.FiniteHorizon;
+
     internal StatusDynamics<TStatus, TOption> Dynamics { get; }
 
     /// <summary>The same model with a random first state.</summary>
@@ -108,6 +110,12 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
         ArgumentNullException.ThrowIfNull(starts);
         return new(new(Horizon, Dynamics.StatusValues, starts, Dynamics.Grid, Dynamics.Lambdas));
     }
+
+    /// <summary>
+    /// The first periods of a model that never ends, in which its policies can be simulated and profiled. The lambdas then get the
+    /// true time.
+    /// </summary>
+    public GridModel<TStatus, TOption> WithHorizon(int horizon) => With(Dynamics.Lambdas, Dynamics.CutTo(horizon));
 
     /// <summary>
     /// The same model, in which each outcome weighs all later rewards and payoffs by a factor. That lets permanent income be
@@ -176,10 +184,10 @@ public sealed class GridModel<TStatus, TOption> : ISimulator<GridState<TStatus>,
         );
     }
 
-    private GridModel<TStatus, TOption> With(GridLambdas<TStatus, TOption> lambdas)
+    private GridModel<TStatus, TOption> With(GridLambdas<TStatus, TOption> lambdas, int? horizon = null)
     {
         var starts = Dynamics.Starts.Select(start => (Dynamics.StateOf(start.Value), start.Probability));
-        return new(new(Horizon, Dynamics.StatusValues, starts, Dynamics.Grid, lambdas));
+        return new(new(horizon ?? Horizon, Dynamics.StatusValues, starts, Dynamics.Grid, lambdas));
     }
 
     private double PayoffOf(int time, GridState<TStatus> state) =>

@@ -15,6 +15,11 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
             .Lambdas
             .Choice!;
 
+        // A copy of these with one member replaced reaches the lambda sooner than a new one, whose small fields are written one
+        // by one and then read back together.
+        private readonly GridState<TStatus> anyState = new(status, default);
+        private readonly GridAction<TOption> anyAction = new(option, 0);
+
         public override PostDecision Choose(in Vec position, double amount)
         {
             var (after, reward) = Checked(position, amount);
@@ -24,7 +29,7 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public (Vec After, double Reward) Checked(in Vec position, double amount)
         {
-            var (after, reward) = choice(time, new(status, position), new(option, amount));
+            var (after, reward) = choice(time, anyState with { Position = position }, anyAction with { Amount = amount });
             bool isSound =
                 double.IsFinite(reward)
                 && after.Length is 1 or 2

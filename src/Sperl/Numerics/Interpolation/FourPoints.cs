@@ -36,26 +36,9 @@ internal readonly struct FourPoints
         return new(a, b, c, atA, first, lower, (upper - lower) * ad);
     }
 
-    /// <summary>
-    /// How far the parabolas through the first and the last three values differ in the middle of a cell of width 1, and the size
-    /// of the slope. That is the middle secant, unless both the others are steeper.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Gap, double Slope) CompareParabolas(double atA, double atB, double atC, double atD)
-    {
-        double first = (atB - atA) * ab;
-        double second = (atC - atB) * bc;
-        double third = (atD - atC) * cd;
-        double gap = (third - second) * bd - (second - first) * ac;
-        return (Math.Abs(gap) / 4, double.MaxNative(Math.Abs(second), double.MinNative(Math.Abs(first), Math.Abs(third))));
-    }
-
     /// <summary>A cubic in Newton's form.</summary>
     internal readonly struct Cubic(double a, double b, double c, double value, double first, double second, double third)
     {
-        /// <summary>The coefficient of x³.</summary>
-        public double Leading => third;
-
         public double At(double x) => value + (x - a) * (first + (x - b) * (second + (x - c) * third));
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Sperl;
@@ -14,6 +15,9 @@ internal sealed record PowerTransform(double Reference, double Slope, double Pow
     // Below this, six terms of the series of (e^y − 1) / y are exact to rounding.
     private const double SeriesLimit = 0.01;
 
+    // From this power on, z^p − 1 loses at most one digit against log z.
+    private const double LeastVectorPower = 0.1;
+
     // A power up to this is that of a logarithm, but for rounding.
     private const double LogarithmPower = 1e-6;
 
@@ -22,6 +26,9 @@ internal sealed record PowerTransform(double Reference, double Slope, double Pow
 
     /// <summary>Below this y the power law is not trusted, and its tangent takes over.</summary>
     public double Floor { get; init; }
+
+    /// <summary>Whether inverting takes a logarithm and an exponential, and loses no digits without the series.</summary>
+    public bool InvertsInVectors => Math.Abs(Power) > LeastVectorPower && Power is not (-1 or -2 or -3 or -4);
 
     /// <summary>(z^p − 1) / p, from log z.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,6 +65,21 @@ internal sealed record PowerTransform(double Reference, double Slope, double Pow
         : Power == -1 ? Reference + Slope * (1 - 1 / straight)
         : Power is -2 or -3 or -4 ? Reference + Slope * (WholePower(straight) - 1) / Power
         : Reference + Slope * BoxCox(Power, Math.Log(straight));
+
+    /// <summary>Inverts in place, if <see cref="InvertsInVectors"/>.</summary>
+    public void InvertEach(Span<double> values)
+    {
+        for (; values.Length >= Vector<double>.Count; values = values[Vector<double>.Count..])
+        {
+            var straight = Vector.Create<double>(values);
+            if (!Vector.GreaterThanOrEqualAll(straight, Vector.Create(Floor)))
+                break;
+            Vector<double> rise = Vector.Exp(Power * Vector.Log(straight)) - Vector<double>.One;
+            (Vector.Create(Reference) + Slope / Power * rise).CopyTo(values);
+        }
+        foreach (ref double value in values)
+            value = Invert(value);
+    }
 
     /// <summary>The derivative of <see cref="Invert"/>.</summary>
     public double SlopeAt(double straight) => Slope * Math.Pow(straight, Power - 1);

@@ -70,6 +70,26 @@ internal sealed class Spline
         return transform is null ? value : transform.Invert(value);
     }
 
+    /// <summary>Replaces each x by the value there. Under a transform, that is several times faster than one by one.</summary>
+    public void AtEach(Span<double> places)
+    {
+        if (transform is not { InvertsInVectors: true })
+        {
+            foreach (ref double x in places)
+                x = At(x);
+            return;
+        }
+        foreach (ref double x in places)
+        {
+            int cell = axis.Cell(x);
+            x =
+                x < axis.First ? (below ??= Extrapolate(isAbove: false)).Polynomial.At(x - axis.First)
+                : x > axis.Last ? (above ??= Extrapolate(isAbove: true)).Polynomial.At(x - axis.Last)
+                : cubics![cell].At(x - axis.Points[cell]);
+        }
+        transform.InvertEach(places);
+    }
+
     private static Cubic[] Hermite(double[] x, double[] values)
     {
         using var slopes = new Borrowed(x.Length);

@@ -7,6 +7,9 @@ namespace Sperl;
 /// </summary>
 internal sealed class Surface
 {
+    // So many outcomes are looked up at a time, on the stack.
+    private const int Batch = 128;
+
     private readonly Axis? across;
     private readonly bool isLinear;
     private readonly PowerTransform?[] transforms = [];
@@ -59,20 +62,9 @@ internal sealed class Surface
     /// <summary>Σ chance × value.</summary>
     public double Mean(int column, ReadOnlySpan<GridOutcome> outcomes)
     {
-        double sum = 0;
         if (across is null)
-        {
-            Curve line = Lines[0];
-            // Neighbouring outcomes mostly lie on one piece, which is then looked up once.
-            (double From, double To, Spline? Spline) piece = (double.NaN, double.NaN, null);
-            foreach (ref readonly var outcome in outcomes)
-            {
-                if (!(outcome.X >= piece.From && outcome.X < piece.To))
-                    piece = line.PieceAround(column, outcome.X);
-                sum += outcome.Chance * (piece.Spline?.At(outcome.X) ?? double.NegativeInfinity);
-            }
-            return sum;
-        }
+            return MeanAlong(column, outcomes);
+        double sum = 0;
         foreach (ref readonly var outcome in outcomes)
             sum += outcome.Chance * Between(column, outcome.X, outcome.Y);
         return sum;
@@ -96,6 +88,33 @@ internal sealed class Surface
             return v[cell] + secants[cell] * (at - y[cell]);
         double third = isInside ? (upperCurvature - lowerCurvature) / (y[3] - y[0]) : 0;
         return v[0] + (at - y[0]) * (secants[0] + (at - y[1]) * (lowerCurvature + (at - y[2]) * third));
+    }
+
+    /// <summary>Neighbouring outcomes mostly lie on one piece, and are then looked up together.</summary>
+    [SkipLocalsInit]
+    private double MeanAlong(int column, ReadOnlySpan<GridOutcome> outcomes)
+    {
+        Span<double> values = stackalloc double[Batch];
+        double sum = 0;
+        while (!outcomes.IsEmpty)
+        {
+            var (from, to, spline) = Lines[0].PieceAround(column, values[0] = outcomes[0].X);
+            int count = 1;
+            for (
+                int most = Math.Min(Batch, outcomes.Length);
+                count < most && outcomes[count].X >= from && outcomes[count].X < to;
+                count++
+            )
+                values[count] = outcomes[count].X;
+            if (spline is null)
+                values[..count].Fill(double.NegativeInfinity);
+            else
+                spline.AtEach(values[..count]);
+            for (int i = 0; i < count; i++)
+                sum += outcomes[i].Chance * values[i];
+            outcomes = outcomes[count..];
+        }
+        return sum;
     }
 
     private int FirstLine(int cell) => isLinear ? cell : Math.Clamp(cell - 1, 0, Lines.Length - 4);

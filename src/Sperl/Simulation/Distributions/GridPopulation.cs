@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>A share of the population, at one site.</summary>
@@ -14,6 +12,9 @@ internal sealed class GridPopulation<TState, TAction>
 {
     private const int MostOutcomes = 2500;
 
+    // A smaller share is lost in the rounding of the total.
+    private const double LeastShare = 1e-15;
+
     // A cohort above this share is spread over a fine rule, or its nodes would show in the distribution.
     private const double LargeShare = 0.02;
 
@@ -24,6 +25,7 @@ internal sealed class GridPopulation<TState, TAction>
     private readonly GridDynamics<TState, TAction> model;
     private readonly IPolicy<TState, TAction> policy;
     private readonly Axis[] axes;
+    private readonly PopulationCells arrivals;
 
     public GridPopulation(GridDynamics<TState, TAction> model, IPolicy<TState, TAction> policy)
     {
@@ -37,6 +39,7 @@ internal sealed class GridPopulation<TState, TAction>
                 axis = axis.Refined();
             return axis;
         });
+        arrivals = new(axes);
     }
 
     public IReadOnlyList<IReadOnlyDictionary<TState, double>> Distribution(CancellationToken cancellation) =>
@@ -121,17 +124,6 @@ internal sealed class GridPopulation<TState, TAction>
             .AggregateBy(cohort => cohort.Site, 0.0, (sum, cohort) => sum + cohort.Share)
             .ToDictionary(pair => model.StateOf(pair.Key), pair => pair.Value);
 
-    /// <summary>The number of a value's cell. Beyond the axis, cells widen with the distance.</summary>
-    private static int CellOf(Axis axis, double x)
-    {
-        double[] points = axis.Points;
-        if (x < axis.First)
-            return -1 - (int)(50 * Math.Log(1 + (axis.First - x) / (points[1] - points[0])));
-        return x > axis.Last
-            ? points.Length + (int)(50 * Math.Log(1 + (x - axis.Last) / (points[^1] - points[^2])))
-            : axis.Cell(x);
-    }
-
     /// <summary>A large cohort is spread over many nodes, or its nodes would show in the distribution.</summary>
     private static Quadrature RuleFor(Shock shock, double share)
     {
@@ -143,16 +135,21 @@ internal sealed class GridPopulation<TState, TAction>
             (2, true) => 1,
             _ => 0,
         };
-        Quadrature rule = shock.Rule(
-            Enumerable.Range(0, factors).Aggregate(default(Resolution), (resolution, factor) => resolution.Raised(factor, level))
-        );
+        Resolution resolution = default;
+        for (int factor = 0; factor < factors; factor++)
+            resolution = resolution.Raised(factor, level);
+        Quadrature rule = shock.Rule(resolution);
         return rule.Values.Length <= MostOutcomes ? rule : shock.Start;
     }
 
     private IEnumerable<Cohort[]> Periods(CancellationToken cancellation)
     {
         if (model.IsInfinite)
-            throw new SperlException("An infinite horizon has no last period. Use StationaryDistribution.");
+        {
+            throw new SperlException(
+                "An infinite horizon has no last period. Use StationaryDistribution, or model.WithHorizon(periods) for the first ones."
+            );
+        }
         Cohort[] cohorts = Array.ConvertAll(model.Starts, start => new Cohort(start.Value, start.Probability));
         yield return cohorts;
         for (int time = 0; time < model.Horizon; time++)
@@ -164,45 +161,28 @@ internal sealed class GridPopulation<TState, TAction>
 
     private Cohort[] Advance(int time, Cohort[] cohorts, CancellationToken cancellation)
     {
-        // Each cell holds the mean position of those in it, and their share as its chance.
-        var cells = new Dictionary<Cell, GridOutcome>();
         GridOutcome[] outcomes = [];
         foreach (var (site, share) in cohorts)
         {
             cancellation.ThrowIfCancellationRequested();
             GridChoice choice = model.ChoiceOf(time, site, policy.Act(time, model.StateOf(site)));
-            foreach (var (branch, chance) in model.Branches(time, site.Status, choice).Where(branch => !branch.Value.Dies))
+            foreach (var (branch, chance) in model.Branches(time, site.Status, choice))
             {
+                if (branch.Dies)
+                    continue;
                 Quadrature rule = RuleFor(branch.Shock, share);
                 if (outcomes.Length < rule.Values.Length)
                     outcomes = new GridOutcome[rule.Values.Length];
                 model.Expand(time, site, choice, branch.Status, rule, outcomes);
-                double kept = DropTails(time, site, branch, rule, outcomes);
-                foreach (var outcome in outcomes.AsSpan(0, rule.Values.Length))
+                double arriving = share * chance / DropTails(time, site, branch, rule, outcomes);
+                foreach (ref readonly var outcome in outcomes.AsSpan(0, rule.Values.Length))
                 {
-                    double arriving = share * chance * outcome.Chance / kept;
-                    if (arriving < 1e-15)
-                        continue;
-                    var key = new Cell(
-                        branch.Status,
-                        CellOf(axes[0], outcome.X),
-                        axes.Length == 1 ? 0 : CellOf(axes[1], outcome.Y)
-                    );
-                    ref GridOutcome cell = ref CollectionsMarshal.GetValueRefOrAddDefault(cells, key, out _);
-                    cell.Chance += arriving;
-                    cell.X += arriving / cell.Chance * (outcome.X - cell.X);
-                    cell.Y += arriving / cell.Chance * (outcome.Y - cell.Y);
+                    if (arriving * outcome.Chance >= LeastShare)
+                        arrivals.Add(branch.Status, outcome, arriving * outcome.Chance);
                 }
             }
         }
-        return
-        [
-            .. cells
-                .OrderBy(cell => cell.Key.Status)
-                .ThenBy(cell => cell.Key.Along)
-                .ThenBy(cell => cell.Key.Across)
-                .Select(cell => new Cohort(new(cell.Key.Status, model.PositionOf(cell.Value)), cell.Value.Chance)),
-        ];
+        return arrivals.Collect();
     }
 
     /// <summary>Takes the chance from far tails that the model cannot go on from, and returns what is left.</summary>
@@ -229,6 +209,4 @@ internal sealed class GridPopulation<TState, TAction>
         }
         return kept;
     }
-
-    private readonly record struct Cell(int Status, int Along, int Across);
 }

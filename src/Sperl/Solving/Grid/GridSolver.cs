@@ -44,9 +44,13 @@ internal sealed class GridSolver<TState, TAction>
     public double StartValue(Beliefs beliefs, GridOptions options, CancellationToken cancellation)
     {
         var (sweep, isConsistent, hasFixedPoints) = Method(beliefs, options);
-        return sweep(
-            new GridRun(model, model.Grid, options, cancellation) { IsConsistent = isConsistent, HasFixedPoints = hasFixedPoints }
-        ).StartValue;
+        var run = new GridRun(model, model.Grid, options, cancellation)
+        {
+            IsConsistent = isConsistent,
+            HasFixedPoints = hasFixedPoints,
+        };
+        double value = sweep(run).StartValue;
+        return run.HasMissedPeak ? StartValue(beliefs, options with { ScanInterval = 1 }, cancellation) : value;
     }
 
     public GridResult Evaluate(IPolicy<TState, TAction> policy, GridOptions options, CancellationToken cancellation)

@@ -26,7 +26,9 @@ internal sealed class AmountSearch
     private readonly int time;
     private readonly AmountValues q;
     private readonly GlobalSearch scan;
+    private readonly PeakProbe probe;
     private readonly int line;
+    private readonly int stride;
     private readonly int scanInterval;
     private readonly double tolerance;
 
@@ -36,7 +38,8 @@ internal sealed class AmountSearch
         this.q = q;
         this.scan = scan;
         this.line = line;
-        int stride = points == period.Run.SparseAlong.Points ? period.Run.Stride : 1;
+        probe = new(period, q, line);
+        stride = points == period.Run.SparseAlong.Points ? period.Run.Stride : 1;
         bool isOfLotteries = period.Valuation.KeepsLotteries;
         scanInterval =
             isOfLotteries ? period.Run.Options.ScanInterval ?? Math.Max(period.Run.ScanInterval, ScanIntervalOfLotteries)
@@ -57,8 +60,12 @@ internal sealed class AmountSearch
         team.For(anchors.Length, (worker, i) =>
             Mesh.Span(nodes)[anchors[i]] = Between(points[anchors[i]], unknown, unknown, worker)
         );
-        if (anchors.Length < points.Length)
-            team.For(anchors.Length - 1, (worker, i) => Fill(Mesh.Span(nodes), points, anchors[i], anchors[i + 1], worker));
+        if (anchors.Length == points.Length)
+            return nodes;
+
+        team.For(anchors.Length - 1, (worker, i) => Fill(Mesh.Span(nodes), points, anchors[i], anchors[i + 1], worker));
+        for (int i = 1; i + 1 < anchors.Length; i++)
+            probe.CheckScans(nodes[anchors[i - 1]], nodes[anchors[i]], nodes[anchors[i + 1]]);
         return nodes;
     }
 
@@ -96,6 +103,7 @@ internal sealed class AmountSearch
             return;
         int middle = (from + to) / 2;
         nodes[middle] = Between(points[middle], nodes[from], nodes[to], worker);
+        probe.Check(middle * stride, nodes[middle], worker);
         Fill(nodes, points, from, middle, worker);
         Fill(nodes, points, middle, to, worker);
     }

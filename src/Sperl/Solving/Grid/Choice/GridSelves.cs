@@ -55,7 +55,7 @@ internal static class GridSelves
             {
                 var responses = new BestResponses(period, q, scan, line, points, worker);
                 if (skips)
-                    new SkippedPoints(run, period.Time, q[0], line).AddFailing(responses.Nodes, responses.Between, worker);
+                    new SkippedPoints(period, q[0], line).AddFailing(responses.Nodes, responses.Between, worker);
                 Mesh.Adapt(
                     run,
                     responses.Nodes,

@@ -11,6 +11,9 @@ internal sealed class SecondAmounts : ITableRows
     /// <summary>The column of the table that holds the amount. The main column holds its worth.</summary>
     public const int AmountColumn = 1;
 
+    /// <summary>The columns from this one on hold what the choice adds to the row that is carried back.</summary>
+    public const int FirstCarriedColumn = 2;
+
     // Each value is an integral, so the scan is coarse, and a share or an effort is not sought beyond this accuracy.
     private const int ScanPoints = 7;
     private const double Tolerance = 1e-3;
@@ -27,10 +30,22 @@ internal sealed class SecondAmounts : ITableRows
     private readonly StepSplit split;
     private readonly int status;
     private readonly int option;
-    private readonly ConcurrentDictionary<Vec, Candidate> known = new();
+    private readonly SecondAmounts? lender;
+    private readonly ConcurrentDictionary<Vec, Outcome> known = new();
 
-    public SecondAmounts(GridIntegrator integrator, DiscountedValuation chooser, int status, int option)
+    /// <param name="integrator">Takes the expectations.</param>
+    /// <param name="chooser">How the selves score them.</param>
+    /// <param name="status">The selves' status.</param>
+    /// <param name="option">Their option.</param>
+    /// <param name="lender">
+    /// The choices of other selves who face the same future, and differ only in its weight. They serve wherever the amount has no
+    /// reward of its own.
+    /// </param>
+    public SecondAmounts(GridIntegrator integrator, DiscountedValuation chooser, int status, int option, SecondAmounts? lender)
     {
+        bool areCarried = integrator.Role == SweepRole.Solves && chooser == integrator.Valuation;
+        Width = FirstCarriedColumn + (areCarried ? chooser.Width(integrator.Time) : 0);
+        this.lender = lender;
         this.integrator = integrator;
         Resolution finest = integrator.Resolution;
         searchRules = integrator with { Resolution = finest.Raised(finest.Lead, -Math.Max(0, finest.LevelOf(finest.Lead) - 1)) };
@@ -40,20 +55,42 @@ internal sealed class SecondAmounts : ITableRows
         split = integrator.Model.Split(integrator.Time, status, option);
     }
 
-    public int Width => 2;
+    public int Width { get; }
 
     public int MainColumn => 0;
 
     public void Read(double x, double y, GridWorker worker, Span<double> row)
     {
-        Candidate best = Best(new PostDecision(x, y, 0).Position, worker.Lottery);
-        (row[MainColumn], row[AmountColumn]) = (best.Value, best.Action);
+        Outcome best = BestOutcome(new PostDecision(x, y, 0).Position, worker.Lottery);
+        (row[MainColumn], row[AmountColumn]) = (WorthOf(best.Reward, best.Expected), best.Amount);
+        for (int column = 0; FirstCarriedColumn + column < row.Length; column++)
+            row[FirstCarriedColumn + column] = chooser.Carry(integrator.Time, column, best.Reward, best.Expected[column]);
     }
 
     /// <summary>The best amount, and its weighted reward plus the weighted expectation.</summary>
-    public Candidate Best(Vec after, GridLottery lottery) => known.GetOrAdd(after, position => Search(position, lottery));
+    public Candidate Best(Vec after, GridLottery lottery)
+    {
+        Outcome best = BestOutcome(after, lottery);
+        return new(best.Amount, WorthOf(best.Reward, best.Expected));
+    }
 
-    private Candidate Search(Vec after, GridLottery lottery)
+    private Outcome BestOutcome(Vec after, GridLottery lottery) => known.GetOrAdd(after, _ =>
+        {
+            if (lender is not null && HasNoReward(after))
+                return lender.BestOutcome(after, lottery);
+            double amount = Search(after, lottery);
+            double[] expected = new double[chooser.Width(integrator.Time + 1)];
+            return new(amount, Expect(integrator, after, amount, lottery, expected), expected);
+        });
+
+    private bool HasNoReward(Vec after)
+    {
+        var (low, high) = split.SecondBounds(after);
+        double Amount(int i) => Math.Min(high, low + (high - low) * i / (integrator.Run.ScanPoints - 1));
+        return Enumerable.Range(0, integrator.Run.ScanPoints).All(i => split.ChooseSecond(after, Amount(i)).Reward == 0);
+    }
+
+    private double Search(Vec after, GridLottery lottery)
     {
         var (low, high) = split.SecondBounds(after);
         var fine = new Worth(this, integrator, after, lottery);
@@ -69,10 +106,10 @@ internal sealed class SecondAmounts : ITableRows
                 false
             );
             double amount = beside.Over(low, high, beside.Try(low)).Action;
-            return new Candidate(amount, fine.At(amount)).OrBetter(new(low, fine.At(low)));
+            return new Candidate(amount, fine.At(amount)).OrBetter(new(low, fine.At(low))).Action;
         }
         if (integrator.Resolution.IsCoarsest)
-            return start;
+            return start.Action;
         var medium = new Worth(this, searchRules, after, lottery);
         if (
             !rough.LooksConcave
@@ -82,28 +119,43 @@ internal sealed class SecondAmounts : ITableRows
             var search = new Argmax<Worth>(medium, ScanPoints, zooms: false);
             peak = search.Over(low, high, search.Try(start.Action));
         }
-        return searchRules.Resolution == integrator.Resolution ? peak : peak with { Value = fine.At(peak.Action) };
+        return peak.Action;
     }
 
-    private double WorthOf(GridIntegrator rules, in Vec after, double amount, GridLottery lottery)
+    /// <summary>Returns an amount's reward, and fills in the expected row of the next period.</summary>
+    private double Expect(GridIntegrator rules, in Vec after, double amount, GridLottery lottery, Span<double> expected)
     {
+        expected.Clear();
         var (moved, reward) = split.ChooseSecond(after, amount);
         if (double.IsNegativeInfinity(reward))
             return reward;
-        int time = rules.Time;
-        using var row = new Borrowed(chooser.Width(time + 1));
-        double expectation = 0;
-        foreach (var (branch, chance) in rules.Model.Branches(time, status, new(option, 0, amount)))
+        using var row = new Borrowed(expected.Length);
+        foreach (var (branch, chance) in rules.Model.Branches(rules.Time, status, new(option, 0, amount)))
         {
             if (branch.Dies && !rules.Model.HasBequest)
                 continue;
             rules.Expect(split, branch, moved, lottery, row.Span);
-            expectation += chance * row.Span[chooser.MainColumn(time)];
+            for (int column = 0; column < expected.Length; column++)
+                expected[column] += chance * row.Span[column];
         }
-        var (present, later) = chooser.OwnWeights(time);
-        double worth = present * reward + later * expectation;
+        return reward;
+    }
+
+    private double WorthOf(GridIntegrator rules, in Vec after, double amount, GridLottery lottery)
+    {
+        using var expected = new Borrowed(chooser.Width(rules.Time + 1));
+        return WorthOf(Expect(rules, after, amount, lottery, expected.Span), expected.Span);
+    }
+
+    private double WorthOf(double reward, ReadOnlySpan<double> expected)
+    {
+        var (present, later) = chooser.OwnWeights(integrator.Time);
+        double worth = present * reward + later * expected[chooser.MainColumn(integrator.Time)];
         return double.IsFinite(worth) ? worth : double.NegativeInfinity;
     }
+
+    /// <summary>An amount, its own reward, and the row that it expects of the next period.</summary>
+    private sealed record Outcome(double Amount, double Reward, double[] Expected);
 
     private readonly struct Worth(SecondAmounts owner, GridIntegrator rules, Vec after, GridLottery lottery) : IActionValue
     {

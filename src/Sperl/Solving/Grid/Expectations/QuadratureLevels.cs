@@ -28,8 +28,9 @@ internal static class QuadratureLevels
     private const int TopLevel = 5;
     private const int TopLevelAtEnd = 7;
 
-    // Each outcome of a lottery costs dozens of look-ups, and its strata leave errors of nearly this size anyway. By trial.
-    private const double ToleranceOfLotteries = 2e-3;
+    // Each outcome of a lottery costs dozens of look-ups. By trial: the errors of a few periods then add up to about that of
+    // the strata.
+    private const double ToleranceOfLotteries = 5e-4;
     private const int TopLevelOfLotteries = 2;
     private const int MostOutcomesOfLotteries = 600;
 

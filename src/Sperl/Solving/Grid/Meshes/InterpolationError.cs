@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -8,18 +10,23 @@ namespace Sperl;
 /// <param name="LargestAmount">For the scale of an amount.</param>
 /// <param name="TrustsCubics">Whether to excuse the part of the disagreement that the cubics around a cell agree on.</param>
 /// <param name="PowerLaw">Straightens the values first, if they follow one.</param>
-internal readonly record struct InterpolationError(
+internal sealed record InterpolationError(
     double Tolerance,
     double LargestAmount,
     bool TrustsCubics,
     PowerTransform? PowerLaw = null
 )
 {
+    /// <summary>What is judged of a cell depends on this many cells to either side.</summary>
+    public const int Reach = 3;
+
     // An error in the amount counts this much more than one in the value. By trial.
     private const double AmountWeight = 5;
 
-    // At a kink a cubic is no better than a parabola, and the errors of several periods add up. By trial.
-    private const double KinkWeight = 2;
+    // At a kink a cubic is no better than a parabola, and the errors of several periods add up. The weight of a cell rises to this
+    // with the disagreement of its cubics, and with this multiple of the square of that. By trial on the Markov income model.
+    private const double KinkWeight = 6;
+    private const double WeightOfSquare = 4;
 
     // The outermost cell of a piece has neighbours on one side only, which makes its cubic this much worse. By trial.
     private const double EdgeWeight = 4;
@@ -27,83 +34,128 @@ internal readonly record struct InterpolationError(
     // Widths and changes in value below this share of their own size are mostly rounding.
     private const double Negligible = 1e-9;
 
+    // Cells are judged so many at a time, so that their differences fit on the stack.
+    private const int Batch = 48;
+
     /// <summary>Adds the cells of a range that are beyond the tolerance, or whose ends differ in regime, to a list.</summary>
+    [SkipLocalsInit]
     public List<int> PoorCells(ReadOnlySpan<GridNode> nodes, int from, int to, List<int> poor)
     {
-        for (int cell = from; cell < to; cell++)
+        Span<Differences> values = stackalloc Differences[Batch + 2 * Reach];
+        Span<Differences> amounts = stackalloc Differences[Batch + 2 * Reach];
+        for (; from < to; from += Batch)
         {
-            if (!nodes[cell].HasBreak && (nodes[cell].Regime != nodes[cell + 1].Regime || Of(nodes, cell) > Tolerance))
-                poor.Add(cell);
+            int end = Math.Min(to, from + Batch);
+            Divide(nodes, from - Reach, end + Reach, values, amounts);
+            for (int cell = from; cell < end; cell++)
+            {
+                ref readonly GridNode left = ref nodes[cell];
+                ref readonly GridNode right = ref nodes[cell + 1];
+                if (left.HasBreak)
+                    continue;
+                if (left.Regime != right.Regime || Of(left, right, values[(cell - from)..], amounts[(cell - from)..]) > Tolerance)
+                    poor.Add(cell);
+            }
         }
         return poor;
     }
 
     public double Of(ReadOnlySpan<GridNode> nodes, int cell)
     {
-        ref readonly GridNode left = ref nodes[cell];
-        double width = nodes[cell + 1].X - left.X;
+        Span<Differences> values = stackalloc Differences[2 * Reach + 1];
+        Span<Differences> amounts = stackalloc Differences[2 * Reach + 1];
+        Divide(nodes, cell - Reach, cell + 1 + Reach, values, amounts);
+        return Of(nodes[cell], nodes[cell + 1], values, amounts);
+    }
+
+    /// <summary>How far the two parabolas differ in the middle of a cell of this width.</summary>
+    private static double Gap(ReadOnlySpan<Differences> around, int last, double width) =>
+        Math.Abs(around[last].Second - around[last - 1].Second) * width * width / 4;
+
+    /// <summary>How much that counts. It is little where the cubics beside them agree with theirs, as on a smooth function.</summary>
+    private static double WeightOf(ReadOnlySpan<Differences> around, int last)
+    {
+        double own = around[last].Third;
+        double departure = double.MaxNumber(Math.Abs(around[last - 1].Third - own), Math.Abs(around[last + 1].Third - own));
+        double share = departure / Math.Abs(own);
+        return double.MinNumber(KinkWeight, share * (1 + WeightOfSquare * share));
+    }
+
+    /// <summary>The error of one cell, from the differences of the cells within its reach.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Of(in GridNode left, in GridNode right, ReadOnlySpan<Differences> values, ReadOnlySpan<Differences> amounts)
+    {
+        double width = right.X - left.X;
         if (left.Regime.IsDeadEnd || left.Regime.Binding == Binding.Lattice || width < Negligible * Math.Abs(left.X))
             return 0;
-        int first = FirstOfFour(nodes, cell);
-        if (first < 0)
-            return 1;
 
-        double edge = cell == first + 1 ? 1 : EdgeWeight;
-        ReadOnlySpan<GridNode> four = nodes.Slice(first, 4);
-        var stencil = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
-        var (gap, slope) = PowerLaw is { } law
-            ? stencil.CompareParabolas(
-                law.Apply(four[0].Value),
-                law.Apply(four[1].Value),
-                law.Apply(four[2].Value),
-                law.Apply(four[3].Value)
-            )
-            : stencil.CompareParabolas(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
-        double size = Math.Abs(PowerLaw?.Apply(left.Value) ?? left.Value);
-        double ofValue = gap * width * width / (slope * width + Negligible * size + Rounding.Tiny);
+        // The last of three cells without a break between them, with this one in their middle if possible.
+        int last =
+            amounts[Reach + 1].IsWhole ? Reach + 1
+            : amounts[Reach + 2].IsWhole ? Reach + 2
+            : Reach;
+        double edge = last == Reach + 1 ? 1 : EdgeWeight;
+
+        // The slope is the middle secant, unless both the others are steeper.
+        double ofSides = double.MinNative(Math.Abs(values[last - 2].First), Math.Abs(values[last].First));
+        double slope = double.MaxNative(Math.Abs(values[last - 1].First), ofSides);
+        double size = Math.Abs(Straightened(left.Value));
+        double ofValue = Gap(values, last, width) / (slope * width + Negligible * size + Rounding.Tiny);
         if (double.IsNaN(ofValue))
             return 1;
         if (TrustsCubics && KinkWeight * edge * ofValue > Tolerance)
-            ofValue *= edge * ShareUnexplained(nodes, first, ofAmount: false);
+            ofValue *= edge * WeightOf(values, last);
         if (left.Regime.IsAtBound)
             return ofValue;
 
-        double amountGap = stencil.CompareParabolas(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount).Gap;
-        double ofAmount = AmountWeight * amountGap * width * width / left.Scale(LargestAmount);
+        double ofAmount = AmountWeight * Gap(amounts, last, width) / left.Scale(LargestAmount);
         if (TrustsCubics && KinkWeight * edge * ofAmount > Tolerance)
-            ofAmount *= edge * ShareUnexplained(nodes, first, ofAmount: true);
+            ofAmount *= edge * WeightOf(amounts, last);
         return ofAmount > ofValue ? ofAmount : ofValue;
     }
 
-    /// <summary>
-    /// By what share the cubic term of four nodes differs from that of the fours next to them. It is small where the
-    /// function is smooth, and at its limit at a kink.
-    /// </summary>
-    private static double ShareUnexplained(ReadOnlySpan<GridNode> nodes, int first, bool ofAmount)
+    private double Straightened(double value) => PowerLaw is null ? value : PowerLaw.Apply(value);
+
+    /// <summary>The divided differences that end with each of a range of cells, which may reach beyond the line.</summary>
+    private void Divide(ReadOnlySpan<GridNode> nodes, int from, int to, Span<Differences> values, Span<Differences> amounts)
     {
-        static double CubicTerm(ReadOnlySpan<GridNode> four, bool ofAmount)
+        Differences ofValues = Differences.None;
+        Differences ofAmounts = Differences.None;
+        double oneBefore = double.NaN;
+        double twoBefore = double.NaN;
+        for (int cell = from; cell < to; cell++)
         {
-            var points = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
-            return ofAmount
-                ? points.Through(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount).Leading
-                : points.Through(four[0].Value, four[1].Value, four[2].Value, four[3].Value).Leading;
+            if (cell < 0 || cell + 1 >= nodes.Length || nodes[cell].HasBreak)
+            {
+                ofValues = ofAmounts = Differences.None;
+            }
+            else
+            {
+                ref readonly GridNode left = ref nodes[cell];
+                ref readonly GridNode right = ref nodes[cell + 1];
+                var (perOne, perTwo, perThree) = (1 / (right.X - left.X), 1 / (right.X - oneBefore), 1 / (right.X - twoBefore));
+                ofValues = ofValues.Next((Straightened(right.Value) - Straightened(left.Value)) * perOne, perTwo, perThree);
+                ofAmounts = ofAmounts.Next((right.Amount - left.Amount) * perOne, perTwo, perThree);
+                (twoBefore, oneBefore) = (oneBefore, left.X);
+            }
+            values[cell - from] = ofValues;
+            amounts[cell - from] = ofAmounts;
         }
-        double own = CubicTerm(nodes[first..], ofAmount);
-        double below = first > 0 && !nodes[first - 1].HasBreak ? CubicTerm(nodes[(first - 1)..], ofAmount) : double.NaN;
-        double above =
-            first + 4 < nodes.Length && !nodes[first + 3].HasBreak ? CubicTerm(nodes[(first + 1)..], ofAmount) : double.NaN;
-        return double.MinNumber(KinkWeight, double.MaxNumber(Math.Abs(below / own - 1), Math.Abs(above / own - 1)));
     }
 
-    /// <summary>The first of four nodes around a cell with no break between them, or −1 if the piece has fewer.</summary>
-    private static int FirstOfFour(ReadOnlySpan<GridNode> nodes, int cell)
+    /// <summary>Newton's divided differences over one, two and three cells. They are NaN across a break.</summary>
+    private readonly record struct Differences(double First, double Second, double Third)
     {
-        int first = cell > 0 && !nodes[cell - 1].HasBreak ? cell - 1 : cell;
-        int last = cell + 1;
-        while (last - first < 3 && last + 1 < nodes.Length && !nodes[last].HasBreak)
-            last++;
-        while (last - first < 3 && first > 0 && !nodes[first - 1].HasBreak)
-            first--;
-        return last - first < 3 ? -1 : first;
+        public static Differences None => new(double.NaN, double.NaN, double.NaN);
+
+        public bool IsWhole => !double.IsNaN(Third);
+
+        /// <summary>Those that end one cell further on, from its secant and the reciprocals of their widths.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Differences Next(double secant, double perTwo, double perThree)
+        {
+            double second = (secant - First) * perTwo;
+            return new(secant, second, (second - Second) * perThree);
+        }
     }
 }

@@ -23,9 +23,6 @@ internal sealed class Mesh
     // A cell is halved at most this often.
     private const int Rounds = 7;
 
-    // What is judged of a cell depends on this many cells to either side.
-    private const int Reach = 3;
-
     // Thinning leaves at least about this many points.
     private const int FewestCells = 30;
 
@@ -144,17 +141,22 @@ internal sealed class Mesh
             end = cells[i];
         }
 
+        // Stretches that touch are judged together.
         var poor = new List<int>();
-        int judged = 0;
-        int next = 0;
+        var (from, to, next) = (0, 0, 0);
         foreach (int cell in watched)
         {
-            int from = Math.Max(judged, cell + added - Reach);
+            int first = cell + added - InterpolationError.Reach;
+            if (first > to)
+            {
+                error.PoorCells(Nodes, from, to, poor);
+                from = first;
+            }
             if (next < cells.Count && cells[next] == cell)
                 added += runs[next++].Length - 1;
-            judged = Math.Min(cell + added + Reach + 1, nodes.Count - 1);
-            error.PoorCells(Nodes, from, judged, poor);
+            to = Math.Min(cell + added + InterpolationError.Reach + 1, nodes.Count - 1);
         }
+        error.PoorCells(Nodes, from, to, poor);
         return poor;
     }
 }

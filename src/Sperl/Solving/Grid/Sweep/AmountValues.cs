@@ -52,6 +52,9 @@ internal sealed class AmountValues
 
     public PostDecisionTable? Table { get; }
 
+    /// <summary>The best second amounts, if Q takes them for granted.</summary>
+    public SecondAmounts? Seconds => seconds;
+
     public int Status { get; }
 
     public int Option { get; }
@@ -110,15 +113,13 @@ internal sealed class AmountValues
     {
         if (separable?.Split.Choose(position, choice.Amount) is { } decision && separable.Covers(decision))
         {
+            var (valuation, time) = ((DiscountedValuation)chooser, integrator.Time);
             double main = separable.MainAt(decision);
             for (int i = 0; i < row.Length; i++)
             {
-                row[i] = ((DiscountedValuation)chooser).Carry(
-                    integrator.Time,
-                    i,
-                    decision.Reward,
-                    i == column ? main : separable.At(i, decision)
-                );
+                row[i] = seconds is null
+                    ? valuation.Carry(time, i, decision.Reward, i == column ? main : separable.At(i, decision))
+                    : valuation.Carry(time, i, decision.Reward, 0) + separable.At(SecondAmounts.FirstCarriedColumn + i, decision);
             }
             return Sum(decision.Reward, main);
         }

@@ -21,7 +21,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
 
     // The points that may be added to a line, at least and at most, and to all the lines of a sweep. By trial.
     private const int FewestAdded = 400;
-    private const int MostAdded = 3000;
+    private const int MostAdded = 1000;
     private const double AddedInAll = 1_000_000;
 
     // An axis with fewer points cannot be thinned for the rough solution.
@@ -65,9 +65,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     public double MeshTolerance =>
         IsRough ? Math.Min(0.4 / grid.Along.Points.Length, 3e-3) : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
 
-    public int MostAddedPoints { get; } =
+    public int MostAddedPoints =>
         grid.Across is null
-            ? (int)Math.Clamp(AddedInAll / model.WalkedPeriods / model.Statuses, FewestAdded, MostAdded)
+            ? Math.Max(FewestAdded, (int)Math.Min(AddedInAll / model.WalkedPeriods / model.Statuses, MostAdded) / Looseness)
             : FewestAdded;
 
     /// <summary>The rough solution scans other amounts, so that it does not miss the same peaks.</summary>
@@ -112,6 +112,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
         options.LinearInterpolation ? Interpolation.Linear
         : FavoursSpeed && grid.Across is null ? Interpolation.QuicklyStraightened
         : Interpolation.Straightened;
+
+    /// <summary>Whether a self who did not scan was found to have a better peak. The run must then be done again.</summary>
+    public bool HasMissedPeak { get; set; }
 
     public IntegrationErrors IntegrationErrors { get; } = new();
 

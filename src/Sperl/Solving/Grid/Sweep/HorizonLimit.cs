@@ -16,6 +16,9 @@ internal sealed class HorizonLimit(GridRun run)
     // The limit counts as reached once actions, and the extrapolated values, have less than this share still to move.
     private const double Tolerance = 2e-4;
 
+    // A search that ends with more than this share still to move has not settled.
+    private const double NoticeableChange = 1e-3;
+
     // The search gives up after so many periods, or after so many comparisons without a fall of the change to this share.
     private const int MostPeriods = 2000;
     private const int Patience = 8;
@@ -26,6 +29,8 @@ internal sealed class HorizonLimit(GridRun run)
     private const double SlowestDecay = 0.999;
 
     public bool IsOver { get; private set; }
+
+    public bool IsUnsettled => Change > NoticeableChange;
 
     /// <summary>How many periods were added to the horizon.</summary>
     public int Periods { get; private set; }
@@ -86,6 +91,10 @@ internal sealed class HorizonLimit(GridRun run)
 
     private static double ActionChange(Sample earlier, Sample latest)
     {
+        // In a check the actions are given. The best responses to them follow the differences between values.
+        static double[] Differences(double[] values) => [.. values.Zip(values.Skip(1), (one, next) => next - one)];
+        if (latest.Stage.Period.Integrator.Role == SweepRole.Informs)
+            return ValueChange(Differences(earlier.Values), Differences(latest.Values));
         var pairs = earlier.Choices.Zip(latest.Choices).ToList();
         double size = pairs.Sum(pair => Math.Abs(pair.Second.Amount));
         double change = pairs.Sum(pair => Math.Abs(pair.Second.Amount - pair.First.Amount));

@@ -80,6 +80,9 @@ internal sealed class GridCheck<TState, TAction>
                 offGrid > GridResult.NoticeableOffGrid
                     ? Invariant($" The check stops where {100 * offGrid:F1} % of paths leave the grid. Widen it.")
                     : "",
+                run.Limit is { IsUnsettled: true } limit
+                    ? Invariant($" The policy's values still move after {limit.Periods} periods, so the gains are unsure.")
+                    : "",
                 " Gains do not measure the distance from the true equilibrium; a solution's ErrorEstimate does."
             ),
         };

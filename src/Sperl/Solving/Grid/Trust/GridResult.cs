@@ -18,9 +18,6 @@ internal sealed class GridResult
     // About the share of the time that the rough solution takes.
     private const double RoughShareOfWork = 0.3;
 
-    // An infinite horizon whose selves still change by more than this share has not settled.
-    private const double NoticeableChange = 1e-3;
-
     private readonly GridDynamics model;
     private readonly int? limitPeriods;
 
@@ -76,7 +73,11 @@ internal sealed class GridResult
         // though, that stretch is fragile: any rounding of savings makes it jagged too. The answer is then the game on a lattice
         // throughout, as is usual in the field, and the rough solution shows how much that matters.
         GridRun run = RunWith(hasWholeLattice: !method.IsConsistent && PathComparison.IsMostlyOnLattice(roughRun, rough.Policy));
-        GridAnswer answer = method.Sweep(run);
+        GridAnswer? answer = roughRun.HasMissedPeak ? null : method.Sweep(run);
+
+        // Other selves may have missed such a peak unnoticed, so all of them scan.
+        if (answer is null || run.HasMissedPeak)
+            return Of(model, options with { ScanInterval = 1 }, method, cancellation);
         foreach (var (start, _) in model.Starts)
         {
             if (double.IsNegativeInfinity(answer.Values.At(0, start)))
@@ -122,7 +123,7 @@ internal sealed class GridResult
                 + "and values there are extrapolated. Widen the grid.";
         }
 
-        bool isUnsettled = run.Limit is { Change: > NoticeableChange };
+        bool isUnsettled = run.Limit is { IsUnsettled: true };
         if (isUnsettled)
         {
             yield return Invariant(

@@ -21,7 +21,7 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
     private const double StepOfScoring = 1.0 / 16;
 
     // The rough solution has wider strata, so that the estimate of the error includes theirs.
-    private const double RoughFactor = 4.0 / 3;
+    private const double RoughFactor = 2;
 
     // Each tail beyond this score has a chance of 3e-5. Under mean-CVaR the strata reach well beyond its level.
     private const double LeastReach = 4;
@@ -44,7 +44,7 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
         double anchor = preferences.MeanCvar is { Level: < 1 and var level } ? Normal.InvCDF(0, 1, level) : 0;
         double reach = Math.Clamp(Math.Abs(anchor) + ReachBeyondLevel, LeastReach, GreatestReach);
         carried = new(step, reach, anchor);
-        scored = new(Math.Min(step, StepOfScoring), reach, anchor);
+        scored = new(Math.Min(step, StepOfScoring * (isRough ? RoughFactor : 1)), reach, anchor);
     }
 
     public override bool IsConsistent => false;
