@@ -37,6 +37,9 @@ internal abstract class Actor<TAction>
     /// <summary>A random action. The same random numbers explore in the same direction.</summary>
     public abstract TAction Explore(Self<Vec> self, double size, Random random);
 
+    /// <summary>The same, but as bold as the bounds allow, whatever the policy does.</summary>
+    public virtual TAction Roam(Self<Vec> self, Random random) => Explore(self, size: 1, random);
+
     /// <param name="selves">In the order of their times.</param>
     /// <param name="score">Scores their trials.</param>
     /// <param name="update">How far to move.</param>

@@ -54,6 +54,20 @@ internal sealed class ContinuousActor(
             code[k] = new ActionRange(low[k], high[k], units[k]).Share(action[k]);
     }
 
+    public override Vec Roam(Self<Vec> self, Random random)
+    {
+        var policy = Current;
+        var range = policy.BoundsOf(self);
+        double[] action = [.. Explore(self, size: 1, random)];
+        for (int k = 0; k < action.Length; k++)
+        {
+            // Actions near the bounds carry the state furthest.
+            if (policy.Range(range, k) is { IsBounded: true } own)
+                action[k] = own.ActionOf(random.Next(2) == 0 ? -Responsive : Responsive);
+        }
+        return Vec.Of(action);
+    }
+
     public override Vec Explore(Self<Vec> self, double size, Random random)
     {
         var policy = Current;

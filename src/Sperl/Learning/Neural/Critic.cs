@@ -26,6 +26,13 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         bool average = false
     ) => Predict(RowsOf(from, selves, actions), average);
 
+    /// <summary>
+    /// The outlooks of selves that try these actions. Bounds would tie the actions wherever the critic overshoots, so they are kept
+    /// only for a non-linear criterion, which may be undefined beyond them.
+    /// </summary>
+    public double[] PredictTrials(ReadOnlySpan<Self<Vec>> selves, ReadOnlySpan<TAction> actions) =>
+        Predict(RowsOf(selves, selves, actions), average: false, isBounded: valuation.IsNonlinear || !valuation.IsForEnvironment);
+
     /// <summary>What the policy is worth to these selves, on average.</summary>
     public double Value(Self<Vec>[] selves, IBatchPolicy<TAction> policy)
     {
@@ -70,6 +77,14 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         basis = valuation.Statistics?.Basis;
     }
 
+    /// <summary>What only an environment's critic has. One from format 2 goes on in the form in which it was learned.</summary>
+    public void SerialiseForEnvironment(Archive archive)
+    {
+        valuation.IsForEnvironment = archive.Format > 2 && archive.Value(valuation.IsForEnvironment);
+        if (valuation.IsForEnvironment)
+            bounds.SerialiseLastRewards(archive);
+    }
+
     private static SharedRegression New(IApproximator prototype, int horizon) => new(prototype, horizon, Style);
 
     private List<double[]> FinalStatistics(List<Segment<TAction>> segments) =>
@@ -103,14 +118,14 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
             regression.Update(rows, targets, scaling, update);
     }
 
-    private double[] Predict(Rows rows, bool average)
+    private double[] Predict(Rows rows, bool average, bool isBounded = true)
     {
         var function = average ? regression.Average : regression.Current;
         bool isFitted = function?.Width == rows.Width;
         double[] outlooks = isFitted ? function!.Predict(rows) : new double[rows.Count * valuation.Size];
         for (int at = 0; at < outlooks.Length && basis is not null; at += valuation.Size)
             basis.Decode(outlooks.AsSpan(at));
-        if (isFitted)
+        if (isFitted && isBounded)
             bounds.Clamp(rows.Times, outlooks);
         return outlooks;
     }

@@ -1,3 +1,4 @@
+using static Sperl.Tuning.Exploration;
 using static Sperl.Tuning.Replay;
 
 namespace Sperl;
@@ -10,7 +11,7 @@ internal sealed class EnvironmentExperience<TAction>(
     IApproximator critic,
     BatchOptions options,
     WorkerPool workers
-) : ReplayedExperience<TAction>(actor, valuation, critic, workers)
+) : ReplayedExperience<TAction>(actor, valuation.ForEnvironment(), critic, workers)
 {
     private double owedUpdates;
     private long updates;
@@ -88,7 +89,14 @@ internal sealed class EnvironmentExperience<TAction>(
         archive.List(kept, trajectory => Trajectory<TAction>.Serialise(archive, trajectory, Actor));
         DropOldest(Trajectories.Count);
         kept.ForEach(Keep);
+        Critic.SerialiseForEnvironment(archive);
     }
+
+    /// <summary>
+    /// Favours recent steps. They are nearest to the policy, so they correct the critic where the actor has begun to exploit its
+    /// errors. Over hundreds of undiscounted steps those errors would otherwise add up to more than any reward.
+    /// </summary>
+    protected override double DrawPosition(Random random) => Math.Pow(random.NextDouble(), 1 / Recency);
 
     /// <summary>Periods that no episode reaches can be learned only from the earlier ones.</summary>
     private void KeepLaterCopy(Episode<Vec, TAction> episode, Random random)
@@ -102,30 +110,18 @@ internal sealed class EnvironmentExperience<TAction>(
 
     private Episode<Vec, TAction> Explore(Player<Vec, TAction> player, long episode)
     {
-        var policy = Actor.Current;
         var random = new SeededRandom(options.Seed, Streams.ExplorationIn(episode));
-        var direction = new SeededRandom(0);
-        double chance = Actor.IsFinite ? Chance() * (episode % 2 == 0 ? 1 : 0.2) : 1;
-        double size = episode % 2 == 0 ? 1 : 0.4;
-        int until = 0;
-        int stream = 0;
-        return player.Play(options.Seed, episode, (time, state) =>
-        {
-            if (time >= until && random.NextDouble() < chance)
-            {
-                // Temporally extended exploration: some episodes repeat their random action for a heavy-tailed number of steps.
-                until = time + (episode % 4 == 0 ? (int)Math.Min(source.Horizon, 1 / (1 - random.NextDouble())) : 1);
-                stream = random.Next();
-            }
-            if (time >= until)
-                return policy.Act(time, state);
-            direction.Restart(0, stream);
-            return Actor.Explore(new(time, state), size, direction);
-        });
-    }
 
-    private double Chance() =>
-        (options as FittedQOptions)?.Exploration is { } schedule
-            ? Require.Between(schedule(Episodes), 0, 1, nameof(FittedQOptions.Exploration))
-            : Math.Max(Math.Clamp(1.0 / source.Horizon, 0.2, 0.5), 1 - (double)Steps / (4 * RandomSteps));
+        // A user's schedule says how much to explore, so then no episode roams.
+        var schedule = (options as FittedQOptions)?.Exploration;
+        double roaming = schedule is null ? Math.Min(MostRoaming, RoamingEpisodes / (episode + 1)) : 0;
+        double chance = schedule is null
+            ? Math.Max(Math.Clamp(1.0 / source.Horizon, LeastChance, MostChance), 1 - Steps / RandomSteps)
+            : Require.Between(schedule(Episodes), 0, 1, nameof(FittedQOptions.Exploration));
+        var explorer =
+            random.NextDouble() < roaming
+                ? Explorer<TAction>.Roaming(Actor, source.Horizon, random)
+                : Explorer<TAction>.NearPolicy(Actor, source.Horizon, random, episode, chance);
+        return player.Play(options.Seed, episode, explorer.Act);
+    }
 }

@@ -16,6 +16,10 @@ internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
     private double greatestReward;
     private bool hasEnded;
 
+    // On an environment, the last reward of an episode counts once, and not for every period.
+    private double leastLastReward;
+    private double greatestLastReward;
+
     public void Widen(List<Segment<TAction>> segments)
     {
         if (bounded == 0)
@@ -27,8 +31,11 @@ internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
             for (int i = 0; i < segment.Count; i++)
             {
                 double reward = segment.Trajectory.Steps[segment.First + i].Reward;
-                leastReward = double.MinNative(leastReward, reward);
-                greatestReward = double.MaxNative(greatestReward, reward);
+                bool isLast = valuation.IsForEnvironment && i == segment.Count - 1 && segment.IsFinal;
+                ref double least = ref isLast ? ref leastLastReward : ref leastReward;
+                ref double greatest = ref isLast ? ref greatestLastReward : ref greatestReward;
+                least = double.MinNative(least, reward);
+                greatest = double.MaxNative(greatest, reward);
             }
             if (segment.Trajectory.Payoff is not { } payoff)
                 continue;
@@ -40,8 +47,8 @@ internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
             }
             hasEnded = true;
         }
-        Accumulate(lowest, leastReward);
-        Accumulate(highest, greatestReward);
+        Accumulate(lowest, leastReward, leastLastReward, Math.Min);
+        Accumulate(highest, greatestReward, greatestLastReward, Math.Max);
     }
 
     public void Clamp(int[] times, double[] outlooks)
@@ -72,13 +79,28 @@ internal sealed class OutlookBounds<TAction>(Valuation<TAction> valuation)
         archive.Serialise(ref hasEnded);
     }
 
-    private void Accumulate(double[] outlooks, double reward)
+    public void SerialiseLastRewards(Archive archive)
     {
+        archive.Serialise(ref leastLastReward);
+        archive.Serialise(ref greatestLastReward);
+    }
+
+    /// <summary>At each time, the extreme episode either goes on or ends with the extreme last reward.</summary>
+    private void Accumulate(double[] outlooks, double reward, double lastReward, Func<double, double, double> extreme)
+    {
+        double[] ended = outlooks[^bounded..];
+        double[] ending = new double[bounded];
         for (int time = valuation.Horizon - 1; time >= 0; time--)
         {
             var outlook = outlooks.AsSpan(time * bounded, bounded);
             outlooks.AsSpan((time + 1) * bounded, bounded).CopyTo(outlook);
             valuation.Prepend(time, reward, outlook);
+
+            ended.CopyTo(ending, 0);
+            valuation.Prepend(time, lastReward, ending);
+            valuation.Prepend(time, reward: 0, ended);
+            for (int k = 0; k < bounded; k++)
+                outlook[k] = extreme(outlook[k], ending[k]);
         }
     }
 }

@@ -72,7 +72,7 @@ internal abstract class ReplayedExperience<TAction> : Experience<TAction>
         {
             var own = trials.GetRange(task * TrialsPerTask, Math.Min(TrialsPerTask, trials.Count - task * TrialsPerTask));
             Self<Vec>[] trying = [.. own.Select(trial => selves[trial.Self])];
-            double[] outlooks = Critic.Predict(trying, trying, [.. own.Select(trial => trial.Action)]);
+            double[] outlooks = Critic.PredictTrials(trying, [.. own.Select(trial => trial.Action)]);
             for (int i = 0; i < trying.Length; i++)
             {
                 scores[task * TrialsPerTask + i] = valuation.Score(
@@ -83,6 +83,9 @@ internal abstract class ReplayedExperience<TAction> : Experience<TAction>
         });
         return scores;
     }
+
+    /// <summary>Where among the kept steps to replay one, from 0 for the oldest to 1 for the newest.</summary>
+    protected virtual double DrawPosition(Random random) => random.NextDouble();
 
     protected void Keep(Trajectory<TAction> trajectory)
     {
@@ -99,7 +102,7 @@ internal abstract class ReplayedExperience<TAction> : Experience<TAction>
 
     private (Trajectory<TAction> Trajectory, int Index) Draw(Random random)
     {
-        long step = offsets[0] + (long)(random.NextDouble() * Kept);
+        long step = offsets[0] + Math.Min((long)(DrawPosition(random) * Kept), Kept - 1);
         int found = offsets.BinarySearch(step);
         int trajectory = found >= 0 ? found : ~found - 1;
         return (Trajectories[trajectory], (int)(step - offsets[trajectory]));

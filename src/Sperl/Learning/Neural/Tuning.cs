@@ -261,8 +261,33 @@ internal static class Tuning
         public const int SegmentLength = 8;
         public const int UpdatesPerIteration = 4;
         public const double FirstFreshStepsPerUpdate = 25;
-        public const int RandomSteps = 1000;
         public const int TrialsPerTask = 256;
+
+        // On an environment, the oldest share x of the steps gets the share x to this power of the replays.
+        public const double Recency = 3;
+    }
+
+    /// <summary><see cref="Explorer{TAction}"/>.</summary>
+    public static class Exploration
+    {
+        // Episode n roams with the chance RoamingEpisodes / n, but at most MostRoaming.
+        public const double RoamingEpisodes = 30;
+        public const double MostRoaming = 0.5;
+
+        // As a share of the horizon.
+        public const double LongestMeanHold = 0.25;
+
+        // The chance of a random finite action falls from 1 over this many steps, to 1 / horizon within these limits.
+        public const double RandomSteps = 4000;
+        public const double LeastChance = 0.2;
+        public const double MostChance = 0.5;
+
+        // A gentle episode has these shares of the chance of a finite action, and of the noise in a continuous one.
+        public const double GentleChance = 0.2;
+        public const double GentleSize = 0.4;
+
+        // Near the policy, one episode in this many holds its random choices.
+        public const int HoldingInterval = 4;
     }
 
     /// <summary><see cref="ConvergenceMonitor{TAction}"/>.</summary>

@@ -37,6 +37,17 @@ internal sealed class Valuation<TAction>
     /// <summary>For a user's own G, what its statistics have been.</summary>
     public SeenStatistics? Statistics { get; }
 
+    /// <summary>Whether the critic takes the form that suits an environment, where a long episode often ends in one prize.</summary>
+    public bool IsForEnvironment { get; set; }
+
+    private double? JoinedBeta => IsForEnvironment ? preferences.Geometric?.Beta : null;
+
+    public Valuation<TAction> ForEnvironment()
+    {
+        IsForEnvironment = true;
+        return this;
+    }
+
     public bool IsSpread(int index) => preferences.IsSpread(index);
 
     /// <summary>How many of a critic's inputs identify the self whose personal sum is wanted.</summary>
@@ -65,10 +76,11 @@ internal sealed class Valuation<TAction>
             return;
         var shared = outlook[..width];
         preferences.End(end.State, payoff, shared);
+        JoinRewards(shared);
         if (shared.ContainsAnyExcept(0.0))
         {
             for (int time = Horizon - 1; time >= end.Time; time--)
-                preferences.Prepend(time, 0, shared, shared);
+                Prepend(time, reward: 0, shared);
         }
     }
 
@@ -86,8 +98,14 @@ internal sealed class Valuation<TAction>
     /// </summary>
     public void Prepend(int time, double reward, Span<double> outlook)
     {
-        if (width > 0)
-            preferences.Prepend(time, reward, outlook[..width], outlook[..width]);
+        if (width == 0)
+            return;
+
+        // The joined sum already holds the next step's reward.
+        if (JoinedBeta is not null)
+            outlook[0] = 0;
+        preferences.Prepend(time, reward, outlook[..width], outlook[..width]);
+        JoinRewards(outlook);
     }
 
     public double Personal(Self<Vec> self, in Step<Vec, TAction> step) => preferences.Reward(self, step);
@@ -121,6 +139,16 @@ internal sealed class Valuation<TAction>
             ScoreMixture(self, sample[..half], isEstimated),
             ScoreMixture(self, sample[half..], isEstimated)
         );
+    }
+
+    /// <summary>
+    /// Under β-δ the outlook is the reward now and the sum of the later ones. Where a prize ends the episode both jump, though their
+    /// sum is smooth. So the outlook becomes (1 − β) times the reward, and the whole sum, which gives the same score.
+    /// </summary>
+    private void JoinRewards(Span<double> outlook)
+    {
+        if (JoinedBeta is { } beta)
+            (outlook[0], outlook[1]) = ((1 - beta) * outlook[0], outlook[0] + outlook[1]);
     }
 
     private double ScoreMixture(Self<Vec> self, ReadOnlySpan<double> outlooks, bool isEstimated)
