@@ -72,7 +72,7 @@ internal sealed class DirectSampling<TState, TAction>(OutcomeTable<TState, TActi
             table.Actions[visit.Actions[order.Action]]
         );
         int id = table.States.Add(next);
-        visit.Tallies[order.Action].Add(new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
+        visit.Add(order.Action, new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
 
         int time = order.Time + 1;
         if (ending == Ending.Over && !table.Payoffs.ContainsKey(id))

@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>A visited time and state, with what each of its actions has led to then.</summary>
-internal sealed class TableEntry(int state, int[] actions, bool keepsRewards)
+internal sealed class TableEntry(int state, int[] actions, long[] triesInAllPeriods, bool keepsRewards)
 {
     public int State => state;
 
@@ -15,6 +15,15 @@ internal sealed class TableEntry(int state, int[] actions, bool keepsRewards)
 
     /// <summary>The index of the action that each of the last two plans chose, the older first, or −1.</summary>
     public int[] Planned { get; } = [-1, -1];
+
+    /// <summary>How often each action was tried in this state. The state's entries share the counts.</summary>
+    public long[] TriesInAllPeriods => triesInAllPeriods;
+
+    public void Add(int action, Observed outcome)
+    {
+        Tallies[action].Add(outcome);
+        triesInAllPeriods[action] += outcome.Count;
+    }
 }
 
 /// <summary>Everything that a tabular learner has seen: the starts, each period's outcomes, and the terminal payoffs.</summary>
@@ -25,6 +34,7 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
     // Asking the runtime for its free memory is slow, so it is done once for this many new actions.
     private const int ActionsPerMemoryCheck = 100_000;
 
+    private readonly Dictionary<(int State, int Actions), long[]> tries = [];
     private long nextMemoryCheck;
 
     public int Horizon => horizon;
@@ -56,7 +66,7 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
                 "If states rarely recur, round them or use FittedQLearning."
             );
         }
-        return Visits[time][state] = new(state, [.. actions.Select(action => Actions.Add(action))], keepsRewards);
+        return Visits[time][state] = NewEntry(state, [.. actions.Select(action => Actions.Add(action))]);
     }
 
     /// <summary>
@@ -109,13 +119,22 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
                 int state = archive.Value(visit?.State ?? 0);
                 int[] actions = archive.Array(visit?.Actions);
                 ActionsHeld += visit is null ? actions.Length : 0;
-                visit ??= period[state] = new(state, actions, keepsRewards);
+                visit ??= period[state] = NewEntry(state, actions);
                 archive.Serialise(visit.LaterNovelty.AsSpan());
                 archive.Serialise(visit.Planned.AsSpan());
                 Array.ForEach(visit.Tallies, tally => tally.Serialise(archive));
+                for (int action = 0; action < actions.Length && archive.IsReading; action++)
+                    visit.TriesInAllPeriods[action] += visit.Tallies[action].Count;
                 return visit;
             });
         }
+    }
+
+    private TableEntry NewEntry(int state, int[] actions)
+    {
+        if (!tries.TryGetValue((state, actions.Length), out long[]? counts))
+            tries[(state, actions.Length)] = counts = new long[actions.Length];
+        return new(state, actions, counts, keepsRewards);
     }
 }
 

@@ -35,6 +35,9 @@ internal sealed class PooledLearner<TState, TAction>(
     // One episode in this many follows the initial policy, so that its paths stay well estimated. By trial.
     private const int InitialPolicyInterval = 8;
 
+    // One episode in this many may begin to explore at any time, and the others within an episode's mean length. By trial.
+    private const int WholeHorizonInterval = 4;
+
     // The step size for the novelty that follows a random action. By trial.
     private const double NoveltyRate = 0.3;
 
@@ -85,6 +88,10 @@ internal sealed class PooledLearner<TState, TAction>(
 
     private DirectSampling<TState, TAction>? Direct => samplesDirectly ? field ??= new(table, source) : null;
 
+    // Episodes that end long before the horizon would seldom live to a time that is drawn from all of it.
+    private int LatestExploration =>
+        Episodes % WholeHorizonInterval == 0 ? horizon : (int)Math.Clamp(Math.Ceiling((double)Steps / Episodes), 1, horizon);
+
     private EmpiricalPlan<TState, TAction> Final => final ??= Plan();
 
     public double ValueTo(Self<TState>[] starts) => Final.ValueTo(starts);
@@ -93,7 +100,7 @@ internal sealed class PooledLearner<TState, TAction>(
     {
         final = null;
         double chance = options.ExplorationAfter(Episodes);
-        int exploreFrom = random.NextDouble() < chance ? random.Next(horizon) : horizon;
+        int exploreFrom = random.NextDouble() < chance ? random.Next(LatestExploration) : horizon;
         var player = source.Players[0];
         var (state, ending) = player.Begin(options.Seed, Episodes);
         int id = table.States.Add(state);
@@ -109,7 +116,7 @@ internal sealed class PooledLearner<TState, TAction>(
                 : MostNovel(visit).Action;
             (state, double reward, ending) = player.Step(time, state, table.Actions[visit.Actions[action]]);
             id = table.States.Add(state);
-            visit.Tallies[action].Add(new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
+            visit.Add(action, new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
             path[time] = (visit, action);
         }
         if (ending == Ending.Over && !table.Payoffs.ContainsKey(id))
@@ -144,7 +151,10 @@ internal sealed class PooledLearner<TState, TAction>(
         {
             long visits = visit.Tallies[action].Count;
             double novelty = visits == 0 ? Untried : 1.0 / visits + visit.LaterNovelty[action];
-            if (novelty > best.Novelty)
+
+            // Over a long horizon most times and states are new. Without this tie-break, the first action would be taken in all.
+            bool isRarer = visit.TriesInAllPeriods[action] < visit.TriesInAllPeriods[best.Action];
+            if (novelty > best.Novelty || (novelty == best.Novelty && isRarer))
                 best = (action, novelty);
         }
         return best;
