@@ -10,7 +10,7 @@ internal sealed record Lesson(
 )
 {
     // Every step is a call to Python, so the learners' own budgets of up to 30 million would be a long wait.
-    private const long TableSteps = 1_000_000;
+    private const long TableSteps = 500_000;
     private const long NetworkSteps = 300_000;
 
     public static Lesson Learn(GymEnvironment gym, Criterion criterion, long? steps, int seed, CancellationToken cancellation)

@@ -13,15 +13,18 @@ internal static class Program
     };
     private static readonly Option<long?> Steps = new("--steps")
     {
-        Description = "The budget of training; by default 1,000,000 for the table and 300,000 for networks",
+        Recursive = true,
+        Description = "The budget of training; by default 500,000 for the table and 300,000 for networks",
     };
     private static readonly Option<int> Seed = new("--seed")
     {
+        Recursive = true,
         Description = "It fixes the result",
         DefaultValueFactory = _ => 1,
     };
     private static readonly Option<string> Python = new("--python")
     {
+        Recursive = true,
         Description = "The Python that has Gymnasium",
         DefaultValueFactory = _ => new GymOptions().Python,
     };
@@ -36,11 +39,16 @@ internal static class Program
     };
     private static readonly Option<double> Timeout = new("--timeout")
     {
-        Description = "Seconds that the start, a reset or a step may take",
+        Description = "Seconds that a reset or a step may take",
         DefaultValueFactory = _ => new GymOptions().Timeout.TotalSeconds,
     };
     private static readonly Option<string> Save = new("--save") { Description = "A file for the policy" };
     private static readonly Option<bool> Json = new("--json") { Description = "Print the figures as JSON" };
+    private static readonly Option<string> Picture = new("--out")
+    {
+        Description = "Where to draw them",
+        DefaultValueFactory = _ => "lake.svg",
+    };
 
     public static int Run(string[] arguments, TextWriter output, TextWriter error, CancellationToken cancellation = default)
     {
@@ -59,6 +67,10 @@ internal static class Program
         foreach (var flag in CriterionFlags.All)
             root.Add(flag);
         root.SetAction(given => Train(given, output, error, cancellation));
+
+        var lake = new Command("lake", "Draw the policies of several criteria on one FrozenLake") { Picture };
+        lake.SetAction(given => DrawLake(given, output, error, cancellation));
+        root.Add(lake);
         try
         {
             return root.Parse(arguments)
@@ -135,6 +147,18 @@ internal static class Program
             $"{gym.About.Id}, horizon {gym.Horizon}: {lesson.Learner} took {lesson.Steps:N0} steps under {criterion}."
         );
         output.WriteLine($"Return {returns.Mean:G4} ± {returns.StandardError:G2}, from {returns.Episodes:N0} fresh episodes.");
+    }
+
+    private static void DrawLake(ParseResult given, TextWriter output, TextWriter error, CancellationToken cancellation)
+    {
+        var policies = Lake.Compare(given.GetRequiredValue(Python), given.GetValue(Steps), given.GetValue(Seed), cancellation);
+        foreach (var policy in policies)
+        {
+            output.WriteLine($"{policy.Title}: {policy.Summary}");
+            foreach (string warning in policy.Warnings)
+                error.WriteLine($"warning: {warning}");
+        }
+        File.WriteAllText(given.GetRequiredValue(Picture), LakePicture.Draw(policies));
     }
 
     private static GymOptions OptionsOf(ParseResult given)

@@ -12,7 +12,7 @@ internal sealed record GymOptions
     /// <summary>Keyword arguments for <c>gymnasium.make</c>. <c>max_episode_steps</c> sets the horizon.</summary>
     public JsonObject Arguments { get; init; } = [];
 
-    /// <summary>How long the start, a reset or a step may take before the environment counts as hung.</summary>
+    /// <summary>How long a reset or a step may take before the environment counts as hung.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
 }
 
@@ -30,7 +30,7 @@ internal abstract class GymEnvironment(GymWorker worker, GymDescription about) :
     public static GymEnvironment Make(string id, GymOptions? options = null)
     {
         options ??= new();
-        var worker = new GymWorker(id, options, options.Arguments.ToJsonString());
+        var worker = new GymWorker(id, options);
         try
         {
             var about = JsonSerializer.Deserialize<GymDescription>(worker.Greet(), JsonSerializerOptions.Web)!;

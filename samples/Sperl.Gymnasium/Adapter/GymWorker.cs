@@ -11,6 +11,9 @@ internal sealed class GymWorker : IDisposable
     // How long an environment may take to close. By judgement.
     private static readonly TimeSpan ClosingTime = TimeSpan.FromSeconds(5);
 
+    // Imports are slow, so the start gets this long even if the timeout is shorter. By judgement.
+    private static readonly TimeSpan StartingTime = TimeSpan.FromSeconds(30);
+
     private readonly string id;
     private readonly GymOptions options;
     private readonly Process process;
@@ -20,7 +23,7 @@ internal sealed class GymWorker : IDisposable
     private volatile bool hasTimedOut;
     private bool isDisposed;
 
-    public GymWorker(string id, GymOptions options, string arguments)
+    public GymWorker(string id, GymOptions options)
     {
         this.id = id;
         this.options = options;
@@ -28,7 +31,7 @@ internal sealed class GymWorker : IDisposable
         try
         {
             process = Process.Start(
-                new ProcessStartInfo(options.Python, [script, id, arguments])
+                new ProcessStartInfo(options.Python, [script, id, options.Arguments.ToJsonString()])
                 {
                     RedirectStandardInput = true,
                     RedirectStandardOutput = true,
@@ -52,7 +55,7 @@ internal sealed class GymWorker : IDisposable
     }
 
     /// <summary>The first reply: JSON that describes the environment.</summary>
-    public byte[] Greet() => Exchange("start", () =>
+    public byte[] Greet() => Exchange("start", options.Timeout > StartingTime ? options.Timeout : StartingTime, () =>
         {
             // A zero ends whatever Python printed as it started.
             while (replies.ReadByte() != 0) { }
@@ -60,7 +63,7 @@ internal sealed class GymWorker : IDisposable
 
     public double[] Ask(string call, double[] numbers)
     {
-        byte[] reply = Exchange(call, () =>
+        byte[] reply = Exchange(call, options.Timeout, () =>
         {
             requests.Write(call[0]);
             requests.Write(numbers.Length * sizeof(double));
@@ -85,10 +88,10 @@ internal sealed class GymWorker : IDisposable
         process.Dispose();
     }
 
-    private byte[] Exchange(string call, Action begin)
+    private byte[] Exchange(string call, TimeSpan timeout, Action begin)
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        watchdog.Change(options.Timeout, Timeout.InfiniteTimeSpan);
+        watchdog.Change(timeout, Timeout.InfiniteTimeSpan);
         try
         {
             begin();
@@ -102,7 +105,7 @@ internal sealed class GymWorker : IDisposable
             // The watchdog is still set, so this wait ends.
             process.WaitForExit();
             string cause = hasTimedOut
-                ? $"It gave no answer within the timeout of {options.Timeout.TotalSeconds} s, and was stopped."
+                ? $"It gave no answer within the timeout of {timeout.TotalSeconds} s, and was stopped."
                 : $"The process of '{options.Python}' ended with status {process.ExitCode}.";
             throw new SperlException($"{id} failed to {call}: {cause}", failure);
         }
