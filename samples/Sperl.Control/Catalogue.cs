@@ -57,18 +57,6 @@ internal static class Catalogue
             );
             return effort.Result(training, chain.GainOf(training.Policy));
         }),
-        new("cart-pole-environment", new("steps", 475), effort =>
-        {
-            var options = effort.Of(new FittedQOptions { Steps = 100_000 });
-            var training = effort.Time(() => FittedQLearning.Train(() => new CartPole(), Undiscounted, options));
-            return effort.Result(training, PolicyEvaluation.Estimate(new CartPole(), Undiscounted, training.Policy, 200).Value);
-        }),
-        new("pendulum-environment", new("return", -200), effort =>
-        {
-            var options = effort.Of(new ActorCriticOptions { Steps = 200_000 });
-            var training = effort.Time(() => ActorCritic.Train(() => new Pendulum(), Undiscounted, options));
-            return effort.Result(training, PolicyEvaluation.Estimate(new Pendulum(), Undiscounted, training.Policy).Value);
-        }),
         new("regulator-4-environment", Target.Share("error of actions", 0.05), effort =>
         {
             var regulator = new Regulator(size: 4, horizon: 10);

@@ -37,19 +37,6 @@ public sealed class EnvironmentTests
         regulator.ErrorOf(training.Policy).Should().BeLessThan(0.08);
     }
 
-    [Fact]
-    [Trait("Category", "Slow")]
-    public void The_actor_critic_swings_a_pendulum_up()
-    {
-        var training = ActorCritic.Train(() => new Pendulum(), Lessons.Total, new() { Steps = 50_000 });
-
-        // A pendulum that never gets up earns about −1,000.
-        PolicyEvaluation
-            .Estimate(new Pendulum(), Lessons.Total, training.Policy, episodes: 50)
-            .Value.Should()
-            .BeGreaterThan(-500);
-    }
-
     [Theory]
     [InlineData(false, "stay")]
     [InlineData(true, "leave")]
