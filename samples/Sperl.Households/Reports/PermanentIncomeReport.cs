@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using OxyPlot;
 
@@ -92,7 +91,9 @@ internal static class PermanentIncomeReport
         Dictionary<string, double[]> figures = solve(request.Beliefs).Figures;
         if (json)
         {
-            JsonObject fields = JsonSerializer.SerializeToNode(figures)!.AsObject();
+            JsonObject fields = [];
+            foreach (var (name, values) in figures)
+                fields[name] = new JsonArray(Array.ConvertAll(values, JsonNode? (value) => value));
             fields["seconds"] = clock.Elapsed.TotalSeconds;
             request.Output.WriteLine(fields.ToJsonString());
         }

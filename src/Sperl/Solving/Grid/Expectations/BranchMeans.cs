@@ -32,10 +32,45 @@ internal sealed class BranchMeans
     /// <summary>One for each of the risks.</summary>
     private Mixture[] Mixtures { get; }
 
+    /// <summary>
+    /// Takes the expectations under one table's branches at the points that it starts from, which most tables share. Threads that
+    /// began with a table each would all compute the same ones. A thread takes a branch at a time, and so reads one status's rows.
+    /// </summary>
+    public void Prefill(int number, StepSplit split, TableGrid grid, GridWorker team)
+    {
+        var (first, chances, _) = Mixtures[number];
+        double[] along = grid.Along;
+        foreach (double y in grid.Across?.Points ?? [double.NaN])
+        {
+            double[][] byBranch = team.Divide(chances.Length, (inner, branch) =>
+            {
+                double[] rows = chances[branch] == 0 ? [] : new double[along.Length * width];
+                inner.For(chances[branch] == 0 ? 0 : along.Length, (worker, i) =>
+                {
+                    Vec after = new PostDecision(along[i], y, 0).Position;
+                    integrator.Expect(split, branches[first + branch], after, worker.Lottery, rows.AsSpan(i * width, width));
+                });
+                return rows;
+            });
+            for (int i = 0; i < along.Length; i++)
+            {
+                double[] known = KnownAt(along[i], y);
+                for (int branch = 0; branch < chances.Length; branch++)
+                {
+                    for (int column = 0; column < width && chances[branch] != 0; column++)
+                        known[column * branches.Count + first + branch] = byBranch[branch][i * width + column];
+                }
+            }
+        }
+    }
+
+    private double[] KnownAt(double x, double y) =>
+        means.GetOrAdd(new(x, y), static (_, length) => Unknown(length), width * branches.Count);
+
     /// <summary>The expected row from a post-decision position. It is −∞ if some branch is ruled out.</summary>
     private void Expect(Mixture mixture, StepSplit split, double x, double y, GridLottery lottery, Span<double> row)
     {
-        double[] known = means.GetOrAdd(new(x, y), static (_, length) => Unknown(length), width * branches.Count);
+        double[] known = KnownAt(x, y);
         if (isLinear && Mix(mixture, known, row))
             return;
 

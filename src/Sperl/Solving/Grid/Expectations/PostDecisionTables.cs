@@ -85,13 +85,14 @@ internal sealed class PostDecisionTables
             );
         }
 
-        // The whole team builds the first table, and so the means that the others share. Threads that began with a table each
-        // would all compute the same ones.
-        GridWorker team = integrator.Run.Team;
-        PostDecisionTable?[] built =
-            wanted.Count == 0
-                ? []
-                : [BuildOne(team, 0), .. team.Divide(wanted.Count - 1, (worker, i) => BuildOne(worker, i + 1))];
+        if (shared is not null && wanted is [var first, _, ..])
+        {
+            StepSplit split = model.Split(integrator.Time, first.Status, first.Option);
+            var reach = new ChoiceSample(integrator.Run, integrator.Time, first.Status, first.Option).Reach(split);
+            if (TableGrid.Of(integrator, reach, split, first.Risk) is { } grid)
+                shared.Prefill(0, split, grid, integrator.Run.Team);
+        }
+        PostDecisionTable?[] built = integrator.Run.Team.Divide(wanted.Count, BuildOne);
         foreach (var (table, result) in wanted.Zip(built))
             tables[table.Status][table.Option] = result;
         return tables;

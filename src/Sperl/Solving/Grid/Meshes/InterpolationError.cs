@@ -17,8 +17,8 @@ internal sealed record InterpolationError(
     PowerTransform? PowerLaw = null
 )
 {
-    /// <summary>What is judged of a cell depends on this many cells to either side.</summary>
-    public const int Reach = 3;
+    // A cell is judged by two cells to either side, or three to one side if it is next to a break.
+    private const int Reach = 3;
 
     // An error in the amount counts this much more than one in the value. By trial.
     private const double AmountWeight = 5;
@@ -26,7 +26,7 @@ internal sealed record InterpolationError(
     // At a kink a cubic is no better than a parabola, and the errors of several periods add up. The weight of a cell rises to this
     // with the disagreement of its cubics, and with this multiple of the square of that. By trial on the Markov income model.
     private const double KinkWeight = 6;
-    private const double WeightOfSquare = 4;
+    private const double WeightOfSquare = 6;
 
     // The outermost cell of a piece has neighbours on one side only, which makes its cubic this much worse. By trial.
     private const double EdgeWeight = 4;

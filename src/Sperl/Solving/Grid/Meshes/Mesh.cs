@@ -23,6 +23,9 @@ internal sealed class Mesh
     // A cell is halved at most this often.
     private const int Rounds = 7;
 
+    // A new node changes the verdict on this many cells to either side.
+    private const int Reach = 2;
+
     // Thinning leaves at least about this many points.
     private const int FewestCells = 30;
 
@@ -85,10 +88,17 @@ internal sealed class Mesh
     /// <summary>Values that follow a power law are interpolated exactly, however sharply they bend.</summary>
     private PowerTransform? ExactPowerLaw()
     {
-        if (PowerLawFit.For(run.Interpolation) is not { } fit || nodes.Exists(node => node.HasBreak))
+        if (PowerLawFit.For(run.Interpolation) is not { } fit)
             return null;
-        var (points, values, _) = GridNode.Columns(Nodes);
-        return fit.IfExact(points, values);
+        using var points = new Borrowed(nodes.Count);
+        using var values = new Borrowed(nodes.Count);
+        for (int i = 0; i < nodes.Count; i++)
+        {
+            if (Nodes[i].HasBreak)
+                return null;
+            (points.Span[i], values.Span[i]) = (Nodes[i].X, Nodes[i].Value);
+        }
+        return fit.IfExact(points.Span, values.Span);
     }
 
     /// <summary>Searches those of the poor cells that may hold a break, and returns the cells that are poor afterwards.</summary>
@@ -98,7 +108,18 @@ internal sealed class Mesh
         List<int> suspects = poor.FindAll(finder.IsSuspect);
         if (suspects.Count == 0)
             return poor;
-        return Replace(suspects, team.Map(suspects.Count, (worker, i) => finder.Locate(suspects[i], worker)), poor, error);
+        GridNode[][] found = team.Map(suspects.Count, (worker, i) => finder.Locate(suspects[i], worker));
+        var (cells, added) = (new List<int>(), team.BorrowNodes(0));
+        for (int i = 0; i < suspects.Count; i++)
+        {
+            nodes[suspects[i]] = found[i][0];
+            foreach (GridNode node in found[i].AsSpan(1))
+            {
+                cells.Add(suspects[i]);
+                added.Add(node);
+            }
+        }
+        return Insert(cells, added, poor, error);
     }
 
     /// <summary>Halves the poorest cells, as far as the budget goes, and returns the cells near them that are still poor.</summary>
@@ -110,51 +131,52 @@ internal sealed class Mesh
         );
         if (cells.Count > mostNodes - nodes.Count)
             cells = [.. cells.OrderByDescending(cell => error.Of(Nodes, cell)).Take(mostNodes - nodes.Count).Order()];
-        GridNode[] Halves(GridWorker worker, int i)
+        List<GridNode> middles = team.BorrowNodes(cells.Count);
+        team.For(cells.Count, (worker, i) =>
         {
             ref readonly GridNode left = ref Nodes[cells[i]];
             ref readonly GridNode right = ref Nodes[cells[i] + 1];
 
             // Where a cell spans a wide ratio, values tend to follow a power law, so it is cut at the geometric mean.
             double x = left.X > 0 && right.X > 2 * left.X ? Math.Sqrt(left.X) * Math.Sqrt(right.X) : (left.X + right.X) / 2;
-            return [left, decide(x, left, right, worker) with { IsSearched = left.IsSearched }];
-        }
-        return Replace(cells, team.Map(cells.Count, Halves), cells, error);
+            Span(middles)[i] = decide(x, left, right, worker) with { IsSearched = left.IsSearched };
+        });
+        return Insert(cells, middles, cells, error);
     }
 
-    /// <summary>Puts runs of nodes in the place of the left nodes of some cells, and returns the poor cells.</summary>
-    /// <param name="cells">In rising order.</param>
-    /// <param name="runs">One for each of them.</param>
+    /// <summary>Puts new nodes into their cells, and returns the poor cells.</summary>
+    /// <param name="cells">The cell of each new node.</param>
+    /// <param name="newNodes">A borrowed list of them, in rising order.</param>
     /// <param name="watched">The cells around which to look for poor ones, in rising order and numbered as before.</param>
     /// <param name="error">The judge.</param>
-    private List<int> Replace(List<int> cells, GridNode[][] runs, List<int> watched, InterpolationError error)
+    private List<int> Insert(List<int> cells, List<GridNode> newNodes, List<int> watched, InterpolationError error)
     {
         // The nodes move up from the back, so each moves once.
         int end = nodes.Count;
-        int added = runs.Sum(run => run.Length - 1);
-        CollectionsMarshal.SetCount(nodes, end + added);
+        CollectionsMarshal.SetCount(nodes, end + cells.Count);
         for (int i = cells.Count - 1; i >= 0; i--)
         {
-            Nodes[(cells[i] + 1)..end].CopyTo(Nodes[(cells[i] + 1 + added)..]);
-            added -= runs[i].Length - 1;
-            runs[i].CopyTo(Nodes[(cells[i] + added)..]);
-            end = cells[i];
+            int after = cells[i] + 1;
+            Nodes[after..end].CopyTo(Nodes[(after + i + 1)..]);
+            Nodes[after + i] = newNodes[i];
+            end = after;
         }
+        team.Recycle(newNodes);
 
         // Stretches that touch are judged together.
         var poor = new List<int>();
-        var (from, to, next) = (0, 0, 0);
+        var (from, to, added) = (0, 0, 0);
         foreach (int cell in watched)
         {
-            int first = cell + added - InterpolationError.Reach;
+            int first = cell + added - Reach;
             if (first > to)
             {
                 error.PoorCells(Nodes, from, to, poor);
                 from = first;
             }
-            if (next < cells.Count && cells[next] == cell)
-                added += runs[next++].Length - 1;
-            to = Math.Min(cell + added + InterpolationError.Reach + 1, nodes.Count - 1);
+            while (added < cells.Count && cells[added] == cell)
+                added++;
+            to = Math.Min(cell + added + Reach + 1, nodes.Count - 1);
         }
         error.PoorCells(Nodes, from, to, poor);
         return poor;

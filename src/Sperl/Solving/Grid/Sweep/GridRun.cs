@@ -63,7 +63,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// How far two parabolas may differ within a cell, relative to its change in value. It falls on a finer grid. By trial.
     /// </summary>
     public double MeshTolerance =>
-        IsRough ? Math.Min(0.4 / grid.Along.Points.Length, 3e-3) : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
+        IsRough
+            ? Math.Min(0.4 / grid.Along.Points.Length, FavoursSpeed ? 1e-2 : 3e-3)
+            : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
 
     public int MostAddedPoints =>
         grid.Across is null

@@ -17,6 +17,9 @@ internal sealed class GridWorker
     // A line needs one list for each option.
     private const int MostSpares = 4;
 
+    // A row lies this many numbers from either end of its array. Short rows of two threads would otherwise share a cache line.
+    private const int Margin = 16;
+
     private readonly WorkerPool? pool;
     private readonly GridWorker[] members = [];
     private readonly CancellationToken cancellation;
@@ -37,7 +40,8 @@ internal sealed class GridWorker
     public GridLottery Lottery { get; } = new();
 
     /// <summary>Room for one row.</summary>
-    public Span<double> Row(int width) => (row.Length >= width ? row : row = new double[width]).AsSpan(0, width);
+    public Span<double> Row(int width) =>
+        (row.Length >= width + 2 * Margin ? row : row = new double[width + 2 * Margin]).AsSpan(Margin, width);
 
     /// <summary>A list of so many nodes to fill in. Allocating one for each line would take a tenth of a large solve.</summary>
     public List<GridNode> BorrowNodes(int count)
