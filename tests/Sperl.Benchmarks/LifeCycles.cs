@@ -51,6 +51,9 @@ internal static class LifeCycles
         foreach (var (year, right) in OnLattice)
             Row($"{year}", $"{savings[year].Mean:F3}", $"{right}", $"{100 * (savings[year].Mean / right - 1):F1} %");
         Console.WriteLine($"\n{seconds:F1} s and {Process.GetCurrentProcess().PeakWorkingSet64 >> 20} MB. {solution}");
+
+        seconds = Seconds(() => solution = DecisionMaker.Solve(model, Bias(0.85), Beliefs.PartlyNaive(0.925)));
+        Console.WriteLine($"\nPartly naive, with β̂ = 0.925: {seconds:F1} s. {solution}");
     }
 
     private static Criterion Bias(double beta) => Criterion.Discounted(Discount.QuasiHyperbolic(beta, MarkovIncome.Delta));

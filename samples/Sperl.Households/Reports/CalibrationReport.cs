@@ -53,7 +53,7 @@ internal static class CalibrationReport
 
     private static void Draw(string path, SavingsMoment[] observed, double[] fitted)
     {
-        var savings = new Panel("Year", "Mean savings, in permanent incomes");
+        var savings = new Panel("Year", "Mean savings, in years of wage or pension");
         savings.Add("Fitted", fitted.Select((mean, year) => new DataPoint(year, mean)));
         savings.AddDots("Observed", observed.Select(moment => new DataPoint(moment.Time, moment.Savings)));
 

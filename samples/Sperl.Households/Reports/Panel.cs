@@ -91,8 +91,9 @@ internal sealed class Panel
     /// <summary>OxyPlot numbers its clip paths from 1 in each plot, so they are renamed to keep two plots apart.</summary>
     private string Svg(int offset)
     {
+        // Not every viewer aligns text by its top, so the labels are placed by their baseline.
         string svg = SvgExporter
-            .ExportToString(plot, Width, Height, isDocument: false)
+            .ExportToString(plot, Width, Height, isDocument: false, useVerticalTextAlignmentWorkaround: true)
             .TrimStart('\uFEFF')
             .Replace("\"clipPath", $"\"clip{offset}-", StringComparison.Ordinal)
             .Replace("#clipPath", $"#clip{offset}-", StringComparison.Ordinal);

@@ -64,7 +64,7 @@ internal static class PermanentIncomeReport
             request,
             json,
             Solve,
-            new("Year", "Mean savings, in permanent incomes"),
+            new("Year", "Mean savings, in years of wage or pension"),
             new("Year", "Share of all savings in stocks")
         );
     }

@@ -200,6 +200,20 @@ public sealed class PermanentIncomeTests : Sandbox
     }
 
     [Fact]
+    public void Those_who_save_nothing_are_spread_as_smoothly_as_their_income()
+    {
+        var model = Households.BufferStock.Model().WithHorizon(2);
+
+        var people = Policy.From(model, (_, cash) => new(default, cash[0])).Distribution(model)[2];
+
+        foreach (double cash in new[] { 0.8, 0.9, 1, 1.1, 1.3 })
+        {
+            double below = MathNet.Numerics.Distributions.LogNormal.CDF(-0.02, 0.2, cash);
+            people.Where(pair => pair.Key[0] < cash).Sum(pair => pair.Value).Should().BeApproximately(below, 0.015);
+        }
+    }
+
+    [Fact]
     public void Finite_horizons_that_cycle_for_ever_are_said_not_to_settle()
     {
         // A task costs 1, and each period of waiting 0.3. With β = 0.6, a self waits if the next one acts.

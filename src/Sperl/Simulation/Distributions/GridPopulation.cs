@@ -10,13 +10,10 @@ internal readonly record struct Cohort(GridSite Site, double Share);
 internal sealed class GridPopulation<TState, TAction>
     where TState : notnull
 {
-    private const int MostOutcomes = 2500;
-
-    // A smaller share is lost in the rounding of the total.
-    private const double LeastShare = 1e-15;
-
-    // A cohort above this share is spread over a fine rule, or its nodes would show in the distribution.
-    private const double LargeShare = 0.02;
+    // The fewest cells on an axis. Several densities blur more than a finer cell could show, and make each cohort dear. By trial.
+    private const int Cells = 1500;
+    private const int CellsUnderTwoDensities = 500;
+    private const int CellsOfTwoAxes = 100;
 
     // The long run is reached once the moments move by less than this share in a period.
     private const double Settled = 1e-5;
@@ -25,21 +22,28 @@ internal sealed class GridPopulation<TState, TAction>
     private readonly GridDynamics<TState, TAction> model;
     private readonly IPolicy<TState, TAction> policy;
     private readonly Axis[] axes;
-    private readonly PopulationCells arrivals;
+    private readonly PopulationStep<TState, TAction> step;
 
     public GridPopulation(GridDynamics<TState, TAction> model, IPolicy<TState, TAction> policy)
     {
         ArgumentNullException.ThrowIfNull(policy);
         this.model = model;
         this.policy = policy;
-        int cells = model.Grid.Axes.Length == 1 ? 1500 : 100;
+        Shock[] shocks =
+        [
+            .. model.Options(0, model.Starts[0].Value.Status).SelectMany(branches => branches, (_, branch) => branch.Value.Shock),
+        ];
+        int cells =
+            model.Grid.Axes.Length > 1 ? CellsOfTwoAxes
+            : Array.Exists(shocks, shock => shock.Factors.Count(factor => factor is DensityFactor) > 1) ? CellsUnderTwoDensities
+            : Cells;
         axes = Array.ConvertAll(model.Grid.Axes, axis =>
         {
             while (axis.Points.Length < cells)
                 axis = axis.Refined();
             return axis;
         });
-        arrivals = new(axes);
+        step = new(model, policy, new(axes));
     }
 
     public IReadOnlyList<IReadOnlyDictionary<TState, double>> Distribution(CancellationToken cancellation) =>
@@ -78,7 +82,7 @@ internal sealed class GridPopulation<TState, TAction>
         double[] before = Moments(cohorts);
         for (int period = 0; period < MostPeriods; period++)
         {
-            cohorts = Advance(time: 1, cohorts, cancellation);
+            cohorts = step.Advance(time: 1, cohorts, cancellation);
             double deaths = 1 - cohorts.Sum(cohort => cohort.Share);
             if (deaths > Settled * Settled * MostPeriods)
                 cohorts = [.. cohorts, .. births.Select(birth => birth with { Share = deaths * birth.Share })];
@@ -124,24 +128,6 @@ internal sealed class GridPopulation<TState, TAction>
             .AggregateBy(cohort => cohort.Site, 0.0, (sum, cohort) => sum + cohort.Share)
             .ToDictionary(pair => model.StateOf(pair.Key), pair => pair.Value);
 
-    /// <summary>A large cohort is spread over many nodes, or its nodes would show in the distribution.</summary>
-    private static Quadrature RuleFor(Shock shock, double share)
-    {
-        int factors = Math.Min(shock.Factors.Length, Resolution.MostFactors);
-        int level = (factors, share > LargeShare) switch
-        {
-            (1, true) => 6,
-            (1, false) => 2,
-            (2, true) => 1,
-            _ => 0,
-        };
-        Resolution resolution = default;
-        for (int factor = 0; factor < factors; factor++)
-            resolution = resolution.Raised(factor, level);
-        Quadrature rule = shock.Rule(resolution);
-        return rule.Values.Length <= MostOutcomes ? rule : shock.Start;
-    }
-
     private IEnumerable<Cohort[]> Periods(CancellationToken cancellation)
     {
         if (model.IsInfinite)
@@ -154,59 +140,8 @@ internal sealed class GridPopulation<TState, TAction>
         yield return cohorts;
         for (int time = 0; time < model.Horizon; time++)
         {
-            cohorts = Advance(time, cohorts, cancellation);
+            cohorts = step.Advance(time, cohorts, cancellation);
             yield return cohorts;
         }
-    }
-
-    private Cohort[] Advance(int time, Cohort[] cohorts, CancellationToken cancellation)
-    {
-        GridOutcome[] outcomes = [];
-        foreach (var (site, share) in cohorts)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            GridChoice choice = model.ChoiceOf(time, site, policy.Act(time, model.StateOf(site)));
-            foreach (var (branch, chance) in model.Branches(time, site.Status, choice))
-            {
-                if (branch.Dies)
-                    continue;
-                Quadrature rule = RuleFor(branch.Shock, share);
-                if (outcomes.Length < rule.Values.Length)
-                    outcomes = new GridOutcome[rule.Values.Length];
-                model.Expand(time, site, choice, branch.Status, rule, outcomes);
-                double arriving = share * chance / DropTails(time, site, branch, rule, outcomes);
-                foreach (ref readonly var outcome in outcomes.AsSpan(0, rule.Values.Length))
-                {
-                    if (arriving * outcome.Chance >= LeastShare)
-                        arrivals.Add(branch.Status, outcome, arriving * outcome.Chance);
-                }
-            }
-        }
-        return arrivals.Collect();
-    }
-
-    /// <summary>Takes the chance from far tails that the model cannot go on from, and returns what is left.</summary>
-    private double DropTails(int time, GridSite site, GridBranch branch, Quadrature rule, GridOutcome[] outcomes)
-    {
-        double kept = 1;
-        for (int node = 0; node < rule.Values.Length; node++)
-        {
-            bool isAllowed = double.IsFinite(outcomes[node].Reward);
-            if (!isAllowed && !rule.IsTail[node])
-            {
-                throw new ModelException(
-                    $"At time {time} in state {model.Show(site)}, the policy takes an action that is ruled out."
-                );
-            }
-            if (
-                rule.IsTail[node]
-                && !(isAllowed && model.CanGoOn(time + 1, new(branch.Status, model.PositionOf(outcomes[node])), dies: false))
-            )
-            {
-                kept -= outcomes[node].Chance;
-                outcomes[node].Chance = 0;
-            }
-        }
-        return kept;
     }
 }

@@ -123,6 +123,14 @@ internal sealed class AmountValues
             }
             return Sum(decision.Reward, main);
         }
+        // Under β-δ, the row and Q are sums of the same two means.
+        if (Table is null && chooser is GeometricValuation geometric)
+        {
+            integrator.Fill(new(Status, position), choice, lottery);
+            if (geometric.ScoreAndRow(integrator.Time, lottery, row) is var score && double.IsFinite(score))
+                return score;
+        }
+
         double value = Of(position, choice, lottery);
         if (!double.IsNegativeInfinity(value))
             chooser.Row(integrator.Time, new(Status, position), choice, lottery, row);

@@ -24,6 +24,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     private const int MostAdded = 1000;
     private const double AddedInAll = 1_000_000;
 
+    // With a second amount each point is a search among integrals. By trial, consumption is still good to a few times 1e-4.
+    private const double LoosenessOfSecondAmounts = 3;
+
     // An axis with fewer points cannot be thinned for the rough solution.
     private const int FewestToThin = 16;
 
@@ -62,10 +65,15 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>
     /// How far two parabolas may differ within a cell, relative to its change in value. It falls on a finer grid. By trial.
     /// </summary>
-    public double MeshTolerance =>
-        IsRough
-            ? Math.Min(0.4 / grid.Along.Points.Length, FavoursSpeed ? 1e-2 : 3e-3)
-            : Math.Min(0.2 / grid.Along.Points.Length, 1e-3);
+    public double MeshTolerance
+    {
+        get
+        {
+            int points = grid.Along.Points.Length;
+            double tolerance = IsRough ? Math.Min(0.4 / points, FavoursSpeed ? 1e-2 : 3e-3) : Math.Min(0.2 / points, 1e-3);
+            return model.HasSecondAmount ? LoosenessOfSecondAmounts * tolerance : tolerance;
+        }
+    }
 
     public int MostAddedPoints =>
         grid.Across is null

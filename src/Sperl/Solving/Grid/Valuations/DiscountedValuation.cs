@@ -36,7 +36,7 @@ internal abstract class DiscountedValuation : GridValuation
     /// <summary>The weight in a column of a reward or payoff at this time.</summary>
     protected abstract double Weight(int time, int column);
 
-    private static double MeanReward(GridLottery lottery)
+    protected static double MeanReward(GridLottery lottery)
     {
         double total = 0;
         foreach (ref readonly var part in lottery.Parts)
@@ -49,7 +49,7 @@ internal abstract class DiscountedValuation : GridValuation
         return total;
     }
 
-    private double MeanFuture(int time, int column, GridLottery lottery)
+    protected double MeanFuture(int time, int column, GridLottery lottery)
     {
         double total = 0;
         foreach (ref readonly var part in lottery.Parts)
@@ -77,6 +77,14 @@ internal sealed class GeometricValuation(double beta, double delta) : Discounted
     public override int Width(int time) => 1;
 
     public override (double Present, double Future) OwnWeights(int time) => (1, beta * delta);
+
+    /// <summary>The score and the row of a lottery, in one pass over its outcomes.</summary>
+    public double ScoreAndRow(int time, GridLottery lottery, Span<double> row)
+    {
+        var (reward, future) = (MeanReward(lottery), MeanFuture(time, 0, lottery));
+        row[0] = Carry(time, 0, reward, future);
+        return reward + beta * delta * future;
+    }
 
     protected override double Weight(int time, int column) => 1;
 }
