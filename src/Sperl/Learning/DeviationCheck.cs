@@ -204,6 +204,7 @@ internal sealed class DeviationCheck<TState, TAction>(
                 search.HasFiniteActions && gap is null && stake > 0
                     ? Verdict.AtMost(leads.Mean(), ErrorOfMean(leads)) / stake
                     : null,
+            Stake = stake,
             MainTime = horizon > 1 && !onlyFirstSelves && largest.Value > most ? largest.Key : null,
             HasHighLevel = preferences is { IsNonlinear: true, OutlookHoldsRewards: false } && size > HighLevel * range,
             IsFar = selves.Zip(gains).Where(pair => pair.First.Finding?.IsFar == true).Sum(pair => pair.Second) > most,

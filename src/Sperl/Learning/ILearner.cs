@@ -30,7 +30,7 @@ internal interface ILearner<out TPolicy>
     string UsualCause => Algorithm == LearningAlgorithm.Paper ? Messages.PoorFeatures : Messages.PoorFit;
 
     /// <summary>A likelier cause, that the verdict points to, or null.</summary>
-    string? SeenCause(Verdict verdict) => verdict.SeenCause;
+    string? SeenCause(Verdict verdict) => verdict.CauseFor(Algorithm);
 
     /// <summary>Plays and learns from one episode or batch.</summary>
     void Advance();

@@ -26,7 +26,11 @@ internal static class Messages
 
     public const string HighLevel =
         "Most likely G needs differences that are tiny beside the level of its statistics, which a critic cannot resolve. "
-        + "Measure the statistics from their usual level, as (x − 100)² in place of x².";
+        + "Use LearningAlgorithm.Shared, or measure the statistics from their usual level, as (x − 100)² in place of x².";
+
+    public const string RestsOnQuantiles =
+        "On an environment, choices under this criterion rest on a few learned quantiles, and could not be checked closely. "
+        + "They may be several per cent off, and more if rare outcomes matter. A simulator does far better.";
 
     public const string PoorFit =
         "Most likely the networks cannot resolve these choices: the policy jumps, or the differences are small beside the "

@@ -82,11 +82,11 @@ internal sealed class RolloutAssessor<TState, TAction>(
         double size = Math.Max(Math.Abs(value.Value), estimator.Spread);
         var left = allowance with { MostSteps = allowance.MostSteps - estimator.Steps };
         var verdict = checks ? Check(policy, check, search.PlaysFromStart, left, size) : Skipped;
+        bool isWhole = value.Caveat is null && estimator.Starts.Length == episodes;
         return new(warnings, value, estimator.Steps + verdict.Steps)
         {
             Verdict = verdict,
-            Doubt =
-                value.Caveat is null && estimator.Starts.Length == episodes ? Contradiction(estimator.Starts, value, size) : null,
+            Doubt = isWhole ? Contradiction(estimator.Starts, value, Math.Max(size, verdict.Stake)) : null,
         };
     }
 

@@ -31,11 +31,8 @@ internal sealed record Verdict(GainEstimate? Gain, string? Unchecked, long Steps
     /// <summary>Whether a G takes expectations whose level dwarfs all that the actions change.</summary>
     public bool HasHighLevel { get; init; }
 
-    /// <summary>A cause that the deviations themselves point to, for a learner that fits functions, or null.</summary>
-    public string? SeenCause =>
-        HasHighLevel ? Messages.HighLevel
-        : IsFar && IsGainLikely ? Messages.LocalPeak
-        : null;
+    /// <summary>What <see cref="GainEstimate.Share"/> is a share of, or 0.</summary>
+    public double Stake { get; init; }
 
     /// <summary>Whether the policy is off by enough to matter, and by too much for chance.</summary>
     public bool IsClear => IsGainClear || AreActionsOff;
@@ -85,6 +82,12 @@ internal sealed record Verdict(GainEstimate? Gain, string? Unchecked, long Steps
 
     private bool AreActionsOff =>
         Actions is { Size: > (Material + Large) / 2 } error && error.Plus(-StandardErrorsOfActions) > Material;
+
+    /// <summary>A cause that the deviations themselves point to, for a learner that fits functions, or null.</summary>
+    public string? CauseFor(LearningAlgorithm algorithm) =>
+        HasHighLevel && algorithm == LearningAlgorithm.Paper ? Messages.HighLevel
+        : IsFar && IsGainLikely ? Messages.LocalPeak
+        : null;
 
     /// <summary>The upper end of the usual interval for a mean.</summary>
     public static double AtMost(double mean, double standardError) => mean + StandardErrors * standardError;

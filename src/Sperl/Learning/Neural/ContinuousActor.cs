@@ -30,6 +30,9 @@ internal sealed class ContinuousActor(
     private readonly FarActions far = new(units.Length, horizon, prototype as Network ?? Approximator.Network());
     private readonly SharedFunction?[] marks = new SharedFunction?[2];
 
+    /// <summary>Those that a checkpoint of format 2 was learned in. It does not hold them.</summary>
+    public required double[] UnitsOfFormat2 { get; init; }
+
     public override SharedActor Current => new(bounds, units, regression.Current) { Jumps = far.Current };
 
     public override SharedActor Average => new(bounds, units, regression.Average) { Jumps = far.Average };
@@ -149,8 +152,13 @@ internal sealed class ContinuousActor(
         archive.Serialise(scales.AsSpan());
         for (int i = 0; i < marks.Length; i++)
             marks[i] = SharedFunction.Serialise(archive, marks[i], prototype);
-        if (archive.Format > 2)
-            far.Serialise(archive);
+        if (archive.Format == 2)
+        {
+            UnitsOfFormat2.CopyTo(units, 0);
+            return;
+        }
+        archive.Serialise(units.AsSpan());
+        far.Serialise(archive);
     }
 
     public override Vec Serialise(Archive archive, Vec action) => archive.Vector(action);

@@ -22,6 +22,8 @@ internal sealed class EnvironmentExperience<TAction>(
 
     public override double Tolerance => 0.01;
 
+    public override string? Doubt { get; } = valuation.HasQuantiles ? Messages.RestsOnQuantiles : null;
+
     public override IEnumerable<string> Warnings =>
         IsShortSighted
             ?

@@ -29,6 +29,9 @@ internal abstract class Experience<TAction>
 
     public virtual IEnumerable<string> Warnings => [];
 
+    /// <summary>A weakness that is a warning unless the final check vouches for the policy.</summary>
+    public virtual string? Doubt => null;
+
     public abstract long MostSteps(int iteration);
 
     /// <summary>Plays this iteration's episodes, and returns how many updates they are worth.</summary>

@@ -36,7 +36,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public double StartValue => starts.Length == 0 ? double.NaN : ValueTo(starts);
 
-    public string? Doubt => monitor.Doubt;
+    public string? Doubt => monitor.Doubt ?? experience.Doubt;
 
     public IEnumerable<string> Warnings
     {

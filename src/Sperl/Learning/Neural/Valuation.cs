@@ -31,6 +31,8 @@ internal sealed class Valuation<TAction>
 
     public bool IsNonlinear => preferences.IsNonlinear;
 
+    public bool HasQuantiles => preferences is QuantileOutlooks<TAction>;
+
     /// <summary>Whether a sample's score is biased even after the jackknife, which is exact only for a variance.</summary>
     public bool NeedsLargeSamples { get; }
 
