@@ -12,6 +12,13 @@ internal static class Verdicts
     private const double FarOff = 0.03;
     private const double Right = 0.01;
 
+    // The thresholds of the checks were chosen on the seeds from 1 to 100.
+    private const int FirstSeed = 1001;
+
+    // The paper's table takes only the first three kinds of criterion.
+    private const int AllKinds = 6;
+    private const int PaperKinds = 3;
+
     [Suite("verdicts")]
     public static void Run(string[] arguments)
     {
@@ -19,13 +26,13 @@ internal static class Verdicts
         [
             ("table", 100, seed => Table(seed, LearningAlgorithm.Shared)),
             ("paper-table", 40, seed => Table(seed, LearningAlgorithm.Paper)),
-            ("fitted-q", 30, Fitted),
-            ("actor-critic", 30, Actor),
+            ("fitted-q", 40, Fitted),
+            ("actor-critic", 40, Actor),
         ];
         Header("Learner", "Over 3 % off", "Of which warned", "By the verdict", "Within 1 %", "Of which warned", "By the verdict");
         foreach (var (name, problems, learn) in learners.Where(one => arguments.Length == 0 || arguments.Contains(one.Name)))
         {
-            var outcomes = Enumerable.Range(1, problems).Select(learn).ToList();
+            var outcomes = Enumerable.Range(FirstSeed, problems).Select(learn).ToList();
             Row([
                 name,
                 .. Counts(outcomes.FindAll(one => one.Off > FarOff)),
@@ -40,7 +47,7 @@ internal static class Verdicts
     private static Outcome Table(int seed, LearningAlgorithm algorithm)
     {
         var random = new Random(seed);
-        var (model, criterion) = Finite(random, kinds: algorithm == LearningAlgorithm.Paper ? 3 : 5);
+        var (model, criterion) = Finite(random, kinds: algorithm == LearningAlgorithm.Paper ? PaperKinds : AllKinds);
         var options = new QLearningOptions { Seed = seed, Algorithm = algorithm };
         var training = QLearning.Train(
             model,
@@ -53,7 +60,7 @@ internal static class Verdicts
     private static Outcome Fitted(int seed)
     {
         var random = new Random(seed);
-        var (model, criterion) = Finite(random, kinds: 3);
+        var (model, criterion) = Finite(random, AllKinds);
         IDiscreteSimulator<int, int> finite = model;
         var vectors = Simulator.Discrete(
             model.Horizon,
@@ -61,7 +68,7 @@ internal static class Verdicts
             actions: (time, x) => finite.Actions(time, (int)x[0]),
             step: (time, x, action, shocks) => finite.Step(time, (int)x[0], action, shocks)
         );
-        var training = FittedQLearning.Train(vectors, criterion, new() { Seed = seed, Episodes = Budget(random, 1000, 100_000) });
+        var training = FittedQLearning.Train(vectors, criterion, new() { Seed = seed, Episodes = Budget(random, 300, 20_000) });
         var policy = Policy.From(model, (time, state) => training.Policy.Act(time, state));
         return new(OffOf(model, criterion, policy), training.Warnings);
     }
@@ -71,13 +78,17 @@ internal static class Verdicts
         var random = new Random(seed);
         int horizon = random.Next(3, 9);
         double beta = 0.4 + 0.6 * random.NextDouble();
-        IContinuousProblem problem = (seed % 3) switch
+        IContinuousProblem problem = (seed % 4) switch
         {
             0 => new LogSaving(horizon, beta),
             1 => new Regulator(size: random.Next(1, 4), horizon, beta),
-            _ => new Control.Portfolio(horizon, Gamma: 3 * beta),
+            2 => new Control.Portfolio(horizon, Gamma: 3 * beta),
+            _ => new RiskyBets((RiskMeasure)random.Next(3), Horizon: horizon / 2, Shock: beta / 5),
         };
-        var options = new ActorCriticOptions { Seed = seed, Episodes = Budget(random, 1000, 150_000) };
+
+        // An episode under a measure of risk brings far more trials.
+        int episodes = Budget(random, 300, problem is RiskyBets ? 30_000 : 150_000);
+        var options = new ActorCriticOptions { Seed = seed, Episodes = episodes };
         var training = ActorCritic.Train(problem.Simulator, problem.Criterion, options);
         return new(problem.ErrorOf(training.Policy), training.Warnings);
     }
@@ -107,7 +118,8 @@ internal static class Verdicts
             1 => Criterion.Discounted(Discount.Hyperbolic(k: 0.5)),
             2 => Criterion.MeanVariance(0.5),
             3 => Criterion.MeanCvar(weight: 0.5, level: 0.2),
-            _ => Criterion.MeanDeviation(0.8),
+            4 => Criterion.MeanDeviation(0.8),
+            _ => Criterion.Prospect(0.88, 0.65, 2.25),
         };
         return (FiniteMdp.FromRows(horizon, 0, rows), criterion);
     }

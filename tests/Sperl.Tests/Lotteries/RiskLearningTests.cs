@@ -12,6 +12,7 @@ public sealed class RiskLearningTests : Sandbox
     [Theory]
     [InlineData(nameof(RiskMeasure.DeviationAsLambdas), 1e5, 0.1, 2)]
     [InlineData(nameof(RiskMeasure.Deviation), 0, 1e-5, 1e-3)]
+    [InlineData(nameof(RiskMeasure.Deviation), 0, 1e-5, double.PositiveInfinity)]
     [InlineData(nameof(RiskMeasure.Cvar), 100, 0.1, 2)]
     public void The_actor_critic_finds_the_closed_form_at_any_level_and_in_any_unit(
         string measure,
