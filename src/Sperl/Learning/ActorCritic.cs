@@ -93,7 +93,10 @@ public static class ActorCritic
         );
         var (units, unitsOfFormat2) = search.Find();
         var prototype = options.ChosenActor ?? Approximator.Network();
-        var actor = new ContinuousActor(source.Bounds!, units, source.Horizon, prototype, triesFar: training.CanBranch) { UnitsOfFormat2 = unitsOfFormat2 };
+        var actor = new ContinuousActor(source.Bounds!, units, source.Horizon, prototype, triesFar: training.CanBranch)
+        {
+            UnitsOfFormat2 = unitsOfFormat2,
+        };
         training.StepsBefore = search.Steps;
         string method = $"the actor-critic, actor {options.ChosenActor.Describe()},";
         return training.Run(

@@ -54,6 +54,9 @@ internal sealed class RolloutAssessor<TState, TAction>(
     /// <summary>Whether steps cost next to nothing, as those of a finite model do.</summary>
     public bool IsFast { get; init; }
 
+    /// <summary>Gives the policies to compare with, if the learner's doubt is that its actions keep changing a lot.</summary>
+    public Func<EarlierPolicies?>? Earlier { get; init; }
+
     public Assessment Assess(IPolicy<TState, TAction> policy, Allowance allowance)
     {
         var warnings = notes();
@@ -72,7 +75,8 @@ internal sealed class RolloutAssessor<TState, TAction>(
             && check.CanAfford(allowance.MostSteps / 2)
             && !allowance.Cancellation.IsCancellationRequested;
 
-        long affordable = allowance.MostSteps / (checks ? 2 : 1) / source.Horizon;
+        var earlier = search.PlaysFromStart ? Earlier?.Invoke() : null;
+        long affordable = allowance.MostSteps / (1 + (checks ? 1 : 0) + (earlier is null ? 0 : 1)) / source.Horizon;
         int episodes = (int)Math.Min(Math.Clamp(steps / source.Horizon, FewestEpisodes, MostEpisodes), affordable);
         if (episodes < 2)
             return new([.. warnings, "No steps were left to try the policy on fresh episodes."]) { Verdict = Skipped };
@@ -80,13 +84,15 @@ internal sealed class RolloutAssessor<TState, TAction>(
         var estimator = new ValueEstimator<TState, TAction>(source, preferences);
         var value = estimator.Run(policy, episodes, options.Seed, Streams.FirstAssessmentEpisode, default);
         double size = Math.Max(Math.Abs(value.Value), estimator.Spread);
+        var starts = value.Caveat is null && estimator.Starts.Length == episodes ? estimator.Starts : null;
+        bool isSteady = earlier?.EarnAlike(estimator, options.Seed, size, allowance.MostSteps - estimator.Steps) == true;
         var left = allowance with { MostSteps = allowance.MostSteps - estimator.Steps };
         var verdict = checks ? Check(policy, check, search.PlaysFromStart, left, size) : Skipped;
-        bool isWhole = value.Caveat is null && estimator.Starts.Length == episodes;
         return new(warnings, value, estimator.Steps + verdict.Steps)
         {
             Verdict = verdict,
-            Doubt = isWhole ? Contradiction(estimator.Starts, value, Math.Max(size, verdict.Stake)) : null,
+            Doubt = starts is null ? null : Contradiction(starts, value, Math.Max(size, verdict.Stake)),
+            IsSteady = isSteady,
         };
     }
 

@@ -15,6 +15,9 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
     /// <summary>Whether steps cost next to nothing, so that the policy can be checked closely however short training was.</summary>
     public bool IsFast { get; init; }
 
+    /// <inheritdoc cref="RolloutAssessor{TState, TAction}.Earlier"/>
+    public Func<EarlierPolicies?>? Earlier { get; init; }
+
     /// <summary>Where fresh episodes can be played.</summary>
     /// <param name="source">Plays them.</param>
     /// <param name="criterion">Scores them.</param>
@@ -36,6 +39,7 @@ internal sealed class Trainer<TPolicy>(ILearner<TPolicy> learner, string method,
         {
             PlaysFromStart = playsFromStart,
             IsFast = IsFast,
+            Earlier = Earlier,
         };
         var task = new TrainingTask<TPolicy>(
             playsFromStart ? LearningData.Environment : LearningData.Simulator,

@@ -17,6 +17,9 @@ internal sealed record Assessment(
     /// <summary>A sign of error, which is a warning unless the verdict vouches for the policy.</summary>
     public string? Doubt { get; init; }
 
+    /// <summary>Whether the policy earns what an earlier one did, although their actions differ a lot.</summary>
+    public bool IsSteady { get; init; }
+
     public ValueEstimate? LoggerValue { get; init; }
 
     public static Assessment OfLog(double coverage) =>
@@ -140,7 +143,7 @@ internal sealed class TrainingRun<TPolicy>(ILearner<TPolicy> learner, LearningOp
     private string[] Judged(Assessment assessment, bool isCutShort)
     {
         var verdict = assessment.Verdict;
-        string?[] doubts = verdict?.Vouches == true ? [] : [learner.Doubt, assessment.Doubt];
+        string?[] doubts = verdict?.Vouches == true ? [] : [assessment.IsSteady ? null : learner.Doubt, assessment.Doubt];
         string[] own = [.. learner.Warnings];
         if (own.Length == 0 && Array.TrueForAll(doubts, doubt => doubt is null) && verdict?.IsAdverse != true)
             return [];

@@ -53,12 +53,15 @@ internal abstract class Actor<TAction>
     /// <summary>The average at the older of the last two marks.</summary>
     public abstract IBatchPolicy<TAction> Marked { get; }
 
+    /// <summary>For continuous actions, the policy before any training.</summary>
+    public virtual IBatchPolicy<TAction>? Untrained => null;
+
     /// <summary>Keeps the average as it is now.</summary>
     public abstract void Mark();
 
     /// <summary>
     /// How far the average has moved from <see cref="Marked"/>: relative to the actions' size or, for finite actions, as the
-    /// advantage that is at stake in a step. The typical change leaves out the few selves that switch between two good actions.
+    /// advantage that is at stake in a step. The typical change discounts a few selves that switch between two good actions.
     /// </summary>
     public abstract (double Typical, double Mean) Change(Self<Vec>[] selves);
 

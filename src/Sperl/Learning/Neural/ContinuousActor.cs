@@ -21,9 +21,6 @@ internal sealed class ContinuousActor(
     bool triesFar
 ) : Actor<Vec>
 {
-    // The median size of a standard normal number.
-    private const double NormalMedian = 0.6745;
-
     private readonly SharedRegression regression = new(prototype, horizon, Style);
     private readonly double[] scales = [.. units.Select(_ => 1.0)];
     private readonly Curvatures curvatures = new(horizon * units.Length);
@@ -39,6 +36,8 @@ internal sealed class ContinuousActor(
 
     // Only the smooth part is compared. A threshold that moves a little changes a few actions by a lot.
     public override SharedActor Marked => Average with { Function = marks[0] };
+
+    public override SharedActor Untrained => new(bounds, units, Function: null);
 
     public override bool IsFinite => false;
 
@@ -142,7 +141,7 @@ internal sealed class ContinuousActor(
         }
 
         double[] moves = [.. Average.RangesOf(selves[0]).SelectMany(RelativeMoves)];
-        return (moves.Median() / NormalMedian, moves.RootMeanSquare());
+        return (Math.Min(MostMedians * moves.Median(), moves.RootMeanSquare()), moves.RootMeanSquare());
     }
 
     public override void Serialise(Archive archive)

@@ -55,6 +55,12 @@ internal sealed class ConvergenceMonitor<TAction>(
         }
     }
 
+    /// <summary>The policies that can show a large change of continuous actions to be harmless, or null without such a change.</summary>
+    public EarlierPolicies? Earlier =>
+        lastMark >= LeastUpdates && leastChange > LargeChange && experience.Doubt is null && actor.Untrained is { } untrained
+            ? new(actor.Marked, untrained)
+            : null;
+
     /// <summary>At most how many steps the next call of <see cref="Observe"/> takes.</summary>
     public long MostSteps => actor.IsFinite && estimator is not null ? 2L * Episodes * estimator.Horizon : 0;
 

@@ -55,13 +55,10 @@ internal sealed class SharedTraining<TAction>(
         string world = simulator is null ? "an environment" : "a simulator";
         string batches = options.ChosenBatchSize is { } size ? $"{size}" : "automatic";
         string description = $"{method} on {world}, critic {ownCritic.Describe()}, batches {batches}";
-        return new Trainer<TPolicy>(learner, description, options) { PlaysFromStart = simulator is null }.OnEpisodes(
-            source,
-            criterion,
-            experience.ReliesOnCritic ? learner.ValueTo : null,
-            () => notes,
-            [],
-            cancellation
-        );
+        return new Trainer<TPolicy>(learner, description, options)
+        {
+            PlaysFromStart = simulator is null,
+            Earlier = () => monitor.Earlier,
+        }.OnEpisodes(source, criterion, experience.ReliesOnCritic ? learner.ValueTo : null, () => notes, [], cancellation);
     }
 }

@@ -89,6 +89,9 @@ internal static class Tuning
         // A change is measured against the actions' size, or against these shares if they are larger.
         public const double LeastShareOfRange = 1e-5;
         public const double LeastShareOfUnit = 0.01;
+
+        // The typical change is at most this many times the median one.
+        public const double MostMedians = 5;
     }
 
     /// <summary><see cref="FarActions"/> and <see cref="AnchorLearner"/>.</summary>
@@ -303,6 +306,9 @@ internal static class Tuning
         // Actions are commonly off by about half of their last change.
         public const double WarningChange = 0.04;
         public const double WarningChangeInValue = 0.015;
+
+        // Actions that change by more than this would change what episodes earn, unless they are interchangeable.
+        public const double LargeChange = 0.3;
 
         // Each of two policies is played for this share of the steps so far.
         public const double Share = 0.005;
