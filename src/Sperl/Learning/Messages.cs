@@ -58,6 +58,10 @@ internal static class Messages
     public static string Undone(int times) =>
         $"Updates made the states explode {times} times, and were undone. Bound the actions, or start from a stable policy.";
 
+    public static string JumpWithdrawn(string cause) =>
+        "The policy gave up an action that paid, such as a bound, because the model failed while it was played. "
+        + $"Mend the model, or narrow the bounds. {cause}";
+
     public static string Unreached(int lastTime) =>
         $"No episode went beyond time {lastTime}. "
         + "Later periods were learned on the assumption that the model behaves alike at every time.";

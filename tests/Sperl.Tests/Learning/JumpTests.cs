@@ -44,6 +44,17 @@ public sealed class JumpTests : Sandbox
     }
 
     [Fact]
+    public void A_fixed_cost_from_a_small_threshold_on_does_not_drag_the_orders_that_are_placed()
+    {
+        var model = OneChoice(0, double.PositiveInfinity, (x, u) => -(u - x) * (u - x) - (u > 1e-3 ? 0.16 : 0));
+
+        var policy = ActorCritic.Train(model, Lessons.Total, Brief with { Episodes = 40_000 }).Policy;
+
+        policy.Act(0, 0.2)[0].Should().Be(0);
+        new[] { 0.5, 0.9 }.Should().OnlyContain(x => Math.Abs(policy.Act(0, x)[0] - x) < 0.05);
+    }
+
+    [Fact]
     public void The_actor_leaves_a_lesser_peak_for_a_higher_one()
     {
         var hills = OneChoice(0, 1, (_, u) => Math.Max(1 - 8 * Math.Pow(u - 0.45, 2), 1.5 - 60 * Math.Pow(u - 0.87, 2)));
@@ -54,15 +65,15 @@ public sealed class JumpTests : Sandbox
     }
 
     [Fact]
-    public void A_model_that_seldom_fails_at_its_best_bound_is_learned_just_inside_it()
+    public void A_model_that_seldom_fails_at_its_best_bound_is_learned_just_inside_it_with_a_warning()
     {
         int atBound = 0;
         var fragile = OneChoice(0, 1, (_, u) => u == 1 && ++atBound > 3000 ? double.NaN : u);
 
-        var policy = ActorCritic.Train(fragile, Lessons.Total, Brief).Policy;
+        var training = ActorCritic.Train(fragile, Lessons.Total, Brief);
 
-        atBound.Should().BeGreaterThan(3000);
-        policy.Act(0, 0.0)[0].Should().BeGreaterThan(0.99).And.BeLessThan(1);
+        training.Warnings.Should().ContainMatch("The policy gave up an action that paid*the reward NaN*");
+        training.Policy.Act(0, 0.0)[0].Should().BeGreaterThan(0.99).And.BeLessThan(1);
     }
 
     [Fact]

@@ -85,9 +85,28 @@ public sealed class StoredLearningTests : Sandbox
         (table.ResumedFrom, table.Policy.Act(1, "pending")).Should().Be((100, "do"));
     }
 
+    [Fact]
+    public void An_actor_with_jumps_of_format_3_opens()
+    {
+        var policy = ActorPolicy.Load(Stored("actor-jumps.json", format: 3), JumpTests.MenuCost());
+
+        policy.Act(0, 0.2)[0].Should().Be(0);
+        policy.Act(0, 0.8)[0].Should().BeApproximately(0.8, 0.05);
+    }
+
+    [Fact]
+    public void Greedy_networks_that_see_extremes_open_and_refuse_a_state_of_another_dimension()
+    {
+        var policy = GreedyPolicy.Load(Stored("greedy-extremes.json", format: 3), new Control.MaxCall(Assets: 3).Simulator);
+
+        (policy.Act(7, [80, 170, 90]), policy.Act(2, [105, 104, 103])).Should().Be(("exercise", "hold"));
+        policy.Invoking(one => one.Act(0, 100.0)).Should().Throw<ModelException>().WithMessage("*on 3 numbers, and is given 1.");
+    }
+
     private static double Reward(double x, double u) => -(u - x * x) * (u - x * x);
 
-    private static string Stored(string name) => Repository.PathOf($"tests/Sperl.Tests/Fixtures/format-2/{name}");
+    private static string Stored(string name, int format = 2) =>
+        Repository.PathOf($"tests/Sperl.Tests/Fixtures/format-{format}/{name}");
 
     private sealed class ContinuousEnvironment : IContinuousEnvironment
     {

@@ -5,6 +5,9 @@ namespace Sperl;
 /// <summary>The inputs of a <see cref="SharedFunction"/>: for each sample a time, and a row of numbers.</summary>
 internal sealed class Rows(int count, int width)
 {
+    /// <summary>How many numbers <see cref="WithExtremes"/> adds.</summary>
+    public const int Extremes = 2;
+
     public int Count => count;
 
     public int Width => width;
@@ -31,7 +34,7 @@ internal sealed class Rows(int count, int width)
     /// <summary>Each row, and then its greatest and its least number.</summary>
     public Rows WithExtremes()
     {
-        var wider = new Rows(count, width + 2);
+        var wider = new Rows(count, width + Extremes);
         Times.CopyTo(wider.Times, 0);
         for (int i = 0; i < count; i++)
         {

@@ -69,7 +69,7 @@ internal sealed class ActionUnits(EpisodeSource<Vec, Vec> source, Preferences<Ve
     private bool IsJump(int component, double unit, double bend)
     {
         double BendAt(double size) => (Differences(component, size, rest: 0)?.Bend ?? 0) / bend;
-        return BendAt(unit * Stride) < 2 && BendAt(unit / Stride) is > 0.5 or < 1 / LongStride && CanAffordTrial;
+        return BendAt(unit * Stride) < SameBend && BendAt(unit / Stride) is > 1 / SameBend or < VanishedBend && CanAffordTrial;
     }
 
     /// <summary>The first and second differences of the score, or null if the second is lost in rounding.</summary>

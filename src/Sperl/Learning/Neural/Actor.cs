@@ -20,11 +20,8 @@ internal abstract class Actor<TAction>
     /// <summary>Whether trials are whole other actions, and not small changes of the policy's.</summary>
     public abstract bool IsFinite { get; }
 
-    /// <summary>At most how many trials a self makes.</summary>
-    public abstract int MostTrials { get; }
-
     /// <summary>How many trials a self makes on average.</summary>
-    public virtual double MeanTrials => MostTrials;
+    public abstract double MeanTrials { get; }
 
     /// <summary>How many numbers describe an action to a critic.</summary>
     public abstract int CodeWidth { get; }
@@ -48,7 +45,10 @@ internal abstract class Actor<TAction>
     public abstract void Imitate(Self<Vec>[] selves, IPolicy<Vec, TAction> teacher, UpdateStep update);
 
     /// <summary>Gives up the jumps to fixed actions, for which the model may be undefined. Says whether there were any.</summary>
-    public virtual bool WithdrawJumps() => false;
+    public virtual bool WithdrawJumps(Exception failure) => false;
+
+    /// <summary>Of jumps that had to be given up, or null.</summary>
+    public virtual string? Warning => null;
 
     /// <summary>The average at the older of the last two marks.</summary>
     public abstract IBatchPolicy<TAction> Marked { get; }

@@ -25,6 +25,9 @@ internal sealed class AnchorLearner(Anchor anchor, int horizon, IApproximator pr
     /// <summary>Whether the model is undefined there, as log c is at 0. It is then never tried again.</summary>
     public bool HasFailed { get; private set; }
 
+    /// <summary>The failure that took it from a policy that played it, or an empty string.</summary>
+    public string Loss { get; private set; } = "";
+
     /// <summary>Each self tries the anchor twice, on different random numbers. It chooses on one trial and is paid on the other.</summary>
     public void Screen(Decision[] decisions, TrialScorer<Vec> score)
     {
@@ -57,8 +60,9 @@ internal sealed class AnchorLearner(Anchor anchor, int horizon, IApproximator pr
             Reset(gate: null);
     }
 
-    public void Fail()
+    public void Fail(string cause)
     {
+        Loss = IsPlayed ? cause : "";
         HasFailed = true;
         Reset(gate: null);
     }
@@ -69,6 +73,7 @@ internal sealed class AnchorLearner(Anchor anchor, int horizon, IApproximator pr
         archive.Serialise(ref idle);
         IsPlayed = archive.Value(IsPlayed);
         HasFailed = archive.Value(HasFailed);
+        Loss = archive.Text(Loss);
         Gate = archive.Value(IsOpen) ? Gate ?? new(prototype, horizon, Style) : null;
         Gate?.Serialise(archive);
     }
@@ -117,12 +122,13 @@ internal sealed class AnchorLearner(Anchor anchor, int horizon, IApproximator pr
             double[] scores = score(Array.ConvertAll(decisions, decision => decision.Self), trials);
             if (Array.TrueForAll(scores, double.IsFinite))
                 return [.. scores.Chunk(2).Zip(Distances(decisions), (pair, distance) => (pair[0] - pair[1]) / distance)];
+            Fail("A score was not finite.");
         }
         catch (Exception failure) when (failure.IsRecoverable())
         {
             // A fault that is not the anchor's shows again in the ordinary episodes.
+            Fail(failure.Message);
         }
-        Fail();
         return null;
     }
 

@@ -41,8 +41,6 @@ internal sealed class ContinuousActor(
 
     public override bool IsFinite => false;
 
-    public override int MostTrials => 3;
-
     public override double MeanTrials => 2 + 1.0 / CurvatureInterval;
 
     public override int CodeWidth => units.Length;
@@ -92,11 +90,15 @@ internal sealed class ContinuousActor(
         var nudges = Nudges(decisions, update.Random);
         double[] scores = score(selves, [.. nudges.SelectMany((nudge, self) => nudge.Trials(self))]);
 
+        Interval[] usual = [.. units.Select((_, k) => UsualRaw(decisions, k))];
         double[] targets = [.. decisions.SelectMany(decision => decision.Raw)];
         for (int self = 0, first = 0; self < selves.Length; first += nudges[self++].Count)
-            targets[self * units.Length + nudges[self].Component] = Target(nudges[self], scores.AsSpan(first));
+        {
+            int k = nudges[self].Component;
+            targets[self * units.Length + k] = Target(nudges[self], scores.AsSpan(first), usual[k]);
+        }
         curvatures.EndBatch();
-        Unsaturate(decisions, targets);
+        Unsaturate(decisions, targets, usual);
         Rescale(decisions);
 
         if (triesFar)
@@ -121,7 +123,9 @@ internal sealed class ContinuousActor(
         regression.Replace(Rows.Of(selves), [.. decisions.SelectMany(decision => decision.Raw)], OutputScaling, update);
     }
 
-    public override bool WithdrawJumps() => far.Withdraw();
+    public override bool WithdrawJumps(Exception failure) => far.Withdraw(failure);
+
+    public override string? Warning => far.Warning;
 
     public override void Mark()
     {
@@ -174,26 +178,34 @@ internal sealed class ContinuousActor(
         return [.. decisions.Select(Of)];
     }
 
-    /// <summary>A self moves one component only, so its step counts as often as there are components.</summary>
-    private double Target(Nudge nudge, ReadOnlySpan<double> scores)
+    /// <summary>The raw numbers within reach of the middle, or of the mean of the selves that play the smooth action.</summary>
+    private static Interval UsualRaw(Decision[] decisions, int component)
     {
+        var smooth = Array.FindAll(decisions, decision => !decision.JumpsToBound(component));
+        double mean = (smooth.Length > 0 ? smooth : decisions).Average(decision => decision.Raw[component]);
+        return new(Math.Min(mean, 0) - Responsive, Math.Max(mean, 0) + Responsive);
+    }
+
+    /// <summary>A self moves one component only, so its step counts as often as there are components.</summary>
+    private double Target(Nudge nudge, ReadOnlySpan<double> scores, Interval usual)
+    {
+        double slope = nudge.Slope(scores);
+        if (nudge.IsDoneToward(slope, usual.Excess(nudge.Centre)))
+            return nudge.Centre;
         int index = nudge.Decision.Self.Time * units.Length + nudge.Component;
-        double step = curvatures.NewtonStep(index, nudge.Slope(scores), nudge.Bend(scores), scales[nudge.Component]);
-        return nudge.IsSaturatedToward(step) ? nudge.Centre : nudge.Centre + units.Length * step;
+        return nudge.Centre + units.Length * curvatures.NewtonStep(index, slope, nudge.Bend(scores), scales[nudge.Component]);
     }
 
     /// <summary>
     /// Near a bound the action hardly responds, so a state that was swept there with its neighbours could never come back. Raw
     /// numbers far beyond the usual are therefore drawn in a little.
     /// </summary>
-    private void Unsaturate(Decision[] decisions, double[] targets)
+    private static void Unsaturate(Decision[] decisions, double[] targets, Interval[] usual)
     {
-        for (int k = 0; k < units.Length; k++)
+        foreach (var (self, (_, ranges, raw, _)) in decisions.Index())
         {
-            double usual = decisions.Average(decision => decision.Raw[k]);
-            var (low, high) = (Math.Min(usual, 0) - Responsive, Math.Max(usual, 0) + Responsive);
-            foreach (var (self, (_, ranges, raw, _)) in decisions.Index())
-                targets[self * units.Length + k] -= ranges[k].IsBounded ? Pull * (raw[k] - Math.Clamp(raw[k], low, high)) : 0;
+            for (int k = 0; k < usual.Length; k++)
+                targets[self * usual.Length + k] -= ranges[k].IsBounded ? Pull * usual[k].Excess(raw[k]) : 0;
         }
     }
 
@@ -218,5 +230,10 @@ internal sealed class ContinuousActor(
             range.IsFree ? raw
             : range.IsBounded ? Math.Min(1, Math.Abs(raw))
             : Math.Max(1, raw);
+    }
+
+    private readonly record struct Interval(double Low, double High)
+    {
+        public double Excess(double value) => value - Math.Clamp(value, Low, High);
     }
 }

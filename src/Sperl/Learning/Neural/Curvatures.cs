@@ -25,7 +25,10 @@ internal sealed class Curvatures(int count)
     public void EndBatch()
     {
         for (int i = 0; i < count; i++)
-            earlier[i] = latest[i].Plus(earlier[i], kept: earlier[i].Bends < 10 ? 1 : Math.Min(0.95, Memory / earlier[i].Bends));
+        {
+            double kept = earlier[i].Bends < LeastMemory ? 1 : Math.Min(MostKept, Memory / earlier[i].Bends);
+            earlier[i] = latest[i].Plus(earlier[i], kept);
+        }
         Array.Clear(latest);
     }
 

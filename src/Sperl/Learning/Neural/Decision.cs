@@ -21,6 +21,10 @@ internal sealed record Decision(Self<Vec> Self, ActionRange[] Ranges, double[] R
     /// <summary>The component as it would be without jumps.</summary>
     public double Smooth(int component) => Ranges[component].ActionOf(Raw[component]);
 
+    public bool JumpsToBound(int component) =>
+        Action[component] != Smooth(component)
+        && (Action[component] == Ranges[component].Low || Action[component] == Ranges[component].High);
+
     /// <summary>
     /// The raw number to improve on. After a jump to another peak it is that peak's, so that the smooth function follows. A bound
     /// and 0 need no improving, and the smooth function goes on seeking the best other action.

@@ -15,6 +15,9 @@ internal sealed class FarActions(int components, int horizon, IApproximator prot
 
     public Jump[] Average => JumpsBy(gate => gate.Average);
 
+    public string? Warning =>
+        Array.Find(anchors, anchor => anchor.Loss.Length > 0) is { } lost ? Messages.JumpWithdrawn(lost.Loss) : null;
+
     public void Improve(Decision[] decisions, TrialScorer<Vec> score, UpdateStep update)
     {
         if (++updates < FirstScreening)
@@ -33,10 +36,10 @@ internal sealed class FarActions(int components, int horizon, IApproximator prot
     }
 
     /// <summary>Gives up the anchors that the policy plays, and says whether there were any.</summary>
-    public bool Withdraw()
+    public bool Withdraw(Exception failure)
     {
         var played = Array.FindAll(anchors, anchor => anchor.IsPlayed);
-        Array.ForEach(played, anchor => anchor.Fail());
+        Array.ForEach(played, anchor => anchor.Fail(failure.Message));
         return played.Length > 0;
     }
 

@@ -32,7 +32,7 @@ internal sealed class FiniteActor<TAction>(Func<int, Vec, IReadOnlyList<TAction>
 
     public override bool IsFinite => true;
 
-    public override int MostTrials => Math.Clamp(actions.Count, 2, TrialLimit);
+    public override double MeanTrials => Math.Clamp(actions.Count, 2, TrialLimit);
 
     public override int CodeWidth => actions.Count;
 

@@ -21,8 +21,18 @@ internal readonly record struct Nudge(Decision Decision, int Component, double R
     public double? Bend(ReadOnlySpan<double> scores) =>
         TriesCentre ? (scores[0] + scores[1] - 2 * scores[2]) / (Radius * Radius) : null;
 
-    /// <summary>Whether the action has stopped responding in the direction of this step.</summary>
-    public bool IsSaturatedToward(double step) => Range.Limit(Centre) != Centre && step * Centre >= 0;
+    /// <summary>
+    /// Whether nothing is left to gain up this slope. The action has stopped responding, or it is next to a bound that the policy
+    /// jumps to anyway. There a fixed cost's threshold would drag the smooth function, and spoil it for the other states.
+    /// </summary>
+    /// <param name="slope">Of the score.</param>
+    /// <param name="excess">How far the centre lies beyond the usual raw numbers, with its sign.</param>
+    public bool IsDoneToward(double slope, double excess)
+    {
+        bool isSaturated = Range.Limit(Centre) != Centre && slope * Centre >= 0;
+        bool isNextToBound = Range.IsBounded ? excess != 0 : excess < 0;
+        return isSaturated || (isNextToBound && slope * excess >= 0 && Decision.JumpsToBound(Component));
+    }
 
     private Trial<Vec> At(int self, double offset) =>
         new(self, Decision.With(Component, Range.ActionOf(Range.Limit(Centre) + offset)));

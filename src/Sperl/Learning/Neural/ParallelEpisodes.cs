@@ -1,3 +1,5 @@
+using static Sperl.Tuning.Simulations;
+
 namespace Sperl;
 
 /// <summary>
@@ -44,7 +46,7 @@ internal sealed class ParallelEpisodes<TAction>(
             lanes[lane] = Open(new(0, simulator.CheckedReset(randoms[lane], firstEpisode + lane)), parent: null);
 
         var policy = actor.Current;
-        double chance = Math.Clamp(1.5 / simulator.Horizon, 0.12, 0.5);
+        double chance = Math.Clamp(ExplorationsPerEpisode / simulator.Horizon, LeastExploration, MostExploration);
         for (int time = 0; time < periods; time++)
         {
             for (int lane = 0; lane < count; lane++)

@@ -30,7 +30,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public long MostStepsInBatch => experience.MostSteps(iteration) + monitor.MostSteps;
 
-    public double Spent => Math.Sqrt((double)Math.Max(updates, iteration / 10) / experience.MostIterations);
+    public double Spent => Math.Sqrt((double)Math.Max(updates, iteration / IdleIterations) / experience.MostIterations);
 
     public bool HasSettled => monitor.HasSettled;
 
@@ -42,6 +42,8 @@ internal sealed class SharedLearner<TAction, TPolicy>(
     {
         get
         {
+            if (actor.Warning is { } withdrawn)
+                yield return withdrawn;
             if (undone >= MostUndone / 2)
                 yield return Messages.Undone(undone);
             foreach (string warning in experience.Warnings)
@@ -71,7 +73,7 @@ internal sealed class SharedLearner<TAction, TPolicy>(
         catch (Exception failure) when (failure.IsRecoverable())
         {
             // The model may fail at a bound so seldom that no trial met it. Any other fault shows again without the jumps.
-            if (!actor.WithdrawJumps())
+            if (!actor.WithdrawJumps(failure))
                 throw;
         }
     }

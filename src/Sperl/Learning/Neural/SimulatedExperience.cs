@@ -42,14 +42,9 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     public override int MostIterations =>
         valuation.NeedsLargeSamples
             ? LargeSampleIterations
-            : (int)
-                Math.Clamp(
-                    UsualIterations * 1.5 * LargestBatch / Lanes(int.MaxValue) / simulator.Horizon,
-                    FewestIterations,
-                    UsualIterations
-                );
+            : Math.Clamp(MostEpisodeSteps / Lanes(int.MaxValue) / simulator.Horizon, FewestIterations, UsualIterations);
 
-    public override double Tolerance => 0.005;
+    public override double Tolerance => SettledChange;
 
     public override Critic<TAction> Critic { get; }
 
@@ -64,18 +59,17 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
     public override long MostSteps(int iteration)
     {
         long steps = (long)Lanes(iteration) * simulator.Horizon;
-        long trials = (long)SelfCount(steps, iteration) * Math.Max(8, actor.MostTrials) * Repeats(iteration);
-        return 4 * steps + trials * Math.Min(lookAhead.Depth + lookAhead.CheckDepth, 2 * simulator.Horizon);
+        long trials = (long)SelfCount(steps, iteration) * MostTrials * Repeats(iteration);
+        return MostPlays * steps + trials * Math.Min(lookAhead.Depth + lookAhead.CheckDepth, 2 * simulator.Horizon);
     }
 
-    // For each step of the episodes. A finite actor's deviations are deeper and noisier, so it gets more of them.
-    private double DeviationSteps => actor.IsFinite || valuation.NeedsLargeSamples ? 12 : 4;
+    private double DeviationSteps => actor.IsFinite || valuation.NeedsLargeSamples ? LongDeviationSteps : ShortDeviationSteps;
 
     public override int Gather(int iteration)
     {
         this.iteration = iteration;
         int lanes = Lanes(iteration);
-        int tasks = Math.Clamp(lanes / LanesPerTask / 2, 1, 4) * 2;
+        int tasks = Math.Clamp(lanes / LanesPerTask / 2, 1, MostTasks / 2) * 2;
         tasks = Math.Min(tasks, lanes);
         long first = Episodes;
         if (!limits.IsSet)

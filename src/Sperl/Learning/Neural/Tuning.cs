@@ -12,6 +12,9 @@ internal static class Tuning
         // The rate falls as 1 / √(1 + updates / this).
         public const double RateDecay = 100;
 
+        // This many iterations without an update count as one, so that training ends even if no episode has a step.
+        public const int IdleIterations = 10;
+
         public const int BackupInterval = 10;
         public const int MostUndone = 6;
 
@@ -137,8 +140,10 @@ internal static class Tuning
         public const double LongestTypicalStep = 30;
         public const double LongestStep = 300;
 
-        // How many earlier samples are remembered.
+        // How many earlier samples are remembered. Beyond the least, each batch keeps at most that share of them.
         public const double Memory = 100;
+        public const double LeastMemory = 10;
+        public const double MostKept = 0.95;
     }
 
     /// <summary><see cref="ActionUnits"/>.</summary>
@@ -156,6 +161,10 @@ internal static class Tuning
         // A bend below this share of the score is rounding error, and one of that many slopes means that the best action is 0.
         public const double LeastBend = 1e-8;
         public const double LargestRatio = 1e6;
+
+        // From one size to the next, the bend of a fixed cost stays within the first factor, or falls below the second.
+        public const double SameBend = 2;
+        public const double VanishedBend = 1e-3;
     }
 
     /// <summary><see cref="FiniteActor{TAction}"/>.</summary>
@@ -186,6 +195,23 @@ internal static class Tuning
 
         public const int UsualIterations = 1540;
         public const int FewestIterations = 280;
+        public const int MostEpisodeSteps = 9_500_000;
+
+        // Training has settled when the actions change by less than this share.
+        public const double SettledChange = 0.005;
+
+        // An exploring episode does so about this often, within those chances for a step.
+        public const double ExplorationsPerEpisode = 1.5;
+        public const double LeastExploration = 0.12;
+        public const double MostExploration = 0.5;
+
+        // The steps of deviations for each step of the episodes. Long ones are noisier, so they get more.
+        public const int ShortDeviationSteps = 4;
+        public const int LongDeviationSteps = 12;
+
+        // For a budget of steps: bounds on a self's trials, far ones included, and on the plays of a period of an episode.
+        public const int MostTrials = FiniteActions.TrialLimit;
+        public const int MostPlays = 4;
 
         // Over a short horizon deviations are cheap, but each self still trains a network for every action.
         public const int MostFiniteSelves = 1536;
@@ -206,6 +232,7 @@ internal static class Tuning
 
         public const int RolloutsAtOnce = 1024;
         public const int LanesPerTask = 8;
+        public const int MostTasks = 8;
         public const int TrialsPerTask = 256;
 
         // One thread takes larger tasks, so that the networks have batches to share out.

@@ -47,6 +47,9 @@ internal sealed record SharedScores<TAction>(
 
     public Dictionary<TAction, double[]> Predict(ReadOnlySpan<Self<Vec>> selves)
     {
+        int? learned = Scores.Values.FirstOrDefault()?.Width - Rows.Extremes;
+        if (SeesExtremes && selves is [var (_, state), ..] && state.Length != (learned ?? state.Length))
+            throw new ModelException($"The function was learned on {learned} numbers, and is given {state.Length}.");
         var rows = RowsOf(selves);
         return Scores.ToDictionary(pair => pair.Key, pair => pair.Value.Predict(rows));
     }
