@@ -7,12 +7,11 @@ namespace Sperl.Control;
 /// their prices, or zeros once the option is gone. At these numbers its published value is near 26.15 for 5 shares, and 38.3
 /// for 10.
 /// </summary>
-internal sealed record MaxCall(int Assets, double Spot = 100, double Volatility = 0.2)
+internal sealed record MaxCall(int Assets, double Spot = 100, double Volatility = 0.2, double Rate = 0.05)
 {
     private const int Dates = 9;
     private const double Interval = 3.0 / Dates;
     private const double Strike = 100;
-    private const double Rate = 0.05;
     private const double Dividend = 0.1;
 
     private static readonly string[] Choices = ["hold", "exercise"];
