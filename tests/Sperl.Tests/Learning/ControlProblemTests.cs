@@ -37,6 +37,29 @@ public sealed class ControlProblemTests : Sandbox
         training.Value.Value.Should().BeApproximately(exact.Value, 4 * error + 0.01 * Math.Abs(exact.Value));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [Trait("Category", "Slow")]
+    public void Stakes_that_span_many_orders_of_magnitude_do_not_derail_the_first_updates(int seed)
+    {
+        // The untrained actor halves its holding 20 times. These seeds were over 100 % off without a limit on early slopes.
+        var sale = new Liquidation();
+
+        var training = ActorCritic.Train(
+            sale.Simulator,
+            sale.Criterion,
+            new()
+            {
+                Seed = seed,
+                Episodes = 6000,
+                CheckDeviations = false,
+            }
+        );
+
+        sale.ErrorOf(training.Policy, episodes: 10).Should().BeLessThan(0.1);
+    }
+
     [Fact]
     public void The_binomial_tree_gives_Longstaff_and_Schwartzs_value() =>
         new AmericanPut().Value().Should().BeApproximately(4.478, 1e-3);

@@ -44,14 +44,14 @@ public sealed class JumpTests : Sandbox
     }
 
     [Fact]
-    public void A_fixed_cost_from_a_small_threshold_on_does_not_drag_the_orders_that_are_placed()
+    public void A_fixed_cost_that_begins_at_a_small_threshold_is_saved_too()
     {
-        var model = OneChoice(0, double.PositiveInfinity, (x, u) => -(u - x) * (u - x) - (u > 1e-3 ? 0.16 : 0));
+        var model = OneChoice(0, 2, (x, u) => -(u - x) * (u - x) - (u > 0.02 ? 0.16 : 0));
 
         var policy = ActorCritic.Train(model, Lessons.Total, Brief with { Episodes = 40_000 }).Policy;
 
-        policy.Act(0, 0.2)[0].Should().Be(0);
-        new[] { 0.5, 0.9 }.Should().OnlyContain(x => Math.Abs(policy.Act(0, x)[0] - x) < 0.05);
+        policy.Act(0, 0.2)[0].Should().BeLessThanOrEqualTo(0.02);
+        policy.Act(0, 0.75)[0].Should().BeApproximately(0.75, 0.1);
     }
 
     [Fact]

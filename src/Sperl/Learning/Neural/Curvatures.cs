@@ -10,6 +10,7 @@ internal sealed class Curvatures(int count)
 {
     private readonly Sums[] earlier = new Sums[count];
     private readonly Sums[] latest = new Sums[count];
+    private long batches;
 
     /// <summary>Records a self's slope and perhaps its second derivative, and returns its step.</summary>
     public double NewtonStep(int index, double slope, double? bend, double scale)
@@ -18,8 +19,13 @@ internal sealed class Curvatures(int count)
         var own = earlier[index];
         if (own.Bends < 2 || own.Steepness == 0)
             return 0;
+
+        // Early on, a self may meet stakes far above any that its period has seen, and one such step spoils the function. Clipping
+        // biases a skewed slope, so its limit soon widens.
+        double steepest = FirstSteepest * (1 + Math.Pow(batches / SteepestWidening, 2)) * own.Steepness / own.Slopes;
         double damping = (Math.Abs(own.Slope) / LongestMeanStep + own.Steepness / LongestTypicalStep) / own.Slopes / scale;
-        return Math.Clamp(slope / (own.Curvature / own.Bends + damping), -LongestStep * scale, LongestStep * scale);
+        double step = Math.Clamp(slope, -steepest, steepest) / (own.Curvature / own.Bends + damping);
+        return Math.Clamp(step, -LongestStep * scale, LongestStep * scale);
     }
 
     public void EndBatch()
@@ -29,12 +35,14 @@ internal sealed class Curvatures(int count)
             double kept = earlier[i].Bends < LeastMemory ? 1 : Math.Min(MostKept, Memory / earlier[i].Bends);
             earlier[i] = latest[i].Plus(earlier[i], kept);
         }
+        batches++;
         Array.Clear(latest);
     }
 
     public void Serialise(Archive archive)
     {
         archive.Serialise(earlier.AsSpan());
+        batches = archive.Format == 2 ? int.MaxValue : archive.Value(batches);
         Array.Clear(latest);
     }
 

@@ -140,6 +140,10 @@ internal static class Tuning
         public const double LongestTypicalStep = 30;
         public const double LongestStep = 300;
 
+        // A slope counts for at most this many typical ones at first. That limit doubles after so many batches, and grows on.
+        public const double FirstSteepest = 3;
+        public const double SteepestWidening = 50;
+
         // How many earlier samples are remembered. Beyond the least, each batch keeps at most that share of them.
         public const double Memory = 100;
         public const double LeastMemory = 10;
