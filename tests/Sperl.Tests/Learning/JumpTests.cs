@@ -59,7 +59,8 @@ public sealed class JumpTests : Sandbox
     {
         var hills = OneChoice(0, 1, (_, u) => Math.Max(1 - 8 * Math.Pow(u - 0.45, 2), 1.5 - 60 * Math.Pow(u - 0.87, 2)));
 
-        var policy = ActorCritic.Train(hills, Lessons.Total, Brief with { Episodes = 40_000 }).Policy;
+        // The smooth action needs some hundreds of updates to follow the jump.
+        var policy = ActorCritic.Train(hills, Lessons.Total, Brief with { Episodes = 30_000, BatchSize = 64 }).Policy;
 
         policy.Act(0, 0.0)[0].Should().BeApproximately(0.87, 0.02);
     }
