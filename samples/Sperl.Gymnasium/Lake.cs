@@ -25,17 +25,17 @@ internal static class Lake
     private static readonly (string Title, Criterion Criterion)[] Criteria =
     [
         ("Plain sum", Criterion.Discounted(Discount.Exponential(1))),
-        ("Present bias, β = 0.3", Criterion.Discounted(Discount.QuasiHyperbolic(beta: 0.3, delta: 1))),
-        ("Mean-variance, γ = 0.5", Criterion.MeanVariance(gamma: 0.5)),
+        ("Present bias, β = 0.2", Criterion.Discounted(Discount.QuasiHyperbolic(beta: 0.2, delta: 1))),
+        ("Mean-variance, γ = 0.2", Criterion.MeanVariance(gamma: 0.2)),
     ];
 
-    /// <summary>One move in five slips sideways. The goal pays 10, a hole costs 10, and any other step 0.2.</summary>
+    /// <summary>One move in five slips sideways. The goal pays 30, a hole costs 20, and any other step 1.</summary>
     private static JsonObject Rules =>
         new()
         {
             ["desc"] = new JsonArray([.. Map.Select(row => JsonValue.Create(row))]),
             ["success_rate"] = 0.8,
-            ["reward_schedule"] = new JsonArray(10, -10, -0.2),
+            ["reward_schedule"] = new JsonArray(30, -20, -1),
         };
 
     public static List<Crossings> Compare(string python, long? steps, int seed, CancellationToken cancellation)

@@ -106,10 +106,7 @@ internal static class Program
     private static void Train(ParseResult given, TextWriter output, TextWriter error, CancellationToken cancellation)
     {
         var criterion = CriterionFlags.Read(given);
-        if (given.GetValue(Steps) < 1)
-            throw new ArgumentException("--steps must be at least 1.");
-        if (given.GetValue(Save) is { } file && !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(file))))
-            throw new ArgumentException($"The folder of {file} does not exist.");
+        RequireSound(given.GetValue(Steps), given.GetValue(Save));
 
         using var gym = GymEnvironment.Make(given.GetRequiredValue(Id), OptionsOf(given));
         var lesson = Lesson.Learn(gym, criterion, given.GetValue(Steps), given.GetValue(Seed), cancellation);
@@ -151,6 +148,7 @@ internal static class Program
 
     private static void DrawLake(ParseResult given, TextWriter output, TextWriter error, CancellationToken cancellation)
     {
+        RequireSound(given.GetValue(Steps), given.GetValue(Picture));
         var policies = Lake.Compare(given.GetRequiredValue(Python), given.GetValue(Steps), given.GetValue(Seed), cancellation);
         foreach (var policy in policies)
         {
@@ -159,6 +157,14 @@ internal static class Program
                 error.WriteLine($"warning: {warning}");
         }
         File.WriteAllText(given.GetRequiredValue(Picture), LakePicture.Draw(policies));
+    }
+
+    private static void RequireSound(long? steps, string? file)
+    {
+        if (steps < 1)
+            throw new ArgumentException("--steps must be at least 1.");
+        if (file is not null && !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(file))))
+            throw new ArgumentException($"The folder of {file} does not exist.");
     }
 
     private static GymOptions OptionsOf(ParseResult given)

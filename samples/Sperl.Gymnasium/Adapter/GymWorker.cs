@@ -79,7 +79,9 @@ internal sealed class GymWorker : IDisposable
         if (isDisposed)
             return;
         isDisposed = true;
-        watchdog.Dispose();
+
+        // This waits for a watchdog that is still killing the process.
+        watchdog.DisposeAsync().AsTask().Wait();
         process.StandardInput.BaseStream.Dispose();
         if (!process.WaitForExit(ClosingTime))
             process.Kill(entireProcessTree: true);

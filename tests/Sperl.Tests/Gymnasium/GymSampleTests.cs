@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using System.Xml.Linq;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace Sperl.Tests;
 
@@ -63,6 +66,39 @@ public sealed class GymSampleTests : Sandbox
 
         ((double)Train(lake).Json["return"]!).Should().Be(9);
         ((double)Train([.. lake, "--beta", "0.05"]).Json["return"]!).Should().Be(0);
+    }
+
+    [Fact]
+    public void The_picture_of_the_lake_has_its_ten_holes_and_an_arrow_where_the_policy_goes()
+    {
+        double[][] moves =
+        [
+            [0, 1, 0.5, 0],
+            .. Enumerable.Repeat(new double[4], 63),
+        ];
+
+        var shapes = XDocument
+            .Parse(Gymnasium.LakePicture.Draw([new("Down", moves, 0, 0, [])]))
+            .Descendants()
+            .ToLookup(shape => shape.Name.LocalName);
+
+        shapes["circle"].Should().HaveCount(10);
+        shapes["path"].Should().ContainSingle().Which.Should().HaveAttribute("transform", "rotate(-90)");
+    }
+
+    [Fact]
+    public void The_manuals_program_compiles_with_a_copy_of_the_adapter_alone()
+    {
+        string program = File.ReadAllText(Repository.PathOf("docs/gymnasium.md")).Split("```cs\n")[1].Split("```")[0];
+        var adapter = Directory.GetFiles(Repository.PathOf("samples/Sperl.Gymnasium/Adapter"), "*.cs").Select(File.ReadAllText);
+
+        var copy = Snippet.Compile(
+            "Copy",
+            adapter.Append(program).Select(code => CSharpSyntaxTree.ParseText(code)),
+            without: "Sperl.Gymnasium"
+        );
+
+        copy.GetDiagnostics().Where(problem => problem.Severity == DiagnosticSeverity.Error).Should().BeEmpty();
     }
 
     [Theory]
