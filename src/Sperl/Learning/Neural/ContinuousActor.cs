@@ -179,10 +179,14 @@ internal sealed class ContinuousActor(
     }
 
     /// <summary>The raw numbers within reach of the middle, or of the mean of the selves that play the smooth action.</summary>
-    private static Interval UsualRaw(Decision[] decisions, int component)
+    private Interval UsualRaw(Decision[] decisions, int component)
     {
         var smooth = Array.FindAll(decisions, decision => !decision.JumpsToBound(component));
         double mean = (smooth.Length > 0 ? smooth : decisions).Average(decision => decision.Raw[component]);
+
+        // A critic sees no slope very near a bound, so from there the mean itself could never come back.
+        if (!triesFar)
+            mean = Math.Clamp(mean, -FarthestForCritic, FarthestForCritic);
         return new(Math.Min(mean, 0) - Responsive, Math.Max(mean, 0) + Responsive);
     }
 

@@ -156,6 +156,16 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         return rows;
     }
 
+    /// <summary>
+    /// The actor seeks out the critic's errors, which makes waiting look free where it is nearly so. An outlook above the averaged
+    /// critic's is therefore drawn toward it. The bias vanishes as the critic settles.
+    /// </summary>
+    private static void Temper(double[] outlooks, double[] averaged)
+    {
+        for (int i = 0; i < outlooks.Length; i++)
+            outlooks[i] -= Pessimism * Math.Max(0, outlooks[i] - averaged[i]);
+    }
+
     private (Rows Rows, double[] Targets) Targets(Segment<TAction>[] segments, IBatchPolicy<TAction> policy)
     {
         // Every step, and after them the end of each segment that needs the critic.
@@ -185,6 +195,8 @@ internal sealed class Critic<TAction>(Valuation<TAction> valuation, IApproximato
         var rows = RowsOf(from.AsSpan(0, steps), selves, played);
         var plannedRows = RowsOf(from, selves, actor is null ? [] : policy.Act(from));
         double[] planned = Predict(plannedRows, average: false);
+        if (actor is { IsFinite: false } && valuation is { IsForEnvironment: true, IsNonlinear: false })
+            Temper(planned, Predict(plannedRows, average: true));
         double[] expected = actor is null ? planned : Predict(rows, average: false);
 
         int size = valuation.Size;

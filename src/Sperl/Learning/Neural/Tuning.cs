@@ -31,6 +31,9 @@ internal static class Tuning
         public const double Trace = 0.9;
         public const double ReplayTrace = 0.7;
 
+        // With continuous actions on an environment, this share of an outlook's excess over its average is not believed.
+        public const double Pessimism = 0.15;
+
         // Up to this many inputs, their products are inputs too.
         public const int MostFactors = 12;
 
@@ -80,6 +83,9 @@ internal static class Tuning
         // A bounded action responds well to logits up to this size. Others are drawn back by that share.
         public const double Responsive = 3;
         public const double Pull = 0.1;
+
+        // Where a critic scores the trials, logits beyond this plus Responsive are always drawn back.
+        public const double FarthestForCritic = 3;
 
         // One self in this many also tries the action itself, for the curvature.
         public const int CurvatureInterval = 4;
