@@ -25,7 +25,7 @@ internal static class GymnasiumSteps
     {
         string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
         Header("µs for each step", "In Python", "Through the adapter", "Difference");
-        foreach (string id in new[] { "FrozenLake-v1", "Blackjack-v1", "CartPole-v1", "Pendulum-v1" })
+        foreach (string id in new[] { "FrozenLake-v1", "Taxi", "CartPole-v1", "Pendulum-v1" })
         {
             using var gym = GymEnvironment.Make(id, new() { Python = python });
             var (ours, theirs) = InTurn(
