@@ -174,8 +174,10 @@ internal static class Program
             throw new ArgumentException($"--timeout must be above 0 and at most {LongestTimeout:N0} seconds.");
         JsonObject arguments = ObjectOf(given.GetValue(Kwargs) ?? "{}");
         if (given.GetValue(Horizon) is { } horizon)
+        {
             arguments["max_episode_steps"] =
                 horizon >= 1 ? horizon : throw new ArgumentException("--horizon must be at least 1.");
+        }
         return new()
         {
             Python = given.GetRequiredValue(Python),
