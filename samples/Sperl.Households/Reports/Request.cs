@@ -5,7 +5,7 @@ internal sealed record Request(double Beta, double BelievedBeta, double Delta, s
 {
     public Criterion Criterion { get; } = Criterion.Discounted(Discount.QuasiHyperbolic(Beta, Delta));
 
-    public Beliefs Beliefs { get; } = Beliefs.PartlyNaive(BelievedBeta);
+    public Beliefs Beliefs { get; } = BelievedBeta == Beta ? Beliefs.Sophisticated : Beliefs.PartlyNaive(BelievedBeta);
 
     /// <summary>The selves to compare. Unless it was asked for, the partly naive one is halfway between its neighbours.</summary>
     public (string Name, Beliefs Beliefs)[] Kinds

@@ -61,8 +61,8 @@ public sealed class StoredGridPolicyTests : Sandbox
         policy.Panel(model.WithHorizon(5), people: 3).Should().HaveCount(15);
         Action[] endless =
         [
-            () => policy.Simulate(model, 1).ToList(),
-            () => policy.Panel(model, 1).ToList(),
+            () => _ = policy.Simulate(model, 1).ToList(),
+            () => _ = policy.Panel(model, 1).ToList(),
             () => policy.Profile(model, (_, cake, _) => cake[0]),
         ];
         endless.Should().AllSatisfy(call => call.Should().Throw<SperlException>().WithMessage("*WithHorizon(periods)*"));

@@ -99,13 +99,13 @@ internal sealed class Surface
         while (!outcomes.IsEmpty)
         {
             var (from, to, spline) = Lines[0].PieceAround(column, values[0] = outcomes[0].X);
+            int most = Math.Min(Batch, outcomes.Length);
             int count = 1;
-            for (
-                int most = Math.Min(Batch, outcomes.Length);
-                count < most && outcomes[count].X >= from && outcomes[count].X < to;
-                count++
-            )
+            while (count < most && outcomes[count].X >= from && outcomes[count].X < to)
+            {
                 values[count] = outcomes[count].X;
+                count++;
+            }
             if (spline is null)
                 values[..count].Fill(double.NegativeInfinity);
             else

@@ -14,8 +14,9 @@ public sealed record GridOptions : SolveOptions
 
     /// <summary>
     /// One self in this many along the grid scans its actions. Where two such selves find their action values concave, those
-    /// between them start from their neighbours' actions. At 1, every self scans. By default it rises with the size of the model,
-    /// from 1 up to 32. Above 7, a model in which selves agree also checks some points, and solves them only if need be.
+    /// between them start from their neighbours' actions, and try one other. If that shows a second peak, the solve starts again
+    /// at 1, where every self scans. By default it rises with the size of the model, from 1 up to 32. Above 7, a model in which
+    /// selves agree also checks some points, and solves them only if need be.
     /// </summary>
     public int? ScanInterval
     {
