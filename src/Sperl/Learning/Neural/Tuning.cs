@@ -208,7 +208,7 @@ internal static class Tuning
         public const int MostEpisodeSteps = 9_500_000;
 
         // Training has settled when the actions change by less than this share.
-        public const double SettledChange = 0.005;
+        public const double SettledChange = 0.0035;
 
         // An exploring episode does so about this often, within those chances for a step.
         public const double ExplorationsPerEpisode = 1.5;
