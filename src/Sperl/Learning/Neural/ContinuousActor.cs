@@ -77,9 +77,9 @@ internal sealed class ContinuousActor(
         {
             // From near a bound, exploration must be able to come back.
             var own = policy.Range(range, k);
-            double from =
-                own.IsBounded && size >= 1 && random.Next(4) == 0 ? Math.Clamp(raw[k], -Responsive, Responsive) : raw[k];
-            raw[k] = from + size * scales[k] * (own.IsFree ? 3 : 1.7) * (2 * random.NextDouble() - 1);
+            bool comesBack = own.IsBounded && size >= 1 && random.Next(ComingBackInterval) == 0;
+            double from = comesBack ? Math.Clamp(raw[k], -Responsive, Responsive) : raw[k];
+            raw[k] = from + size * scales[k] * (own.IsFree ? FreeNoise : BoundedNoise) * (2 * random.NextDouble() - 1);
         }
         return policy.ActionOf(range, raw);
     }

@@ -18,9 +18,9 @@ internal sealed class EnvironmentExperience<TAction>(
     private int latestTime;
     private bool wasTruncated;
 
-    public override int MostIterations => 6200;
+    public override int MostIterations => MostUpdates;
 
-    public override double Tolerance => 0.01;
+    public override double Tolerance => SettledChange;
 
     public override string? Doubt { get; } = valuation.HasQuantiles ? Messages.RestsOnQuantiles : null;
 
@@ -33,14 +33,13 @@ internal sealed class EnvironmentExperience<TAction>(
             ]
             : [];
 
-    // Steps are dear at first, and each is replayed often. Later, fresh ones are worth more than another replay.
-    private double FreshStepsPerUpdate => FirstFreshStepsPerUpdate * (1 + Math.Pow(updates / 2500.0, 4));
+    private double FreshStepsPerUpdate => FirstFreshStepsPerUpdate * (1 + Math.Pow(updates / SlowingUpdates, SlowingPower));
 
     private int EpisodeCount =>
         Math.Clamp(
             (int)(UpdatesPerIteration * FreshStepsPerUpdate / (Episodes == 0 ? source.Horizon : EpisodeLength)),
             1,
-            options.ChosenBatchSize ?? 10_000
+            options.ChosenBatchSize ?? MostEpisodesAtOnce
         );
 
     private bool IsShortSighted => wasTruncated && latestTime < source.Horizon;
@@ -72,9 +71,9 @@ internal sealed class EnvironmentExperience<TAction>(
         }
         Episodes += episodes.Length;
         if (Kept > Capacity)
-            DropOldest(Trajectories.Count / 10);
+            DropOldest(Trajectories.Count / DroppedOneIn);
 
-        int due = Trajectories.Count == 0 ? 0 : (int)Math.Min(owedUpdates, 200);
+        int due = Trajectories.Count == 0 ? 0 : (int)Math.Min(owedUpdates, MostUpdatesAtOnce);
         owedUpdates = Math.Min(owedUpdates - due, 1);
         updates += due;
         return due;

@@ -25,12 +25,17 @@ internal abstract class ReplayedExperience<TAction> : Experience<TAction>
     public override Critic<TAction> Critic { get; }
 
     public override Self<Vec>[] Starts =>
-        [.. Trajectories.Select(trajectory => trajectory.SelfAt(0)).Where(self => self.Time == 0).TakeLast(200)];
+        [
+            .. Trajectories
+                .Select(trajectory => trajectory.SelfAt(0))
+                .Where(self => self.Time == 0)
+                .TakeLast(Tuning.Updates.CurveSelves),
+        ];
 
     public override double EpisodeLength =>
-        Trajectories.TakeLast(20).Select(trajectory => trajectory.Steps.Count).DefaultIfEmpty(1).Average();
+        Trajectories.TakeLast(RecentEpisodes).Select(trajectory => trajectory.Steps.Count).DefaultIfEmpty(1).Average();
 
-    public override double DistinctSamples => (double)Kept / valuation.Horizon / 4;
+    public override double DistinctSamples => (double)Kept / valuation.Horizon / StepsPerDistinctSample;
 
     protected Actor<TAction> Actor { get; }
 

@@ -42,7 +42,7 @@ internal sealed class SharedTraining<TAction>(
     {
         var valuation = new Valuation<TAction>(criterion, source.Horizon);
         var workers = new WorkerPool(options.MaxThreads) { UserThreads = source.Players.Count };
-        var critic = ownCritic ?? (simulator is null ? Approximator.Network(width: 48) : Approximator.Network());
+        var critic = ownCritic ?? (simulator is null ? Approximator.Network(Tuning.Replay.CriticWidth) : Approximator.Network());
         Experience<TAction> experience = simulator is null
             ? new EnvironmentExperience<TAction>(source, actor, valuation, critic, options, workers)
             : new SimulatedExperience<TAction>(simulator, actor, valuation, critic, options, workers);

@@ -17,7 +17,7 @@ internal sealed class StateLimits
     public bool IsSet => limits.Length > 0;
 
     /// <summary>Whether many of the latest episodes were broken off.</summary>
-    public bool Binds => IsSet && brokenOff > 0.1;
+    public bool Binds => IsSet && brokenOff > BindingShare;
 
     public bool Admits(Vec state)
     {
@@ -48,8 +48,8 @@ internal sealed class StateLimits
     /// </summary>
     public bool Record(double share)
     {
-        bool isSudden = share > 0.6 && brokenOff < 0.1;
-        brokenOff = isSudden || double.IsNaN(brokenOff) ? share : double.Lerp(brokenOff, share, 0.2);
+        bool isSudden = share > ExplosiveShare && brokenOff < BindingShare;
+        brokenOff = isSudden || double.IsNaN(brokenOff) ? share : double.Lerp(brokenOff, share, BatchWeight);
         if (share > 0)
             limits = Array.ConvertAll(limits, limit => Widening * limit);
         return isSudden;

@@ -87,6 +87,11 @@ internal static class Tuning
         // Where a critic scores the trials, logits beyond this plus Responsive are always drawn back.
         public const double FarthestForCritic = 3;
 
+        // The largest noise of exploration, in scales. One exploring step in that many starts from a responsive logit.
+        public const double FreeNoise = 3;
+        public const double BoundedNoise = 1.7;
+        public const int ComingBackInterval = 4;
+
         // One self in this many also tries the action itself, for the curvature.
         public const int CurvatureInterval = 4;
 
@@ -290,18 +295,44 @@ internal static class Tuning
 
         // The factor for each batch that meets them.
         public const double Widening = 1.02;
+
+        // Limits bind if this share of the episodes is broken off. A leap from below it to that share is an explosion.
+        public const double BindingShare = 0.1;
+        public const double ExplosiveShare = 0.6;
+
+        // The weight of one batch in the running share.
+        public const double BatchWeight = 0.2;
     }
 
     /// <summary><see cref="ReplayedExperience{TAction}"/> and <see cref="EnvironmentExperience{TAction}"/>.</summary>
     public static class Replay
     {
+        public const int CriticWidth = 48;
+        public const int MostUpdates = 6200;
+        public const double SettledChange = 0.01;
+
+        // In steps. A full memory drops its oldest episodes, one in that many.
         public const int Capacity = 400_000;
+        public const int DroppedOneIn = 10;
+
         public const int StepsPerUpdate = 2048;
         public const int SelvesPerUpdate = 512;
         public const int SegmentLength = 8;
-        public const int UpdatesPerIteration = 4;
-        public const double FirstFreshStepsPerUpdate = 25;
         public const int TrialsPerTask = 256;
+
+        // An iteration plays enough episodes for about this many updates, judged by the length of the recent ones.
+        public const int UpdatesPerIteration = 4;
+        public const int RecentEpisodes = 20;
+        public const int MostEpisodesAtOnce = 10_000;
+        public const int MostUpdatesAtOnce = 200;
+
+        // Steps are dear at first, and each is replayed often. Later, fresh ones are worth more than another replay.
+        public const double FirstFreshStepsPerUpdate = 25;
+        public const double SlowingUpdates = 2500;
+        public const double SlowingPower = 4;
+
+        // Neighbouring steps share their errors, so this many count as one sample.
+        public const int StepsPerDistinctSample = 4;
 
         // On an environment, the oldest share x of the steps gets the share x to this power of the replays.
         public const double Recency = 3;
