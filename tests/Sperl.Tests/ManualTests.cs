@@ -7,7 +7,7 @@ namespace Sperl.Tests;
 public sealed partial class ManualTests : Sandbox
 {
     public static TheoryData<string> Pages =>
-        ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
+        ["README.md", "CONTRIBUTING.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -17,8 +17,8 @@ public sealed partial class ManualTests : Sandbox
         string path = Repository.PathOf(page);
         string text = File.ReadAllText(path);
 
-        foreach (Match program in Programs().Matches(text))
-            Snippet.Run(program.Groups["code"].Value).Should().Be(program.Groups["output"].Value);
+        foreach (var (code, output) in ProgramsOf(text))
+            Snippet.Run(code).Should().Be(output);
         foreach (Match command in Commands().Matches(text))
         {
             var run = Run([.. command.Groups["arguments"].Value.Split(' ').Select(Locate)]);
@@ -42,6 +42,21 @@ public sealed partial class ManualTests : Sandbox
         string steps = File.ReadAllText(Repository.PathOf("docs/package.md")).Split("```")[1];
 
         readme.Should().Contain(steps).And.ContainAll(Pages.Cast<object[]>().Skip(1).Select(page => $"({page[0]})"));
+    }
+
+    /// <summary>A block that does not begin with a using directive goes on from the one before, as in the tutorial.</summary>
+    private static List<(string Code, string Output)> ProgramsOf(string text)
+    {
+        List<(string Code, string Output)> programs = [];
+        foreach (Match block in Programs().Matches(text))
+        {
+            var (code, output) = (block.Groups["code"].Value, block.Groups["output"].Value);
+            if (code.StartsWith("using ", StringComparison.Ordinal))
+                programs.Add((code, output));
+            else
+                programs[^1] = (programs[^1].Code + code, programs[^1].Output + output);
+        }
+        return programs;
     }
 
     [GeneratedRegex(@"```csharp\n(?<code>.*?)```\n(\n```text\n(?<output>.*?)```)?", RegexOptions.Singleline)]
