@@ -71,10 +71,8 @@ internal sealed class SeenStatistics
 
     private void AddIfOutside(double[] final, double[] point)
     {
-        if (
-            points.Count > 0
-            && TensorPrimitives.Distance<double>(point, Mix(points, ConvexHull.NearestMixture(points, point))) <= CornerGap
-        )
+        double[]? nearest = points.Count == 0 ? null : Mix(points, ConvexHull.NearestMixture(points, point));
+        if (nearest is not null && TensorPrimitives.Distance<double>(point, nearest) <= CornerGap)
             return;
         corners.Add(final);
         points.Add(point);

@@ -81,12 +81,10 @@ internal sealed class Deviations<TAction>(
             isEstimated[running[k] / round.Repeats] = true;
         }
         for (int i = 0; i < rollouts.Length; i++)
-            CarryBack(
-                round.Selves[rollouts[i].Self],
-                rollouts[i],
-                rewards.AsSpan(i * round.Depth),
-                outlooks.AsSpan(i * size, size)
-            );
+        {
+            var self = round.Selves[rollouts[i].Self];
+            CarryBack(self, rollouts[i], rewards.AsSpan(i * round.Depth), outlooks.AsSpan(i * size, size));
+        }
         ArrayPool<double>.Shared.Return(rewards);
         return (outlooks, isEstimated, steps);
     }
