@@ -3,9 +3,10 @@ using System.Runtime.CompilerServices;
 namespace Sperl;
 
 /// <summary>
-/// The deterministic SPERL actor-critic (Lesmana and Pun, section 4.3), for continuous states and actions. The critic learns what
-/// the future holds under the policy, and the actor moves the way that each self would like to deviate. It finds a local
-/// equilibrium, as far as its approximators can express one.
+/// Learns an equilibrium with continuous states and actions. A critic learns what follows a state under the policy, and the actor
+/// takes Newton steps toward each self's best response. It finds a local equilibrium, as far as its approximators can express one.
+/// By default all periods share their networks. <see cref="LearningAlgorithm.Paper"/> selects another algorithm, which is based on
+/// section 4.3 of Lesmana and Pun.
 /// </summary>
 public static class ActorCritic
 {

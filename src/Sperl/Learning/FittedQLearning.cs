@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Sperl;
 
 /// <summary>
-/// SPERL Q-learning with function approximation (Lesmana and Pun, section 4.2), for continuous states and finite actions. It is
-/// the loop of <see cref="ActorCritic"/> with an argmax for an actor, and is as accurate as its approximator allows.
+/// Learns an equilibrium with continuous states and finite actions, as accurately as its approximators allow. By default all
+/// periods share a critic and a network for each action's advantage, and a log is fitted by regression trees.
+/// <see cref="LearningAlgorithm.Paper"/> selects another algorithm, which is based on section 4.2 of Lesmana and Pun.
 /// </summary>
 public static class FittedQLearning
 {

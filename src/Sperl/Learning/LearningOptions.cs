@@ -15,7 +15,10 @@ public enum LearningAlgorithm
     /// <summary>One function, or one table of outcomes, serves all periods, as far as the data allow.</summary>
     Shared,
 
-    /// <summary>Lesmana and Pun's section 4: each period has its own table or functions. It suits a few periods only.</summary>
+    /// <summary>
+    /// Based on section 4 of Lesmana and Pun: each period has its own table or functions, which suits a few periods only. It
+    /// differs from the paper in exploration, step sizes and other details, which docs/paper.md lists.
+    /// </summary>
     Paper,
 }
 

@@ -3,9 +3,10 @@ using System.Runtime.CompilerServices;
 namespace Sperl;
 
 /// <summary>
-/// Tabular SPERL Q-learning (Lesmana and Pun, section 4.1), for states that recur. It counts what each action leads to, pools the
-/// periods that the data cannot tell apart, and sweeps backward over the counts. It converges when every action keeps being tried
-/// and no two are tied in expectation under random outcomes.
+/// Learns an equilibrium in a table, for states that recur. By default it is model-based: it counts what each action leads to,
+/// pools the periods that the data cannot tell apart, and sweeps backward over the counts. It converges when every action keeps
+/// being tried and no two are tied in expectation under random outcomes. <see cref="LearningAlgorithm.Paper"/> selects
+/// temporal-difference updates instead, which are based on section 4.1 of Lesmana and Pun.
 /// </summary>
 /// <remarks>Memory grows with the outcomes that were seen in each period.</remarks>
 public static class QLearning

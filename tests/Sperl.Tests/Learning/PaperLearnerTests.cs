@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Sperl.Tests;
 
-/// <summary>The paper's algorithms as printed, with functions for each period. The benchmarks make longer runs.</summary>
+/// <summary>The paper's algorithms, with functions for each period. The benchmarks make longer runs.</summary>
 public sealed class PaperLearnerTests
 {
     [Theory]
