@@ -3,10 +3,10 @@ using System.Runtime.CompilerServices;
 namespace Sperl;
 
 /// <summary>
-/// Learns an equilibrium with continuous states and actions. A critic learns what follows a state under the policy, and the actor
-/// takes Newton steps toward each self's best response. It finds a local equilibrium, as far as its approximators can express one.
-/// By default all periods share their networks. <see cref="LearningAlgorithm.Paper"/> selects another algorithm, which is based on
-/// section 4.3 of Lesmana and Pun.
+/// Learns an equilibrium with continuous states and actions. A critic learns what follows a state under the policy, and the
+/// actor takes Newton steps toward each self's best response. It finds a local equilibrium, as far as its approximators can
+/// express one. By default all periods share their networks. <see cref="LearningAlgorithm.Paper"/> selects another algorithm,
+/// which is based on section 4.3 of Lesmana and Pun.
 /// </summary>
 public static class ActorCritic
 {
