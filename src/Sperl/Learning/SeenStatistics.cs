@@ -42,11 +42,16 @@ internal sealed class SeenStatistics
             points = corners.ConvertAll(corner => Basis.CoordinatesOf(corner));
         }
 
+        // A full hull is made coarser until it has room, so that it can follow the final states where they move.
         int most = MostCorners + finals[0].Length;
+        double gap = CornerGap;
         if (corners.Count == most)
-            DropNeedlessCorners();
+        {
+            while (DropCornersWithin(gap) > most - FreedCorners)
+                gap *= GapGrowth;
+        }
         foreach (double[] final in finals.TakeWhile(_ => corners.Count < most))
-            AddIfOutside(final, Basis.CoordinatesOf(final));
+            AddIfOutside(final, Basis.CoordinatesOf(final), gap);
     }
 
     /// <summary>The nearest expectations of a lottery over final states that were seen. There must be a <see cref="Basis"/>.</summary>
@@ -69,24 +74,25 @@ internal sealed class SeenStatistics
         return mixed;
     }
 
-    private void AddIfOutside(double[] final, double[] point)
+    private void AddIfOutside(double[] final, double[] point, double gap)
     {
         double[]? nearest = points.Count == 0 ? null : Mix(points, ConvexHull.NearestMixture(points, point));
-        if (nearest is not null && TensorPrimitives.Distance<double>(point, nearest) <= CornerGap)
+        if (nearest is not null && TensorPrimitives.Distance<double>(point, nearest) <= gap)
             return;
         corners.Add(final);
         points.Add(point);
     }
 
-    /// <summary>Takes each corner out in turn, and puts it back only if the others do not cover it.</summary>
-    private void DropNeedlessCorners()
+    /// <summary>Takes each corner out in turn, and puts it back only if the others do not cover it. Returns how many stay.</summary>
+    private int DropCornersWithin(double gap)
     {
         for (int left = corners.Count; left > 0; left--)
         {
             var (corner, point) = (corners[0], points[0]);
             corners.RemoveAt(0);
             points.RemoveAt(0);
-            AddIfOutside(corner, point);
+            AddIfOutside(corner, point, gap);
         }
+        return corners.Count;
     }
 }

@@ -66,7 +66,11 @@ internal static class Tuning
 
         // A final state becomes a corner if it lies this many standard deviations outside the hull.
         public const double CornerGap = 0.003;
+
+        // At this many corners, the gap grows by that factor until so many are dropped.
         public const int MostCorners = 128;
+        public const double GapGrowth = 3;
+        public const int FreedCorners = 32;
     }
 
     /// <summary><see cref="ContinuousActor"/>.</summary>
