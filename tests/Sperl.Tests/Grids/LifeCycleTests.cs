@@ -32,12 +32,12 @@ public sealed class LifeCycleTests : Sandbox
         var chain = IncomeChain.Tauchen(3, persistence: 0.6, deviation: 0.8, width: 2);
 
         $"{chain}".Should().Be("A chain of 3 states from -2 to 2");
-        chain.Probability(2, 2).Should().BeApproximately(Normal.CDF(0, 1, 0.2 / 0.8), 1e-12);
-        chain.Probability(1, 0).Should().BeApproximately(Normal.CDF(0, 1, -1 / 0.8), 1e-12);
+        chain.Branches(2)[2].Probability.Should().BeApproximately(Normal.CDF(0, 1, 0.2 / 0.8), 1e-12);
+        chain.Branches(1)[0].Probability.Should().BeApproximately(Normal.CDF(0, 1, -1 / 0.8), 1e-12);
         foreach (int to in chain.States)
         {
             chain
-                .States.Sum(from => chain.Stationary[from] * chain.Probability(from, to))
+                .States.Sum(from => chain.Stationary[from] * chain.Branches(from)[to].Probability)
                 .Should()
                 .BeApproximately(chain.Stationary[to], 1e-12);
         }

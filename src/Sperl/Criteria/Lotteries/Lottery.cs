@@ -55,9 +55,6 @@ public sealed class Lottery
 
     internal int Count => outcomes.Length;
 
-    /// <summary>The lottery that always pays this total.</summary>
-    public static Lottery Sure(double total) => new([(Require.Finite(total), 1)]);
-
     /// <summary>A lottery from totals in any order. The chances must sum to 1 within 1e-5, and are then normalised.</summary>
     public static Lottery Of(params IEnumerable<(double Total, double Probability)> outcomes)
     {
@@ -125,6 +122,9 @@ public sealed class Lottery
             ? FormattableString.Invariant($"A sure {only.Total:G6}")
             : FormattableString.Invariant($"{Count:N0} totals from {outcomes[0].Total:G6} to {outcomes[^1].Total:G6}, ")
                 + FormattableString.Invariant($"with mean {Mean:G6} and standard deviation {StandardDeviation:G6}");
+
+    /// <summary>The lottery that always pays this total.</summary>
+    internal static Lottery Sure(double total) => new([(Require.Finite(total), 1)]);
 
     internal static double RequireLevel(double level) => Require.Holds(level, level is > 0 and <= 1, "be above 0 and at most 1");
 

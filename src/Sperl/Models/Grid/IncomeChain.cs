@@ -84,9 +84,6 @@ public sealed class IncomeChain
         return new(values, rows, StationaryOf(rows));
     }
 
-    /// <summary>The chance of moving from one state to another in a period.</summary>
-    public double Probability(int from, int to) => Row(from)[Require.Between(to, 0, transitions.Length - 1)];
-
     /// <summary>The next states and their chances, as the <c>risk</c> of a model.</summary>
     /// <param name="from">The present state.</param>
     /// <param name="shock">Any further risk in every branch, such as transitory income.</param>
