@@ -36,7 +36,11 @@ internal sealed class SharedLearner<TAction, TPolicy>(
 
     public double StartValue => starts.Length == 0 ? double.NaN : ValueTo(starts);
 
-    public string? Doubt => monitor.Doubt ?? experience.Doubt;
+    // Both are given, as more training would cure only the first.
+    public string? Doubt =>
+        (monitor.Doubt, experience.Doubt) is ({ } unsettled, { } lasting)
+            ? $"{unsettled} {lasting}"
+            : monitor.Doubt ?? experience.Doubt;
 
     public IEnumerable<string> Warnings
     {
