@@ -62,6 +62,16 @@ public sealed class PermanentIncomeTests : Sandbox
     }
 
     [Fact]
+    public void A_profile_keeps_the_true_chances_of_a_shock_that_also_sets_the_weight()
+    {
+        var model = Cake(2, Coin, (saved, z) => saved * z).WithWeights((_, _, z) => 1 / z[0]);
+        var half = Policy.From(model, (_, cake) => new GridAction<NoOption>() { Amount = cake[0] / 2 });
+
+        // Chances in proportion to the weights would give a mean return of 1.018.
+        half.Profile(model, (_, cake, _) => cake[0])[1].Mean.Should().BeApproximately(0.5 * 1.1, 1e-9);
+    }
+
+    [Fact]
     public void A_weight_that_is_not_positive_and_a_criterion_that_is_no_sum_are_refused()
     {
         var model = Cake(2, Coin, (saved, _) => saved).WithWeights((_, _, z) => z[0] - 1);
