@@ -37,17 +37,23 @@ public sealed class ArchitectureTests
             .ToList();
         var library = Snippet.Compile("Layers", trees, without: "Sperl");
 
+        var homes = trees
+            .SelectMany(tree => tree.GetRoot().DescendantNodes())
+            .Select(node => (node as BaseTypeDeclarationSyntax)?.Identifier ?? (node as DelegateDeclarationSyntax)?.Identifier)
+            .OfType<SyntaxToken>()
+            .ToLookup(name => name.Text, name => LayerOf(name.SyntaxTree!));
+
+        // Binding every name takes half a minute. Those of a higher layer's types suffice, with one other to show that it works.
+        bool IsSuspect(string name, int layer) => name == nameof(Lottery) || homes[name].Any(home => home > layer);
         var uses = (
             from tree in trees
             let model = library.GetSemanticModel(tree)
+            let layer = LayerOf(tree)
             from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
+            where IsSuspect(name.Identifier.Text, layer)
             let type = model.GetSymbolInfo(name).Symbol as INamedTypeSymbol
             where type?.Locations[0].SourceTree is not null
-            select (
-                File: Path.GetFileName(tree.FilePath),
-                type.Name,
-                Rise: LayerOf(type.Locations[0].SourceTree!) - LayerOf(tree)
-            )
+            select (File: Path.GetFileName(tree.FilePath), type.Name, Rise: LayerOf(type.Locations[0].SourceTree!) - layer)
         ).ToList();
 
         trees.Select(LayerOf).Should().NotContain(-1);

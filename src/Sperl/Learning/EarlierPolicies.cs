@@ -16,6 +16,9 @@ internal sealed record EarlierPolicies(IPolicy Recent, IPolicy Untrained)
     private const int MostEpisodes = 40;
     private const int UntrainedEpisodes = 3;
 
+    /// <summary>Whether these steps can pay for the comparison, after half of them have gone to the final policy.</summary>
+    public static bool AreAffordable(long steps, int horizon) => steps / 2 / horizon >= FewestEpisodes + UntrainedEpisodes;
+
     /// <param name="estimator">Has just played the final policy.</param>
     /// <param name="seed">That it played.</param>
     /// <param name="size">The size of the final policy's value.</param>

@@ -75,7 +75,8 @@ internal sealed class RolloutAssessor<TState, TAction>(
             && check.CanAfford(allowance.MostSteps / 2)
             && !allowance.Cancellation.IsCancellationRequested;
 
-        var earlier = search.PlaysFromStart ? Earlier?.Invoke() : null;
+        bool compares = search.PlaysFromStart && EarlierPolicies.AreAffordable(allowance.MostSteps, source.Horizon);
+        var earlier = compares ? Earlier?.Invoke() : null;
         long affordable = allowance.MostSteps / (1 + (checks ? 1 : 0) + (earlier is null ? 0 : 1)) / source.Horizon;
         int episodes = (int)Math.Min(Math.Clamp(steps / source.Horizon, FewestEpisodes, MostEpisodes), affordable);
         if (episodes < 2)

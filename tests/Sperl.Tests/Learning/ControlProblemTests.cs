@@ -169,10 +169,10 @@ public sealed class ControlProblemTests : Sandbox
     {
         var output = new StringWriter();
 
-        int status = Control.Program.Run(["regulator-1", "--out", Folder], output, TextWriter.Null);
+        int status = Control.Program.Run(["log-saving-budget", "--out", Folder], output, TextWriter.Null);
 
         status.Should().Be(0);
-        output.ToString().Should().MatchRegex(@"regulator-1 +error of actions +1.00 % +[01]\.\d\d %");
-        File.ReadAllText(PathOf("regulator-1.svg")).Should().Contain("polyline");
+        output.ToString().Should().MatchRegex(@"log-saving-budget +error of actions +0.60 % +0\.[0-5]\d %");
+        File.ReadAllText(PathOf("log-saving-budget.svg")).Should().Contain("polyline");
     }
 }
