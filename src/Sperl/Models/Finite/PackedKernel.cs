@@ -35,16 +35,16 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
         next = new TIndex[sliceStart[^1]];
         chances = new double[sliceStart[^1]];
         states = table.Next.Max() + 1;
-        ForEachPlace(
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-            (place, outcome, isPadding) =>
-            {
-                next[place] = TIndex.CreateChecked(table.Next[outcome]);
-                chances[place] = isPadding ? 0 : table.Probability[outcome];
-            }
-        );
+        ForEachPlace(Fill);
         if (table.OutcomeReward is { } rewards)
             outcomeRewards = new(() => PackRewards(rewards));
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void Fill(int place, int outcome, bool isPadding)
+        {
+            next[place] = TIndex.CreateChecked(table.Next[outcome]);
+            chances[place] = isPadding ? 0 : table.Probability[outcome];
+        }
     }
 
     /// <summary>Whether the rows are even enough that padding at most doubles them.</summary>
@@ -145,11 +145,11 @@ internal sealed class PackedKernel<TIndex> : ExpectationKernel
     private double[] PackRewards(double[] rewards)
     {
         double[] packed = new double[chances.Length];
-        ForEachPlace(
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-            (place, outcome, _) => packed[place] = rewards[outcome]
-        );
+        ForEachPlace(Fill);
         return packed;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void Fill(int place, int outcome, bool isPadding) => packed[place] = rewards[outcome];
     }
 
     /// <summary>A row's outcomes, and the place of the likeliest. That one is packed first, because Moments shifts by it.</summary>
