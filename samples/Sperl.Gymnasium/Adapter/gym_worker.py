@@ -7,12 +7,14 @@ import contextlib
 import json
 import math
 import os
+import select
 import signal
 import struct
 import sys
 import time
 import traceback
 
+CLOSING_SECONDS = 5  # As in GymWorker.cs.
 HEADER = struct.Struct("=ci")
 
 
@@ -71,21 +73,30 @@ def main(name, arguments):
 
 
 def supervise():
-    """Forks, and returns in the child. Once the child or the caller is gone, the parent kills all that the child started."""
-    caller, child = os.getppid(), os.fork()
-    if child == 0:
-        return os.setpgid(0, 0)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    ended, status, deadline = 0, 0, math.inf
-    while not ended and time.monotonic() < deadline:
-        time.sleep(0.05)
-        ended, status = os.waitpid(child, os.WNOHANG)
-        if os.getppid() != caller:
-            deadline = min(deadline, time.monotonic() + 2)  # Time to close the environment.
+    """Starts a watcher. Once this process or its caller is gone, the watcher kills all that this process started."""
+    worker = os.getpid()
+    os.setpgid(0, 0)
+    if child := os.fork():
+        os.waitpid(child, 0)
+        return
+
+    # A second fork takes the watcher out of the tree of processes that the caller kills after a timeout.
+    if os.fork():
+        os._exit(0)
+    os.setsid()
+    os.close(1)
+    caller = select.poll()
+    caller.register(0, select.POLLHUP)
+    deadline = math.inf
     with contextlib.suppress(OSError):
-        os.killpg(child, signal.SIGKILL)
-    os._exit(128 + os.WTERMSIG(status) if os.WIFSIGNALED(status) else os.WEXITSTATUS(status))
+        while time.monotonic() < deadline:
+            os.kill(worker, 0)  # Raises once the worker is gone.
+            time.sleep(0.05)
+            if caller.poll(0):
+                deadline = min(deadline, time.monotonic() + CLOSING_SECONDS)
+    with contextlib.suppress(OSError):
+        os.killpg(worker, signal.SIGKILL)
+    os._exit(0)
 
 
 if __name__ == "__main__":

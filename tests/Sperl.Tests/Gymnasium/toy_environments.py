@@ -32,7 +32,7 @@ class Toy(gymnasium.Env):
         self.fault, self.folder = fault, folder
         if folder:
             helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
-            self.write("processes", f"{os.getppid()} {os.getpid()} {helper.pid}")
+            self.write("processes", f"{os.getpid()} {helper.pid}")
 
     def write(self, name, text):
         with open(os.path.join(self.folder, name), "w") as file:
