@@ -97,6 +97,9 @@ public readonly struct Vec : IEquatable<Vec>, IEnumerable<double>
     public override string ToString() =>
         $"[{string.Join(", ", this.Select(x => x.ToString("G6", CultureInfo.InvariantCulture)))}]";
 
+    /// <summary>A vector of one or two components, with another first one.</summary>
+    internal Vec WithFirst(double component) => new(Length, component, second, null);
+
     /// <summary>Itself, as an argument that must be finite.</summary>
     internal Vec Finite() => IsFinite ? this : throw new ArgumentException($"The state {this} is not finite.");
 

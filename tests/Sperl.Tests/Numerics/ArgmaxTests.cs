@@ -60,6 +60,10 @@ public sealed class ArgmaxTests
 
         public double At(double action) => q(action);
 
-        public double Roughly(double action) => q(action);
+        public void Scan(ReadOnlySpan<double> actions, Span<double> values)
+        {
+            for (int i = 0; i < actions.Length; i++)
+                values[i] = At(actions[i]);
+        }
     }
 }

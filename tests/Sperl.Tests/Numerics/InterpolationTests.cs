@@ -42,6 +42,21 @@ public sealed class InterpolationTests
         (Error(coarse) / Error(coarse.Refined())).Should().BeInRange(12, 24);
     }
 
+    [Theory]
+    [InlineData(5)]
+    [InlineData(8)]
+    [InlineData(13)]
+    [InlineData(43)]
+    public void The_slopes_of_a_gentle_quartic_are_exact_on_any_number_of_points(int count)
+    {
+        double[] x = [.. Enumerable.Range(0, count).Select(i => Math.Pow(1 + (double)i / count, 2))];
+        double[] slopes = new double[count];
+
+        Slopes.Of(x, Array.ConvertAll(x, at => 9 * at + 0.002 * Math.Pow(at, 4)), slopes);
+
+        slopes.Should().Equal(x.Select(at => 9 + 0.008 * Math.Pow(at, 3)), (a, b) => Math.Abs(a - b) < 1e-10);
+    }
+
     [Fact]
     public void A_cubic_spline_does_not_overshoot_at_a_step()
     {

@@ -13,9 +13,11 @@ internal static class DiscreteDistribution
     public static (T Value, double Probability)[] Normalised<T>(
         IEnumerable<(T Value, double Probability)> outcomes,
         string subject
-    )
+    ) => Normalise([.. outcomes], () => subject);
+
+    /// <summary>The same, in an array that it may change and keep. The subject is asked for only if there is an error.</summary>
+    public static (T Value, double Probability)[] Normalise<T>((T Value, double Probability)[] all, Func<string> subject)
     {
-        (T Value, double Probability)[] all = [.. outcomes];
         double sum = 0;
         int possible = 0;
         foreach (var outcome in all)
@@ -25,7 +27,7 @@ internal static class DiscreteDistribution
                 all[possible++] = outcome;
         }
         if (Math.Abs(sum - 1) > SumTolerance + RoundingError)
-            throw new ModelException($"The probabilities of {subject} sum to {sum:G10}, not 1.");
+            throw new ModelException($"The probabilities of {subject()} sum to {sum:G10}, not 1.");
         for (int i = 0; i < possible; i++)
             all[i].Probability /= sum;
         return possible == all.Length ? all : all[..possible];

@@ -79,7 +79,7 @@ public sealed class Grid
 
     internal int Nearest(Vec state) => Along.Nearest(state[0]) * Lines + (Across?.Nearest(state[1]) ?? 0);
 
-    internal Vec Clamp(Vec state)
+    internal Vec Clamp(in Vec state)
     {
         if (state.Length != Axes.Length)
             throw new ModelException($"The state {state} has {state.Length} components, and the grid has {Axes.Length}.");
@@ -87,7 +87,7 @@ public sealed class Grid
     }
 
     /// <summary>Whether a state is within the grid. One at a constraint that is also the edge may miss it by rounding.</summary>
-    internal bool Covers(Vec state)
+    internal bool Covers(in Vec state)
     {
         for (int i = 0; i < Axes.Length; i++)
         {

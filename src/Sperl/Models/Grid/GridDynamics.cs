@@ -94,6 +94,23 @@ internal abstract class GridDynamics(int horizon, Grid grid)
         return double.IsFinite(bounds.High - bounds.Low) ? bounds.Low <= bounds.High : throw BoundsFault(time, site, bounds);
     }
 
+    /// <summary>The bounds of many selves, whose sites differ from this one only in the first variable. They may cross.</summary>
+    public void BoundsEach(
+        int time,
+        in GridSite line,
+        int option,
+        ReadOnlySpan<double> places,
+        Span<(double Low, double High)> bounds
+    )
+    {
+        RawBoundsEach(time, line, option, places, bounds);
+        for (int i = 0; i < places.Length; i++)
+        {
+            if (!double.IsFinite(bounds[i].High - bounds[i].Low))
+                throw BoundsFault(time, new(line.Status, line.Position.WithFirst(places[i])), bounds[i]);
+        }
+    }
+
     /// <summary>The next state and the reward for one value of the shock, unchecked.</summary>
     public abstract (Vec Next, double Reward) Step(int time, in GridSite site, GridChoice choice, int nextStatus, Vec shock);
 
@@ -184,6 +201,18 @@ internal abstract class GridDynamics(int horizon, Grid grid)
     protected abstract (GridBranch Value, double Probability)[][] RawOptions(int time, int status);
 
     protected abstract (double Low, double High) RawBounds(int time, in GridSite site, int option);
+
+    protected virtual void RawBoundsEach(
+        int time,
+        in GridSite line,
+        int option,
+        ReadOnlySpan<double> places,
+        Span<(double, double)> bounds
+    )
+    {
+        for (int i = 0; i < places.Length; i++)
+            bounds[i] = RawBounds(time, new(line.Status, line.Position.WithFirst(places[i])), option);
+    }
 
     protected abstract double RawPayoff(int time, in GridSite site, bool dies);
 

@@ -20,24 +20,40 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
         private readonly GridState<TStatus> anyState = new(status, default);
         private readonly GridAction<TOption> anyAction = new(option, 0);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public override PostDecision Choose(in Vec position, double amount)
         {
-            var (after, reward) = Checked(position, amount);
-            return new(after.Length > 0 ? after[0] : double.NaN, after.Length > 1 ? after[1] : double.NaN, reward);
+            var (after, reward) = choice(time, anyState with { Position = position }, anyAction with { Amount = amount });
+
+            // Nearly every call of a solve ends here.
+            if (after.Length == 1 && double.IsFinite(after[0] + reward))
+                return new(after[0], double.NaN, reward);
+            return Checked(position, amount, after, reward);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public (Vec After, double Reward) Checked(in Vec position, double amount)
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public override void ChooseEach(
+            in Vec line,
+            ReadOnlySpan<double> places,
+            ReadOnlySpan<double> amounts,
+            Span<double> after,
+            Span<double> rewards
+        )
         {
-            var (after, reward) = choice(time, anyState with { Position = position }, anyAction with { Amount = amount });
-            bool isSound =
-                double.IsFinite(reward)
-                && after.Length is 1 or 2
-                && double.IsFinite(after[0])
-                && (after.Length == 1 || double.IsFinite(after[1]));
-            return isSound || reward == double.NegativeInfinity
-                ? (after, reward)
-                : throw ChoiceFault(position, amount, after, reward);
+            Vec any = line;
+            amounts = amounts[..places.Length];
+            after = after[..places.Length];
+            rewards = rewards[..places.Length];
+            for (int i = 0; i < places.Length; i++)
+            {
+                after[i] = double.NaN;
+                if (double.IsNaN(amounts[i]))
+                    continue;
+                var state = new GridState<TStatus>(status, any.WithFirst(places[i]));
+                (Vec position, rewards[i]) = choice(time, state, new(option, amounts[i]));
+                if (position.Length == 1)
+                    after[i] = position[0];
+            }
         }
 
         public override (double Low, double High) SecondBounds(in Vec after)
@@ -65,7 +81,8 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
         /// <summary>The position from which chance moves, and the reward, after one amount or both.</summary>
         public (Vec After, double Reward) Whole(in Vec position, GridChoice amounts)
         {
-            var (after, reward) = Checked(position, amounts.Amount);
+            PostDecision decision = Choose(position, amounts.Amount);
+            var (after, reward) = (decision.Position, decision.Reward);
             if (!model.HasSecondAmount || double.IsNegativeInfinity(reward))
                 return (after, reward);
             var (low, high) = SecondBounds(after);
@@ -87,6 +104,28 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
                 if (!model.Record(next, 0, rule, node, out outcomes[node]))
                     throw ChanceFault(after, to, shocks[node], next);
             }
+        }
+
+        public override bool TryMoveEach(ReadOnlySpan<double> after, int nextStatus, Vec shock, Span<double> next)
+        {
+            var chance = model.Lambdas.Chance!;
+            TStatus to = model.StatusValues[nextStatus];
+            for (int i = 0; i < after.Length; i++)
+            {
+                Vec moved = chance(time, after[i], to, shock);
+                if (moved.Length != 1 || !double.IsFinite(next[i] = moved[0]))
+                    return false;
+            }
+            return true;
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private PostDecision Checked(Vec position, double amount, Vec after, double reward)
+        {
+            bool isSound = double.IsFinite(reward) && after.Length is 1 or 2 && after.IsFinite;
+            return isSound || reward == double.NegativeInfinity
+                ? new(after.Length > 0 ? after[0] : double.NaN, after.Length > 1 ? after[1] : double.NaN, reward)
+                : throw ChoiceFault(position, amount, after, reward);
         }
 
         private ModelException ChoiceFault(Vec position, double amount, Vec after, double reward) =>

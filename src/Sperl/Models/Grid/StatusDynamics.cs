@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>A <see cref="GridModel{TStatus, TOption}"/> for the solver, with its statuses and options numbered.</summary>
@@ -56,8 +58,13 @@ internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<Gr
     public override (GridBranch Value, double Probability)[] Branches(int time, int status, GridChoice choice)
     {
         var listed = Options(time, status)[choice.Option];
-        if (Lambdas.Second?.Chances is not { } chances || double.IsNaN(choice.Second))
-            return listed;
+        return Lambdas.Second?.Chances is null || double.IsNaN(choice.Second) ? listed : UnderSecondAmount(time, status, choice);
+    }
+
+    private (GridBranch Value, double Probability)[] UnderSecondAmount(int time, int status, GridChoice choice)
+    {
+        var listed = Options(time, status)[choice.Option];
+        var chances = Lambdas.Second!.Chances!;
 
         // Branches with one next status, such as the living and the dying, keep their shares of its chance.
         var action = new GridAction<TOption>(OptionValues(time, status)[choice.Option], choice.Second);
@@ -177,6 +184,21 @@ internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<Gr
     protected override (double Low, double High) RawBounds(int time, in GridSite site, int option) =>
         Lambdas.Bounds(time, StateOf(site), OptionValues(time, site.Status)[option]);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    protected override void RawBoundsEach(
+        int time,
+        in GridSite line,
+        int option,
+        ReadOnlySpan<double> places,
+        Span<(double, double)> bounds
+    )
+    {
+        var (boundsOf, status, chosen) = (Lambdas.Bounds, StatusValues[line.Status], OptionValues(time, line.Status)[option]);
+        Vec any = line.Position;
+        for (int i = 0; i < places.Length; i++)
+            bounds[i] = boundsOf(time, new(status, any.WithFirst(places[i])), chosen);
+    }
+
     protected override double RawPayoff(int time, in GridSite site, bool dies) =>
         (dies ? Lambdas.Bequest?.Invoke(time, StateOf(site, isAlive: false)) : Lambdas.Terminal?.Invoke(StateOf(site))) ?? 0;
 
@@ -190,30 +212,34 @@ internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<Gr
 
     private Menu ReadMenu(int time, TStatus status)
     {
-        string place = $"time {time} in status '{status}'";
+        string Place() => $"time {time} in status '{status}'";
         double survival = Lambdas.Survival?.Invoke(time, status) ?? 1;
         if (!(survival >= -DiscreteDistribution.RoundingError && survival <= 1 + DiscreteDistribution.RoundingError))
-            throw new ModelException($"At {place}, the chance of survival is {survival}. It must be from 0 to 1.");
+            throw new ModelException($"At {Place()}, the chance of survival is {survival}. It must be from 0 to 1.");
 
         (GridBranch, double)[] Branches(TOption option)
         {
-            string subject = $"the risk at {place}{(option is NoOption ? "" : $" under option '{option}'")}";
-            var risk = Lambdas.Risk(time, status, option) ?? throw new ModelException($"There is no list for {subject}.");
-            var branches = new List<(GridBranch, double)>(risk.TryGetNonEnumeratedCount(out int count) ? 2 * count : 0);
-            foreach (var (next, chance, shock) in risk)
+            string Subject() => $"the risk at {Place()}{(option is NoOption ? "" : $" under option '{option}'")}";
+            Branch<TStatus>[] risk =
+            [
+                .. Lambdas.Risk(time, status, option) ?? throw new ModelException($"There is no list for {Subject()}."),
+            ];
+            var branches = new (GridBranch, double)[2 * risk.Length];
+            for (int i = 0; i < risk.Length; i++)
             {
+                var (next, chance, shock) = risk[i];
                 var branch = new GridBranch(NumberOf(next), shock ?? Shock.None);
                 if (!(chance >= -DiscreteDistribution.RoundingError))
-                    throw new ModelException($"A probability of {subject} is negative or not a number.");
-                branches.Add((branch, chance * survival));
-                branches.Add((branch with { Dies = true }, chance * (1 - survival)));
+                    throw new ModelException($"A probability of {Subject()} is negative or not a number.");
+                branches[2 * i] = (branch, chance * survival);
+                branches[2 * i + 1] = (branch with { Dies = true }, chance * (1 - survival));
             }
-            return DiscreteDistribution.Normalised(branches, subject);
+            return DiscreteDistribution.Normalise(branches, Subject);
         }
 
         TOption[] options = Lambdas.Options is null
             ? [default!]
-            : [.. Lambdas.Options(time, status) ?? throw new ModelException($"At {place}, the list of options is null.")];
+            : [.. Lambdas.Options(time, status) ?? throw new ModelException($"At {Place()}, the list of options is null.")];
         DeclaredSplit[] splits = IsSplit
             ? Array.ConvertAll(options, option => new DeclaredSplit(this, time, status, option))
             : [];

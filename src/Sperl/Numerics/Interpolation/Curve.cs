@@ -34,23 +34,20 @@ internal sealed class Curve
 
     /// <summary>How many of the breaks lie at or below x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int PieceAt(double[] breaks, double x)
+    public static int PieceAt(ReadOnlySpan<double> breaks, double x)
     {
+        if (breaks.IsEmpty)
+            return 0;
+
+        // Which half holds x cannot be predicted, so it is chosen without a branch.
         int low = 0;
-        int high = breaks.Length;
-        while (low < high)
-        {
-            int middle = (low + high) >> 1;
-            if (breaks[middle] <= x)
-                low = middle + 1;
-            else
-                high = middle;
-        }
-        return low;
+        for (int count = breaks.Length; count > 1; count -= count >> 1)
+            low += (count >> 1) * (breaks[low + (count >> 1)] <= x ? 1 : 0);
+        return low + (breaks[low] <= x ? 1 : 0);
     }
 
     /// <summary>The numbers of a piece's points, from the first to one past the last.</summary>
-    public static (int From, int To) PointsOf(int piece, double[] points, double[] breaks)
+    public static (int From, int To) PointsOf(int piece, ReadOnlySpan<double> points, double[] breaks)
     {
         int from = piece == 0 ? 0 : PieceAt(points, Math.BitDecrement(breaks[piece - 1]));
         int to = piece == breaks.Length ? points.Length : PieceAt(points, Math.BitDecrement(breaks[piece]));
@@ -62,15 +59,23 @@ internal sealed class Curve
     /// <summary>One function's only spline, if it has no breaks.</summary>
     public Spline? Unbroken(int column) => pieces.Length == 1 ? pieces[0]?[column] : null;
 
-    /// <summary>The piece that holds x, and one function's spline there if it has values.</summary>
-    public (double From, double To, Spline? Spline) PieceAround(int column, double x)
+    /// <summary>Replaces each x by one function's value there. Neighbours mostly lie on one piece, and are looked up together.</summary>
+    public void AtEach(int column, Span<double> places)
     {
-        int piece = PieceAt(Breaks, x);
-        return (
-            piece == 0 ? double.NegativeInfinity : Breaks[piece - 1],
-            piece == Breaks.Length ? double.PositiveInfinity : Breaks[piece],
-            pieces[piece]?[column]
-        );
+        while (!places.IsEmpty)
+        {
+            int piece = PieceAt(Breaks, places[0]);
+            double from = piece == 0 ? double.NegativeInfinity : Breaks[piece - 1];
+            double to = piece == Breaks.Length ? double.PositiveInfinity : Breaks[piece];
+            int count = 1;
+            while (count < places.Length && places[count] >= from && places[count] < to)
+                count++;
+            if (pieces[piece] is { } splines)
+                splines[column].AtEach(places[..count]);
+            else
+                places[..count].Fill(double.NegativeInfinity);
+            places = places[count..];
+        }
     }
 
     public bool HasValuesAt(double x) => pieces[PieceAt(Breaks, x)] is not null;

@@ -52,17 +52,22 @@ internal sealed class PowerLawFit(bool searches)
         };
 
     /// <summary>A transform for use between the points: one that is exact, or that mends what plain cubics would miss.</summary>
-    public PowerTransform? IfNeeded(ReadOnlySpan<double> points, ReadOnlySpan<double> values) =>
-        points.Length >= FewestPoints && Roughness(points, values) > (searches ? CubicRoughness : UnresolvedRoughness)
-            ? Of(points, values)
-            : IfExact(points, values);
-
-    /// <summary>The transform of values that follow a power law. Most others are refused without the work of a fit.</summary>
-    public PowerTransform? IfExact(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
+    public PowerTransform? IfNeeded(ReadOnlySpan<double> points, ReadOnlySpan<double> values)
     {
         if (points.Length < FewestPoints)
             return null;
+        double roughness = Roughness(points, values);
+        return roughness > (searches ? CubicRoughness : UnresolvedRoughness)
+            ? Of(points, values)
+            : IfExact(points, values, roughness);
+    }
 
+    /// <summary>The transform of values that follow a power law. Most others are refused without the work of a fit.</summary>
+    public PowerTransform? IfExact(ReadOnlySpan<double> points, ReadOnlySpan<double> values) =>
+        points.Length < FewestPoints ? null : IfExact(points, values, Roughness(points, values));
+
+    private PowerTransform? IfExact(ReadOnlySpan<double> points, ReadOnlySpan<double> values, double roughness)
+    {
         // Under a power law, the risk tolerance is linear in x.
         int last = points.Length - 3;
         var low = RiskTolerance(points, values, last / 8);
@@ -70,9 +75,7 @@ internal sealed class PowerLawFit(bool searches)
         var high = RiskTolerance(points, values, last);
         double onLine = low.Value + (high.Value - low.Value) * (middle.X - low.X) / (high.X - low.X);
         double miss = Math.Abs(onLine / middle.Value - 1);
-        bool mayBeExact =
-            miss < ToleranceNoise
-            || (Roughness(points, values) is var roughness && (miss < roughness || roughness > UnresolvedRoughness));
+        bool mayBeExact = miss < ToleranceNoise || miss < roughness || roughness > UnresolvedRoughness;
         return mayBeExact && Of(points, values) is { IsExact: true } exact ? exact : null;
     }
 

@@ -62,21 +62,18 @@ internal sealed class Spline
     {
         if (!(x >= axis.First && x < axis.Last))
             return x == axis.Last ? values[^1] : Beyond(x);
-        int cell = axis.InnerCell(x);
-        double step = x - axis.Points[cell];
-        if (cubics is null)
-            return values[cell] + step * Secant(cell);
-        double value = cubics[cell].At(step);
-        return transform is null ? value : transform.Invert(value);
+        return Within(x);
     }
 
-    /// <summary>Replaces each x by the value there. Under a transform, that is several times faster than one by one.</summary>
+    /// <summary>Replaces each x by the value there, or by NaN unless it lies from the first point to short of the last.</summary>
+    public void WithinEach(Span<double> places) => Each(places, extrapolates: false);
+
+    /// <summary>Replaces each x by the value there. That is several times faster than one by one.</summary>
     public void AtEach(Span<double> places)
     {
         if (transform is not { InvertsInVectors: true })
         {
-            foreach (ref double x in places)
-                x = At(x);
+            Each(places, extrapolates: true);
             return;
         }
         foreach (ref double x in places)
@@ -90,22 +87,82 @@ internal sealed class Spline
         transform.InvertEach(places);
     }
 
+    /// <summary>The value of a plain cubic spline, from its slopes alone. That takes a quarter of the memory, and more time.</summary>
+    /// <param name="points">In rising order.</param>
+    /// <param name="values">The value at each.</param>
+    /// <param name="slopes">What <see cref="Slopes.Of"/> gives for them.</param>
+    /// <param name="point">The last point at or below x, or the first if there is none.</param>
+    /// <param name="x">The place.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double OfSlopes(
+        ReadOnlySpan<double> points,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> slopes,
+        int point,
+        double x
+    )
+    {
+        double step = x - points[point];
+        if (step >= 0 && point + 1 < points.Length)
+            return Cubic.Of(points, values, slopes, point).At(step);
+        return new Cubic(values[point], slopes[point], Slopes.CurvatureIfParabola(points, values, atStart: step < 0), 0).At(step);
+    }
+
+    [MethodImpl(Compile.Kernel)]
     private static Cubic[] Hermite(double[] x, double[] values)
     {
         using var slopes = new Borrowed(x.Length);
         Slopes.Of(x, values, slopes.Span);
         var cubics = GC.AllocateUninitializedArray<Cubic>(x.Length);
         for (int i = 0; i + 1 < x.Length; i++)
-        {
-            double perWidth = 1 / (x[i + 1] - x[i]);
-            double secant = (values[i + 1] - values[i]) * perWidth;
-            double start = slopes.Span[i];
-            double end = slopes.Span[i + 1];
-            double square = (2 * (secant - start) + (secant - end)) * perWidth;
-            cubics[i] = new(values[i], start, square, (start - secant + (end - secant)) * perWidth * perWidth);
-        }
+            cubics[i] = Cubic.Of(x, values, slopes.Span, i);
         cubics[^1] = new(values[^1], slopes.Span[^1], 0, 0);
         return cubics;
+    }
+
+    private void Each(Span<double> places, bool extrapolates)
+    {
+        bool isPlain = cubics is not null && transform is null;
+        for (int i = 0; i < places.Length; i++)
+        {
+            if (isPlain && (i += PlainRun(places[i..])) == places.Length)
+                return;
+            double x = places[i];
+            places[i] = !double.IsNaN(x) && (extrapolates || (x >= axis.First && x < axis.Last)) ? At(x) : double.NaN;
+        }
+    }
+
+    /// <summary>Does the leading places that lie within the cubics, and counts them. A loop without calls is much faster.</summary>
+    [MethodImpl(Compile.Kernel)]
+    private int PlainRun(Span<double> places)
+    {
+        Cubic[] plain = cubics!;
+        CellIndex index = axis.Index;
+        double last = axis.Last;
+        for (int i = 0; i < places.Length; i++)
+        {
+            double x = places[i];
+            if (x >= index.First && x < last)
+            {
+                var (cell, step) = index.Locate(x);
+                places[i] = plain[cell].At(step);
+            }
+            else if (!double.IsNaN(x))
+            {
+                return i;
+            }
+        }
+        return places.Length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Within(double x)
+    {
+        var (cell, step) = axis.Index.Locate(x);
+        if (cubics is null)
+            return values[cell] + step * Secant(cell);
+        double value = cubics[cell].At(step);
+        return transform is null ? value : transform.Invert(value);
     }
 
     private double Secant(int cell) => (values[cell + 1] - values[cell]) * (1 / (axis.Points[cell + 1] - axis.Points[cell]));
@@ -133,6 +190,17 @@ internal sealed class Spline
 
     private readonly record struct Cubic(double Value, double Slope, double Square, double Cube)
     {
+        /// <summary>Hermite's cubic on one cell.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Cubic Of(ReadOnlySpan<double> x, ReadOnlySpan<double> values, ReadOnlySpan<double> slopes, int cell)
+        {
+            double perWidth = 1 / (x[cell + 1] - x[cell]);
+            double secant = (values[cell + 1] - values[cell]) * perWidth;
+            var (start, end) = (slopes[cell], slopes[cell + 1]);
+            double square = (2 * (secant - start) + (secant - end)) * perWidth;
+            return new(values[cell], start, square, (start - secant + (end - secant)) * perWidth * perWidth);
+        }
+
         public double At(double step) => Value + step * (Slope + step * (Square + step * Cube));
 
         /// <summary>The tangent of the transformed function.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>The best action in an interval, with no assumption on the shape of Q: a scan, and then a look at each peak.</summary>
@@ -52,33 +54,54 @@ internal struct Argmax<TValue>(TValue q, int scanPoints, bool zooms)
 
     private Candidate Scan(EvenSteps steps, PeakRefinement peaks, bool isZoom, Candidate best)
     {
-        bool isRough = q.HasSurrogate && !isZoom;
-        Candidate middle = Try(steps[0], isRough);
-        Candidate left = middle;
+        using var room = new Borrowed(steps.Count, rows: 2);
+        Span<double> actions = room[0];
+        Span<double> values = room[1];
+        steps.CopyTo(actions);
+        q.Scan(actions, values);
+
+        LooksConcave &= IsConcave(values);
         int peaksSeen = 0;
-        for (int i = 0; i < steps.Count; i++)
+        for (int i = NextPeak(values, 0); i < values.Length; i = NextPeak(values, i + 1))
         {
-            bool isLast = i + 1 == steps.Count;
-            Candidate right = isLast ? middle : Try(steps[i + 1], isRough);
-            if (i > 0 && !isLast && Candidate.Beats((left.Value + right.Value) / 2, middle.Value))
-                LooksConcave = false;
-            if (!right.Beats(middle) && (i == 0 || middle.Beats(left)) && double.IsFinite(middle.Value))
-            {
-                var (below, peak, above) = isRough ? Uphill(steps, i) : (left, middle, right);
-                bool isAtEnd = below.Action == peak.Action || above.Action == peak.Action;
-                best =
-                    zooms && !isZoom
-                        ? Scan(new(below.Action, above.Action, isAtEnd ? ZoomPoints / 2 + 1 : ZoomPoints), peaks, true, best)
-                        : best.OrBetter(peaks.Top(ref q, below, peak, above));
-                LooksConcave &= ++peaksSeen == 1;
-            }
-            left = middle;
-            middle = right;
+            var (before, after) = (Math.Max(i - 1, 0), Math.Min(i + 1, values.Length - 1));
+            var (below, peak, above) = q.HasSurrogate
+                ? Uphill(steps, i)
+                : (new(actions[before], values[before]), new(actions[i], values[i]), new(actions[after], values[after]));
+            bool isAtEnd = below.Action == peak.Action || above.Action == peak.Action;
+            best =
+                zooms && !isZoom
+                    ? Scan(new(below.Action, above.Action, isAtEnd ? ZoomPoints / 2 + 1 : ZoomPoints), peaks, true, best)
+                    : best.OrBetter(peaks.Top(ref q, below, peak, above));
+            LooksConcave &= ++peaksSeen == 1;
         }
         return best;
     }
 
-    private Candidate Try(double action, bool isRough) => new(action, isRough ? q.Roughly(action) : q.At(action));
+    [MethodImpl(Compile.Kernel)]
+    private static bool IsConcave(ReadOnlySpan<double> values)
+    {
+        for (int i = 2; i < values.Length; i++)
+        {
+            double chord = (values[i - 2] + values[i]) / 2;
+            if (chord > values[i - 1] && Candidate.Beats(chord, values[i - 1]))
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>The first allowed action from this one on that beats the one before, and is not beaten by the one after.</summary>
+    [MethodImpl(Compile.Kernel)]
+    private static int NextPeak(ReadOnlySpan<double> values, int i)
+    {
+        for (; i < values.Length; i++)
+        {
+            bool hasRisen = i == 0 || (values[i] > values[i - 1] && Candidate.Beats(values[i], values[i - 1]));
+            if (hasRisen && double.IsFinite(values[i]) && (i + 1 == values.Length || !Candidate.Beats(values[i + 1], values[i])))
+                break;
+        }
+        return i;
+    }
 
     /// <summary>Walks from a peak of the surrogate to one of the function itself.</summary>
     private (Candidate Left, Candidate Peak, Candidate Right) Uphill(EvenSteps steps, int index)
@@ -111,5 +134,14 @@ internal struct Argmax<TValue>(TValue q, int scanPoints, bool zooms)
         public int Count => count;
 
         public double this[int index] => index >= count - 1 ? high : low + step * Math.Max(index, 0);
+
+        [MethodImpl(Compile.Kernel)]
+        public void CopyTo(Span<double> actions)
+        {
+            var (first, width) = (low, step);
+            for (int i = 0; i < actions.Length; i++)
+                actions[i] = first + width * i;
+            actions[^1] = high;
+        }
     }
 }

@@ -4,13 +4,13 @@ namespace Sperl;
 /// <remarks>The searches take it as a struct, so that each call is a direct one.</remarks>
 internal interface IActionValue
 {
-    /// <summary>Whether <see cref="Roughly"/> differs from <see cref="At"/>.</summary>
+    /// <summary>Whether <see cref="Scan"/> gives only a cheaper approximation of <see cref="At"/>.</summary>
     bool HasSurrogate { get; }
 
     double At(double action);
 
-    /// <summary>A cheaper approximation, good enough to see where the peaks are.</summary>
-    double Roughly(double action);
+    /// <summary>The values of many actions, well enough to see where the peaks are.</summary>
+    void Scan(ReadOnlySpan<double> actions, Span<double> values);
 }
 
 /// <summary>How Q drops right next to its peak.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>
@@ -36,46 +38,88 @@ internal static class NewtonSearch
         where TValue : struct, IActionValue
     {
         var (low, high) = bounds;
-        double step = DifferenceStep * scale;
-        for (int attempt = 0; attempt < MostSteps && step > 0 && 4 * step < high - low; attempt++)
+        double step = StepFor(scale);
+        for (int attempt = 0; attempt < MostSteps && Fits(step, bounds); attempt++)
         {
             if (guess <= low || guess >= high)
             {
-                double bound = guess <= low ? low : high;
+                var (bound, beside) = BoundTest(guess, bounds, scale);
                 peak = new(bound, q.At(bound));
-                double inside = q.At(bound + (bound == low ? BoundStep : -BoundStep) * scale);
+                double inside = q.At(beside);
 
                 // A tie is no evidence, unless a Newton step has led here.
                 if (Candidate.Beats(peak.Value, inside) || (attempt > 0 && peak.Value >= inside && double.IsFinite(inside)))
                     return true;
             }
 
-            double centre = double.ClampNative(guess, low + 2 * step, high - 2 * step);
-            double below = q.At(centre - step);
-            double middle = q.At(centre);
-            double above = q.At(centre + step);
-            double second = middle - below + (middle - above);
-            if (!double.IsFinite(second))
+            double centre = Centre(guess, bounds, step);
+            var parabola = new Parabola(centre, step, q.At(centre - step), q.At(centre), q.At(centre + step));
+            if (!parabola.IsFinite)
                 break;
-            if (second <= LeastSecondDifference * Math.Abs(middle))
+            if (!parabola.IsCurved)
             {
                 step *= Widening;
                 guess = centre;
                 continue;
             }
 
-            double steps = (above - below) / (2 * second);
-            guess = centre + steps * step;
+            guess = parabola.Vertex;
             if (guess <= low || guess >= high)
                 continue;
-
-            // The parabola misses the value by the cubic term, and the slope of that term is what moves the peak.
             peak = new(guess, q.At(guess));
-            double miss = Math.Abs(peak.Value - middle - second * steps * steps / 2);
-            if (miss <= Rounding.Relative * Math.Abs(middle) || 3 * miss * step <= tolerance * scale * second * Math.Abs(steps))
+            if (parabola.HasFoundPeak(peak.Value, tolerance * scale))
                 return true;
         }
         peak = default;
         return false;
+    }
+
+    /// <summary>The distance between the three actions of a step, for actions of this size.</summary>
+    public static double StepFor(double scale) => DifferenceStep * scale;
+
+    /// <summary>Whether the bounds leave room for such a step.</summary>
+    public static bool Fits(double step, (double Low, double High) bounds) => step > 0 && 4 * step < bounds.High - bounds.Low;
+
+    /// <summary>The bound that a guess has reached, and the action just inside that it must beat.</summary>
+    public static (double Bound, double Beside) BoundTest(double guess, (double Low, double High) bounds, double scale) =>
+        guess <= bounds.Low ? (bounds.Low, bounds.Low + BoundStep * scale) : (bounds.High, bounds.High - BoundStep * scale);
+
+    /// <summary>The middle one of the three actions.</summary>
+    public static double Centre(double guess, (double Low, double High) bounds, double step) =>
+        double.MinNative(double.MaxNative(guess, bounds.Low + 2 * step), bounds.High - 2 * step);
+
+    /// <summary>One step: the parabola through the values at a centre and a step to either side.</summary>
+    internal readonly struct Parabola
+    {
+        private readonly double step;
+        private readonly double middle;
+        private readonly double second;
+        private readonly double stepsToVertex;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Parabola(double centre, double step, double below, double middle, double above)
+        {
+            this.step = step;
+            this.middle = middle;
+            second = middle - below + (middle - above);
+            stepsToVertex = (above - below) / (2 * second);
+            Vertex = centre + stepsToVertex * step;
+        }
+
+        public double Vertex { get; }
+
+        public bool IsFinite => double.IsFinite(second);
+
+        /// <summary>Whether it is concave by more than rounding.</summary>
+        public bool IsCurved => second > LeastSecondDifference * Math.Abs(middle);
+
+        /// <summary>Whether the function's value at the vertex shows that its peak lies within this distance.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool HasFoundPeak(double value, double distance)
+        {
+            // The parabola misses the value by the cubic term, and the slope of that term is what moves the peak.
+            double miss = Math.Abs(value - middle - second * stepsToVertex * stepsToVertex / 2);
+            return 3 * miss * step <= distance * second * Math.Abs(stepsToVertex) || miss <= Rounding.Relative * Math.Abs(middle);
+        }
     }
 }

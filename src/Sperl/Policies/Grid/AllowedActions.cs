@@ -83,6 +83,9 @@ internal static class AllowedActions
             return false;
         }
 
+        // After a choice that is allowed, only a payoff or a dead end can rule an outcome out.
+        if (model.IsSplit && !isLast && !looksAhead && !model.HasBequest)
+            return true;
         foreach (var (branch, _) in model.Options(time, site.Status)[choice.Option])
         {
             bool ends = isLast || branch.Dies;

@@ -11,12 +11,12 @@ internal static class GridPolicyFile
             new(
                 policy.Model.Names(policy.Model.PeriodOf(time), status),
                 Array.ConvertAll(policy.Periods[time][status], line => new StoredLine(
-                    line.Points,
-                    line.Amounts,
+                    [.. line.Points],
+                    [.. line.Amounts],
                     line.Breaks,
                     line.Regimes.Select(regime => regime.Option).ToArray(),
                     line.Regimes.Select(regime => regime.Binding).ToArray(),
-                    line.Second?.Amounts
+                    line.Second?.Amounts.ToArray()
                 ))
             );
         StoredStatus[][] periods =

@@ -6,7 +6,13 @@ namespace Sperl;
 /// <param name="breaks">Where the policy may jump or have a kink. A break belongs to the piece above it.</param>
 /// <param name="regimes">One for each piece between breaks.</param>
 /// <param name="isLinear">Whether every piece is interpolated linearly. One on a lattice always is.</param>
-internal sealed class PolicyLine(double[] points, double[] amounts, double[] breaks, Regime[] regimes, bool isLinear)
+internal sealed class PolicyLine(
+    ArraySegment<double> points,
+    ArraySegment<double> amounts,
+    double[] breaks,
+    Regime[] regimes,
+    bool isLinear
+)
 {
     /// <summary>A change of this share of the amount counts as a jump. It is the default tolerance of the check.</summary>
     public const double NoticeableJump = 0.005;
@@ -14,12 +20,13 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
     /// <summary>An amount that passes through 0 is measured against this share of the largest nearby. By trial.</summary>
     public const double LeastScale = 0.02;
 
-    // Each is built when first read, and many never are.
-    private readonly Spline?[] splines = new Spline?[regimes.Length];
+    // The first point of each piece, and the slope at each point. They are found when first needed, and often never are.
+    private int[]? starts;
+    private double[]? slopes;
 
-    public double[] Points => points;
+    public ArraySegment<double> Points => points;
 
-    public double[] Amounts => amounts;
+    public ArraySegment<double> Amounts => amounts;
 
     public double[] Breaks => breaks;
 
@@ -32,6 +39,8 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
 
     public bool HasLattice => Array.Exists(regimes, regime => regime.Binding == Binding.Lattice);
 
+    public bool HasDeadEnd => Array.Exists(regimes, regime => regime.IsDeadEnd);
+
     public int PieceAt(double x) => Curve.PieceAt(breaks, x);
 
     public Regime RegimeAt(double x) => regimes[PieceAt(x)];
@@ -40,23 +49,36 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
 
     public double AmountOn(int piece, double x)
     {
+        // A solution has thousands of lines, so each is searched in place and gets no index.
+        Range range = RangeOf(piece);
+        ReadOnlySpan<double> places = points.AsSpan(range);
+        ReadOnlySpan<double> values = amounts.AsSpan(range);
+        int point = Math.Max(Curve.PieceAt(places, x) - 1, 0);
         if (!isLinear && regimes[piece].Binding != Binding.Lattice)
-            return (splines[piece] ??= SplineOf(piece)).At(x);
-
-        // A lattice has thousands of points, so it is searched in place and gets no index.
-        var (from, to) = Curve.PointsOf(piece, points, breaks);
-        int point = Math.Clamp(Curve.PieceAt(points, x) - 1, from, to - 1);
-        int cell = Math.Min(point, to - 2);
-        double slope = cell < from ? 0 : (amounts[cell + 1] - amounts[cell]) * (1 / (points[cell + 1] - points[cell]));
-        return amounts[point] + (x - points[point]) * slope;
+            return Spline.OfSlopes(places, values, (slopes ??= AllSlopes()).AsSpan(range), point, x);
+        int cell = Math.Min(point, places.Length - 2);
+        double slope = cell < 0 ? 0 : (values[cell + 1] - values[cell]) * (1 / (places[cell + 1] - places[cell]));
+        return values[point] + (x - places[point]) * slope;
     }
 
     public PolicyLine WithSecond(double[] seconds) =>
         new(points, amounts, breaks, regimes, isLinear) { Second = new(points, seconds, breaks, regimes, isLinear) };
 
+    /// <summary>The same line, for keeping.</summary>
+    public PolicyLine KeptIn(NumberStore store)
+    {
+        ArraySegment<double> kept = store.Keep(points);
+        return new(kept, store.Keep(amounts), breaks, regimes, isLinear)
+        {
+            Second = Second is null ? null : new(kept, store.Keep(Second.Amounts), breaks, regimes, isLinear),
+        };
+    }
+
     /// <summary>Other functions on the same points, with the same breaks and lattices.</summary>
     public Curve Through(double[][] columns, Interpolation interpolation) =>
-        new(points, breaks, columns, x => RegimeAt(x).Binding == Binding.Lattice ? Interpolation.Linear : interpolation);
+        new(points.Count == points.Array!.Length ? points.Array : [.. points], breaks, columns, x =>
+            RegimeAt(x).Binding == Binding.Lattice ? Interpolation.Linear : interpolation
+        );
 
     /// <summary>The nearest break, or NaN.</summary>
     public double BreakNear(double x) => breaks.Length == 0 ? double.NaN : breaks.MinBy(place => Math.Abs(place - x));
@@ -80,9 +102,20 @@ internal sealed class PolicyLine(double[] points, double[] amounts, double[] bre
         }
     }
 
-    private Spline SplineOf(int piece)
+    private Range RangeOf(int piece)
     {
-        var (from, to) = Curve.PointsOf(piece, points, breaks);
-        return new(new Axis(points[from..to]), amounts[from..to], Interpolation.Cubic);
+        starts ??= AllStarts();
+        return starts[piece]..starts[piece + 1];
+    }
+
+    private int[] AllStarts() =>
+        [.. Enumerable.Range(0, regimes.Length).Select(piece => Curve.PointsOf(piece, points, breaks).From), points.Count];
+
+    private double[] AllSlopes()
+    {
+        double[] all = new double[points.Count];
+        for (int piece = 0; piece < regimes.Length; piece++)
+            Slopes.Of(points.AsSpan(RangeOf(piece)), amounts.AsSpan(RangeOf(piece)), all.AsSpan(RangeOf(piece)));
+        return all;
     }
 }

@@ -20,7 +20,7 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
 
     private readonly bool isFormat1 = format == 1;
     private readonly bool[] hasDeadEnds = Array.ConvertAll(periods, period =>
-        period.Any(lines => lines.Any(line => line.Regimes.Contains(Regime.DeadEnd)))
+        period.Any(lines => lines.Any(line => line.HasDeadEnd))
     );
 
     public GridDynamics Model => model;
@@ -154,7 +154,7 @@ internal sealed class PolicyTable(GridDynamics model, Grid grid, PolicyLine[][][
         return 0;
     }
 
-    private (Regime Regime, double Amount) Read(PolicyLine[] lines, Vec position)
+    private (Regime Regime, double Amount) Read(PolicyLine[] lines, in Vec position)
     {
         double x = position[0];
         if (grid.Across is not { } across)

@@ -50,6 +50,9 @@ internal sealed class Surface
 
     public double At(int column, Vec state) => At(column, state[0], across is null ? 0 : state[1]);
 
+    /// <summary>With one variable: replaces each x by the value there.</summary>
+    public void AtEach(int column, Span<double> places) => Lines[0].AtEach(column, places);
+
     public bool HasValues(double x, double y)
     {
         if (across is null)
@@ -90,7 +93,6 @@ internal sealed class Surface
         return v[0] + (at - y[0]) * (secants[0] + (at - y[1]) * (lowerCurvature + (at - y[2]) * third));
     }
 
-    /// <summary>Neighbouring outcomes mostly lie on one piece, and are then looked up together.</summary>
     [SkipLocalsInit]
     private double MeanAlong(int column, ReadOnlySpan<GridOutcome> outcomes)
     {
@@ -98,18 +100,10 @@ internal sealed class Surface
         double sum = 0;
         while (!outcomes.IsEmpty)
         {
-            var (from, to, spline) = Lines[0].PieceAround(column, values[0] = outcomes[0].X);
-            int most = Math.Min(Batch, outcomes.Length);
-            int count = 1;
-            while (count < most && outcomes[count].X >= from && outcomes[count].X < to)
-            {
-                values[count] = outcomes[count].X;
-                count++;
-            }
-            if (spline is null)
-                values[..count].Fill(double.NegativeInfinity);
-            else
-                spline.AtEach(values[..count]);
+            int count = Math.Min(Batch, outcomes.Length);
+            for (int i = 0; i < count; i++)
+                values[i] = outcomes[i].X;
+            AtEach(column, values[..count]);
             for (int i = 0; i < count; i++)
                 sum += outcomes[i].Chance * values[i];
             outcomes = outcomes[count..];

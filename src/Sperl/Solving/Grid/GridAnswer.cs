@@ -33,18 +33,18 @@ internal sealed record GridAnswer(
     {
         var (model, grid) = (run.Model, run.Grid);
         var periods = new PolicyLine[model.Horizon][][];
-        var real = new double[model.Horizon][][][];
-        var perceived = new double[model.Horizon][][][];
+        var real = new ArraySegment<double>[model.Horizon][][];
+        var perceived = new ArraySegment<double>[model.Horizon][][];
         foreach (GridStage stage in run.Finish(stages))
         {
             int time = stage.Period.Time;
-            periods[time] = stage.Policy;
+            periods[time] = stage.KeepPolicy();
 
             // Of the rough solution, only the first self's value is compared.
             if (time == 0 || !run.IsRough)
-                real[time] = stage.Values;
+                real[time] = stage.KeepValues();
             if (expects is not null && !run.IsRough)
-                perceived[time] = Array.ConvertAll(stage.Selves, lines => Array.ConvertAll(lines, line => line.Values));
+                perceived[time] = stage.KeepPerceivedValues();
             run.Report(time);
         }
 

@@ -131,7 +131,7 @@ internal sealed class GridSolver<TState, TAction>
         {
             if (commits && stage.Period.Time > 0)
                 return stage.Selves;
-            imaginedPolicy[stage.Period.Time] = stage.Policy;
+            imaginedPolicy[stage.Period.Time] = stage.KeepPolicy();
             return GridSelves.Respond(stage.Period, own, incumbents, mayRipple: false);
         }
 
@@ -183,7 +183,7 @@ internal sealed class GridSolver<TState, TAction>
             );
         }
         PolicyLine[][][] Expected(int time, GridSite site) =>
-            [.. new PolicyLine[time][][], .. Plan(run.Afterwards(), time, site).Select(stage => stage.Policy).Reverse()];
+            [.. new PolicyLine[time][][], .. Plan(run.Afterwards(), time, site).Select(stage => stage.KeepPolicy()).Reverse()];
 
         var decided = Enumerable.Range(0, model.Horizon).Reverse().Select(Decide);
         return GridAnswer.Of(run, GridSweep.Evaluate(run, Valuation(run), decided, SweepRole.Values), Expected);

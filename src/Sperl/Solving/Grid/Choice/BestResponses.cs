@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>The best responses along one line of the grid: the best amount under each option, and then the best option.</summary>
-internal sealed class BestResponses
+internal sealed class BestResponses : NodeSource
 {
     private readonly GridRun run;
     private readonly GlobalSearch scan;
@@ -32,13 +32,13 @@ internal sealed class BestResponses
     /// <summary>The selves of the line. They are the caller's to refine and smooth.</summary>
     public List<GridNode> Nodes { get; }
 
-    /// <inheritdoc cref="NodeBetween"/>
-    public GridNode Between(double x, in GridNode left, in GridNode right, GridWorker worker)
+    /// <summary>Decides more of them. With only one option there is nothing to compare.</summary>
+    public NodeSource Source => searches is [var only] ? only.Source : this;
+
+    public override GridNode Between(double x, in GridNode left, in GridNode right, GridWorker worker)
     {
         if (searches.Length == 0)
             return scan.Best(run.Grid.At(line, x), worker);
-        if (searches.Length == 1)
-            return searches[0].Between(x, left, right, worker);
 
         int cell = Curve.PieceAt(points, x) - 1;
         GridNode best = GridNode.DeadEnd(x);
@@ -46,7 +46,7 @@ internal sealed class BestResponses
         {
             GridNode below = left.Regime.Option == option ? left : byOption[option][cell];
             GridNode above = right.Regime.Option == option ? right : byOption[option][cell + 1];
-            best = Better(best, searches[option].Between(x, below, above, worker));
+            best = Better(best, searches[option].Source.Between(x, below, above, worker));
         }
         return best;
     }
@@ -54,7 +54,7 @@ internal sealed class BestResponses
     /// <summary>The finished line. Between selves on a lattice, it has every switch from one of its points to another.</summary>
     public SelfLine ToSelves()
     {
-        SelfLine selves = SelfLine.Of(Mesh.Span(Nodes), run.Options.LinearInterpolation);
+        SelfLine selves = SelfLine.Of(Nodes.AsSpan(), run.Options.LinearInterpolation);
         return selves.Policy.HasLattice ? UpperEnvelope.Complete(selves, Nodes, option => searches[option].Monotone!) : selves;
     }
 

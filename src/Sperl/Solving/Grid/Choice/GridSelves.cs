@@ -55,11 +55,11 @@ internal static class GridSelves
             {
                 var responses = new BestResponses(period, q, scan, line, points, worker);
                 if (skips)
-                    new SkippedPoints(period, q[0], line).AddFailing(responses.Nodes, responses.Between, worker);
+                    new SkippedPoints(new(period, q[0], line)).AddFailing(responses.Nodes, responses.Source, worker);
                 Mesh.Adapt(
                     run,
                     responses.Nodes,
-                    responses.Between,
+                    responses.Source,
                     new(tolerance, run.TrustsCubics(mayRipple), narrowest, mostAdded),
                     worker
                 );
@@ -68,7 +68,7 @@ internal static class GridSelves
             if (mayRipple)
                 PolicySmoothing.Apply(run, Array.ConvertAll(lines, line => line.Nodes), points, q, team);
             SelfLine[] selves = Array.ConvertAll(lines, line => line.ToSelves());
-            team.Recycle(lines[0].Nodes);
+            team.Nodes.Recycle(lines[0].Nodes);
             return WithSeconds(run, selves, team, (position, choice, worker) =>
                 q[choice.Option].SecondAt(position, choice.Amount, worker.Lottery)
             );
@@ -112,10 +112,10 @@ internal static class GridSelves
             double[] points = run.Grid.Along.Points;
             return team.Divide(run.Grid.Lines, (inner, line) =>
             {
-                GridNode At(double x, GridWorker worker) => rule(run.Grid.At(line, x), worker);
-                List<GridNode> nodes = [.. inner.Map(points.Length, (worker, i) => At(points[i], worker))];
-                Mesh.Adapt(run, nodes, (x, in _, in _, worker) => At(x, worker), new(run.MeshTolerance), inner);
-                return SelfLine.Of(Mesh.Span(nodes), run.Options.LinearInterpolation);
+                var source = new NodesByPlace((x, worker) => rule(run.Grid.At(line, x), worker));
+                List<GridNode> nodes = source.Along(points, inner);
+                Mesh.Adapt(run, nodes, source, new(run.MeshTolerance), inner);
+                return SelfLine.Of(nodes.AsSpan(), run.Options.LinearInterpolation);
             });
         });
 
@@ -130,7 +130,7 @@ internal static class GridSelves
         SelfLine Line(SelfLine selves, int line)
         {
             PolicyLine policy = selves.Policy;
-            double[] seconds = team.Map(policy.Points.Length, (worker, i) =>
+            double[] seconds = team.Map(policy.Points.Count, (worker, i) =>
                 policy.RegimeAt(policy.Points[i]) is { IsDeadEnd: false } regime
                     ? secondOf(run.Grid.At(line, policy.Points[i]), new(regime.Option, policy.Amounts[i]), worker)
                     : 0

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MathNet.Numerics;
 
 namespace Sperl;
 
@@ -12,7 +13,7 @@ internal sealed class MonotoneSearch
 {
     // How many positions are compared for each two neighbouring selves. They shift from pair to pair, to cover the whole range.
     private const int CheckedPositions = 4;
-    private const double GoldenRatio = 0.6180339887498949;
+    private const double StepOfPairs = Constants.GoldenRatio - 1;
 
     // Differences of rewards may fall by this share of the rewards' size, which leaves room for rounding in the amounts.
     private const double RewardTolerance = 1e-10;
@@ -43,7 +44,7 @@ internal sealed class MonotoneSearch
         for (int i = 0; i < points.Length; i++)
         {
             Saver? upper = search.SaverAt(points[i]);
-            if (lower is { } below && upper is { } above && !search.HasIncreasingDifferences(below, above, i * GoldenRatio % 1))
+            if (lower is { } below && upper is { } above && !search.HasIncreasingDifferences(below, above, i * StepOfPairs % 1))
                 return null;
             lower = upper ?? lower;
         }

@@ -1,29 +1,47 @@
+using MathNet.Numerics;
+
 namespace Sperl;
 
 /// <summary>
 /// Looks for a second peak among selves who do not scan. Each tries one other amount, and those of neighbouring selves, periods
 /// and statuses spread evenly over the bounds. If one beats the self's choice, the run is told that it has missed a peak.
 /// </summary>
-internal sealed class PeakProbe(GridPeriod period, AmountValues q, int line)
+internal sealed class PeakProbe(LineValues q)
 {
     // Multiples of these spread evenly modulo 1: the golden ratio along a line, and the root of 2 from line to line.
-    private const double StepOfPoints = 0.6180339887498949;
-    private const double StepOfLines = 0.41421356237309515;
+    private const double StepOfPoints = Constants.GoldenRatio - 1;
+    private const double StepOfLines = Constants.Sqrt2 - 1;
 
-    private readonly GridRun run = period.Run;
+    private readonly GridRun run = q.Run;
+    private readonly double shift = StepOfLines * q.Number;
 
-    private readonly double shift =
-        StepOfLines * (((double)period.Time * period.Run.Model.Statuses + q.Status) * period.Run.Grid.Lines + line);
-
-    /// <summary>Tries another amount for the self at a point of the grid, if it takes its peak for the only one.</summary>
-    public void Check(int point, in GridNode self, GridWorker worker)
+    /// <summary>The other amount that the self at a point of the grid tries.</summary>
+    public double AmountAt(int point, (double Low, double High) bounds)
     {
         double turns = shift + point * StepOfPoints;
-        double amount = self.Low + (turns - Math.Floor(turns)) * (self.High - self.Low);
-        if (!self.IsOnlyPeak || !IsAnotherPeak(self, amount))
-            return;
-        if (Candidate.Beats(q.Of(run.Grid.At(line, self.X), worker).At(amount), self.Value))
-            run.HasMissedPeak = true;
+        return bounds.Low + (turns - Math.Floor(turns)) * (bounds.High - bounds.Low);
+    }
+
+    /// <summary>Probes the self at a point of the grid, if it takes its peak for the only one.</summary>
+    public void Check(int point, in GridNode self, GridWorker worker) => Check(new(in self), point, stride: 0, worker);
+
+    /// <summary>The same for selves at evenly spaced points.</summary>
+    public void Check(ReadOnlySpan<GridNode> selves, int firstPoint, int stride, GridWorker worker)
+    {
+        using var rows = new Borrowed(selves.Length, rows: 3);
+        Span<double> places = rows[0];
+        Span<double> amounts = rows[1];
+        for (int i = 0; i < selves.Length; i++)
+        {
+            places[i] = selves[i].X;
+            amounts[i] = selves[i].IsOnlyPeak ? AmountAt(firstPoint + i * stride, (selves[i].Low, selves[i].High)) : double.NaN;
+        }
+        ReadOnlySpan<double> values = q.At(places, amounts, rows[2], worker);
+        for (int i = 0; i < selves.Length; i++)
+        {
+            if (Candidate.Beats(values[i], selves[i].Value) && IsAnotherPeak(selves[i], amounts[i]))
+                run.HasMissedPeak = true;
+        }
     }
 
     /// <summary>A second peak that wins for one scanning self alone may lie between two of them on other lines.</summary>

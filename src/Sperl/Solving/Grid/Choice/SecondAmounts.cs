@@ -59,12 +59,17 @@ internal sealed class SecondAmounts : ITableRows
 
     public int MainColumn => 0;
 
-    public void Read(double x, double y, GridWorker worker, Span<double> row)
+    public void Read(ReadOnlySpan<double> places, double y, GridWorker worker, Span<double> rows)
     {
-        Outcome best = BestOutcome(new PostDecision(x, y, 0).Position, worker.Lottery);
-        (row[MainColumn], row[AmountColumn]) = (WorthOf(best.Reward, best.Expected), best.Amount);
-        for (int column = 0; FirstCarriedColumn + column < row.Length; column++)
-            row[FirstCarriedColumn + column] = chooser.Carry(integrator.Time, column, best.Reward, best.Expected[column]);
+        for (int i = 0; i < places.Length; i++)
+        {
+            worker.ThrowIfCancelled();
+            Outcome best = BestOutcome(new PostDecision(places[i], y, 0).Position, worker.Lottery);
+            Span<double> row = rows.Slice(i * Width, Width);
+            (row[MainColumn], row[AmountColumn]) = (WorthOf(best.Reward, best.Expected), best.Amount);
+            for (int column = 0; FirstCarriedColumn + column < Width; column++)
+                row[FirstCarriedColumn + column] = chooser.Carry(integrator.Time, column, best.Reward, best.Expected[column]);
+        }
     }
 
     /// <summary>The best amount, and its weighted reward plus the weighted expectation.</summary>
@@ -163,6 +168,10 @@ internal sealed class SecondAmounts : ITableRows
 
         public double At(double action) => owner.WorthOf(rules, after, action, lottery);
 
-        public double Roughly(double action) => At(action);
+        public void Scan(ReadOnlySpan<double> actions, Span<double> values)
+        {
+            for (int i = 0; i < actions.Length; i++)
+                values[i] = At(actions[i]);
+        }
     }
 }

@@ -1,67 +1,107 @@
+using System.Runtime.CompilerServices;
+
 namespace Sperl;
 
 /// <summary>
-/// The points of the grid that a large model does not solve at first. Each is checked with one value of Q: that of the action
-/// interpolated there must be the value interpolated there. Only a point that fails, as in a narrow dip, is solved.
+/// The points of the grid that a large model does not solve at first. Each is checked with two values of Q: that of the action
+/// interpolated there must be the value interpolated there, and the <see cref="PeakProbe"/> must not beat it. Only a point that
+/// fails, as in a narrow dip, is solved.
 /// </summary>
-/// <param name="period">The time, the grid and the tolerance.</param>
 /// <param name="q">The action values under the only option.</param>
-/// <param name="line">Which line of the grid.</param>
-internal sealed class SkippedPoints(GridPeriod period, AmountValues q, int line)
+internal sealed class SkippedPoints(LineValues q)
 {
-    private readonly GridRun run = period.Run;
-    private readonly int stride = period.Run.Stride;
-    private readonly PeakProbe probe = new(period, q, line);
+    private readonly double[] points = q.Run.Grid.Along.Points;
+    private readonly int stride = q.Run.Stride;
+    private readonly double tolerance = q.Run.MeshTolerance;
+    private readonly PeakProbe probe = new(q);
 
     /// <summary>Adds the selves at the skipped points that the nodes do not predict.</summary>
-    public void AddFailing(List<GridNode> nodes, NodeBetween decide, GridWorker team)
+    public void AddFailing(List<GridNode> nodes, NodeSource source, GridWorker team)
     {
-        List<GridNode>?[] failing = team.Map(nodes.Count - 1, (worker, cell) => Failing(Mesh.Span(nodes), cell, decide, worker));
-        for (int cell = failing.Length - 1; cell >= 0; cell--)
+        bool[] fails = new bool[points.Length];
+        team.ForRanges(nodes.Count - 1, (worker, from, to) => Check(nodes.AsSpan(), from, to, fails, worker));
+
+        List<Gap> gaps = team.Gaps.Borrow();
+        for (int point = Array.IndexOf(fails, true); point >= 0; point = Array.IndexOf(fails, true, point + 1))
+            gaps.Add(Gap.In(point / stride, points[point]));
+        Gap.Open(nodes, gaps.AsSpan());
+        source.Fill(nodes, gaps, team);
+        foreach (Gap gap in gaps)
+            probe.Check(q.Run.Grid.Along.Cell(gap.X), nodes[gap.Node], team);
+        team.Gaps.Recycle(gaps);
+    }
+
+    /// <summary>Marks the points that fail, in a range of cells.</summary>
+    private void Check(ReadOnlySpan<GridNode> nodes, int from, int to, bool[] fails, GridWorker worker)
+    {
+        worker.ThrowIfCancelled();
+        int first = from * stride;
+        ReadOnlySpan<double> places = points.AsSpan(first..Math.Min(to * stride, points.Length - 1));
+        using var bounds = new Borrowed<(double Low, double High)>(places.Length);
+        using var rows = new Borrowed(places.Length, rows: 6);
+        Span<double> amounts = rows[0];
+        Span<double> predicted = rows[1];
+        Span<double> allowed = rows[2];
+        Span<double> others = rows[3];
+
+        // A self with no amount is solved already, or cannot be predicted.
+        amounts.Fill(double.NaN);
+        q.BoundsAt(places, bounds.Span);
+        for (int cell = from; cell < to; cell++)
         {
-            if (failing[cell] is { } solved)
-                nodes.InsertRange(cell + 1, solved);
+            Range inner = (cell * stride + 1 - first)..Math.Min((cell + 1) * stride - first, places.Length);
+            Predict(nodes, cell, places[inner], bounds.Span[inner], amounts[inner], predicted[inner], allowed[inner]);
+        }
+        for (int i = 0; i < others.Length; i++)
+            others[i] = double.IsNaN(amounts[i]) ? double.NaN : probe.AmountAt(first + i, bounds.Span[i]);
+
+        ReadOnlySpan<double> values = q.At(places, amounts, rows[4], worker);
+        ReadOnlySpan<double> probed = q.At(places, others, rows[5], worker);
+        for (int i = 0; i < values.Length; i++)
+        {
+            bool passes = Math.Abs(values[i] - predicted[i]) <= allowed[i] && !Candidate.Beats(probed[i], values[i]);
+            if (!passes && i % stride != 0)
+                fails[first + i] = true;
         }
     }
 
-    private List<GridNode>? Failing(ReadOnlySpan<GridNode> nodes, int cell, NodeBetween decide, GridWorker worker)
+    /// <summary>Interpolates the selves within a cell, unless there is a break or a second peak nearby.</summary>
+    [MethodImpl(Compile.Kernel)]
+    private void Predict(
+        ReadOnlySpan<GridNode> nodes,
+        int cell,
+        ReadOnlySpan<double> places,
+        ReadOnlySpan<(double Low, double High)> bounds,
+        Span<double> amounts,
+        Span<double> values,
+        Span<double> allowed
+    )
     {
         ReadOnlySpan<GridNode> four = nodes.Slice(Math.Clamp(cell - 1, 0, nodes.Length - 4), 4);
-        Regime regime = four[0].Regime;
-        bool isSmooth = four[1].Regime == regime && four[2].Regime == regime && four[3].Regime == regime && !regime.IsDeadEnd;
-        ref readonly GridNode left = ref nodes[cell];
-        ref readonly GridNode right = ref nodes[cell + 1];
-        isSmooth &= left.IsOnlyPeak && right.IsOnlyPeak;
-        double tolerance = run.MeshTolerance * Math.Abs(right.Value - left.Value) + Rounding.Relative * Math.Abs(left.Value);
+        if (!nodes[cell].IsOnlyPeak || !nodes[cell + 1].IsOnlyPeak || !AreAlike(four))
+            return;
+        double left = nodes[cell].Value;
+        double error = tolerance * Math.Abs(nodes[cell + 1].Value - left) + Rounding.Relative * Math.Abs(left);
+        Binding binding = four[0].Regime.Binding;
         var stencil = new FourPoints(four[0].X, four[1].X, four[2].X, four[3].X);
-        FourPoints.Cubic amounts = stencil.Through(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount);
-        FourPoints.Cubic values = stencil.Through(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
-
-        List<GridNode>? failing = null;
-        double[] points = run.Grid.Along.Points;
-        for (int point = cell * stride + 1; points[point] < right.X; point++)
+        FourPoints.Cubic ofAmounts = stencil.Through(four[0].Amount, four[1].Amount, four[2].Amount, four[3].Amount);
+        FourPoints.Cubic ofValues = stencil.Through(four[0].Value, four[1].Value, four[2].Value, four[3].Value);
+        for (int i = 0; i < places.Length; i++)
         {
-            double x = points[point];
-            GridNode node = isSmooth ? Try(x, regime.Binding, amounts.At(x), worker) : GridNode.DeadEnd(x);
-            if (!(isSmooth && Math.Abs(node.Value - values.At(x)) <= tolerance))
-                (failing ??= []).Add(node = decide(x, left, right, worker));
-            probe.Check(point, node, worker);
+            var (low, high) = bounds[i];
+            amounts[i] =
+                low > high ? double.NaN
+                : binding == Binding.Low ? low
+                : binding == Binding.High ? high
+                : double.MinNative(double.MaxNative(ofAmounts.At(places[i]), low), high);
+            values[i] = ofValues.At(places[i]);
+            allowed[i] = error;
         }
-        return failing;
     }
 
-    /// <summary>The self at x, if it takes the bound that binds, or else this amount.</summary>
-    private GridNode Try(double x, Binding binding, double amount, GridWorker worker)
-    {
-        Vec position = run.Grid.At(line, x);
-        if (!run.Model.TryBounds(period.Time, new(q.Status, position), q.Option, out var bounds))
-            return GridNode.DeadEnd(x);
-        amount = binding switch
-        {
-            Binding.Low => bounds.Low,
-            Binding.High => bounds.High,
-            _ => double.ClampNative(amount, bounds.Low, bounds.High),
-        };
-        return new(x, q.Option, new(amount, q.Of(position, worker).At(amount)), bounds) { IsOnlyPeak = true };
-    }
+    private static bool AreAlike(ReadOnlySpan<GridNode> four) =>
+        four[0].Regime is { IsDeadEnd: false } regime
+        && four[1].Regime == regime
+        && four[2].Regime == regime
+        && four[3].Regime == regime;
 }

@@ -47,7 +47,7 @@ internal sealed class UpperEnvelope
         }
         PolicyLine policy = line.Policy;
         return new(
-            new([.. envelope.points], [.. envelope.amounts], policy.Breaks, policy.Regimes, policy.IsLinear),
+            new(envelope.points.ToArray(), envelope.amounts.ToArray(), policy.Breaks, policy.Regimes, policy.IsLinear),
             [.. envelope.values]
         );
     }

@@ -3,34 +3,21 @@ using System.Collections.Concurrent;
 namespace Sperl;
 
 /// <summary>
-/// The expected rows under each branch, by post-decision position. A declared chance move does not depend on where it comes
-/// from, so all statuses and options share them, and each only mixes them by its own chances. A Markov chain of n states then
-/// costs n look-ups for each position, and not n².
+/// The expected rows under each branch, by post-decision position. They are computed when some table first needs them,
+/// and each table only mixes them by its own chances.
 /// </summary>
-internal sealed class BranchMeans
+/// <param name="integrator">Takes the expectations.</param>
+/// <param name="mixtures">The branches and chances of the tables.</param>
+internal sealed class BranchMeans(GridIntegrator integrator, BranchMixtures mixtures)
 {
-    private readonly GridIntegrator integrator;
-    private readonly int width;
-    private readonly bool isLinear;
-    private readonly List<GridBranch> branches = [];
+    private readonly GridIntegrator integrator = integrator;
+    private readonly int width = integrator.Valuation.Width(integrator.Time + 1);
+    private readonly bool isLinear = integrator.Valuation is DiscountedValuation;
+    private readonly List<GridBranch> branches = mixtures.Branches;
 
     // Each array has a run of numbers for each column, with one for each branch. They are NaN until some table needs them.
     // Two threads may compute the same number, but then write the same.
     private readonly ConcurrentDictionary<Position, double[]> means = new();
-
-    /// <param name="integrator">Takes the expectations.</param>
-    /// <param name="risks">The branches and chances of each table that shares them.</param>
-    public BranchMeans(GridIntegrator integrator, IEnumerable<(GridBranch Value, double Probability)[]> risks)
-    {
-        this.integrator = integrator;
-        width = integrator.Valuation.Width(integrator.Time + 1);
-        isLinear = integrator.Valuation is DiscountedValuation;
-        var numbers = new Dictionary<Shock, int[]>();
-        Mixtures = [.. risks.Select(risk => MixtureOf(risk, numbers))];
-    }
-
-    /// <summary>One for each of the risks.</summary>
-    private Mixture[] Mixtures { get; }
 
     /// <summary>
     /// Takes the expectations under one table's branches at the points that it starts from, which most tables share. Threads that
@@ -38,18 +25,25 @@ internal sealed class BranchMeans
     /// </summary>
     public void Prefill(int number, StepSplit split, TableGrid grid, GridWorker team)
     {
-        var (first, chances, _) = Mixtures[number];
+        var (first, chances, _) = mixtures[number];
         double[] along = grid.Along;
         foreach (double y in grid.Across?.Points ?? [double.NaN])
         {
             double[][] byBranch = team.Divide(chances.Length, (inner, branch) =>
             {
-                double[] rows = chances[branch] == 0 ? [] : new double[along.Length * width];
-                inner.For(chances[branch] == 0 ? 0 : along.Length, (worker, i) =>
-                {
-                    Vec after = new PostDecision(along[i], y, 0).Position;
-                    integrator.Expect(split, branches[first + branch], after, worker.Lottery, rows.AsSpan(i * width, width));
-                });
+                if (chances[branch] == 0)
+                    return [];
+                double[] rows = new double[along.Length * width];
+                inner.ForRanges(along.Length, (worker, from, to) =>
+                    integrator.ExpectEach(
+                        split,
+                        branches[first + branch],
+                        along.AsSpan(from..to),
+                        y,
+                        worker.Lottery,
+                        rows.AsSpan((from * width)..(to * width))
+                    )
+                );
                 return rows;
             });
             for (int i = 0; i < along.Length; i++)
@@ -57,8 +51,8 @@ internal sealed class BranchMeans
                 double[] known = KnownAt(along[i], y);
                 for (int branch = 0; branch < chances.Length; branch++)
                 {
-                    for (int column = 0; column < width && chances[branch] != 0; column++)
-                        known[column * branches.Count + first + branch] = byBranch[branch][i * width + column];
+                    if (chances[branch] != 0)
+                        Store(known, first + branch, byBranch[branch].AsSpan(i * width, width));
                 }
             }
         }
@@ -67,36 +61,68 @@ internal sealed class BranchMeans
     private double[] KnownAt(double x, double y) =>
         means.GetOrAdd(new(x, y), static (_, length) => Unknown(length), width * branches.Count);
 
-    /// <summary>The expected row from a post-decision position. It is −∞ if some branch is ruled out.</summary>
-    private void Expect(Mixture mixture, StepSplit split, double x, double y, GridLottery lottery, Span<double> row)
+    /// <summary>The expected rows from positions along a line. A row is −∞ if some branch is ruled out.</summary>
+    private void Expect(
+        Mixture mixture,
+        StepSplit split,
+        ReadOnlySpan<double> places,
+        double y,
+        GridLottery lottery,
+        Span<double> rows
+    )
     {
-        double[] known = KnownAt(x, y);
-        if (isLinear && Mix(mixture, known, row))
+        List<Pending>? pending = null;
+        for (int i = 0; i < places.Length; i++)
+        {
+            double[] known = KnownAt(places[i], y);
+            if (!(isLinear && Mix(mixture, known, rows.Slice(i * width, width))))
+                (pending ??= new(places.Length - i)).Add(new(i, places[i], known));
+        }
+        if (pending is null)
             return;
 
-        Vec after = new PostDecision(x, y, 0).Position;
-        using var own = new Borrowed(width);
-        row.Clear();
-        double seen = 0;
-        for (int i = 0; i < mixture.Chances.Length; i++)
-        {
-            double chance = mixture.Chances[i];
-            if (chance == 0)
-                continue;
-            Read(known, mixture.First + i, split, after, lottery, own.Span);
-            if (double.IsNegativeInfinity(own.Span[0]))
-            {
-                row.Fill(double.NegativeInfinity);
-                return;
-            }
-            seen += chance;
-            if (!isLinear)
-                integrator.Valuation.Blend(row, own.Span, chance / seen);
-        }
+        foreach (Pending position in pending)
+            rows.Slice(position.Number * width, width).Fill(double.NegativeInfinity);
+        Complete(mixture, split, pending, y, lottery);
 
         // The sum is always taken in one way, so that it does not depend on which thread came first.
-        if (isLinear && !Mix(mixture, known, row))
-            row.Fill(double.NegativeInfinity);
+        foreach (var (number, _, known) in pending)
+        {
+            Span<double> row = rows.Slice(number * width, width);
+            if (!isLinear)
+                Blend(mixture, known, row);
+            else if (!Mix(mixture, known, row))
+                row.Fill(double.NegativeInfinity);
+        }
+    }
+
+    /// <summary>Takes the expectations that are still unknown at some positions. One that a branch rules out is dropped.</summary>
+    private void Complete(Mixture mixture, StepSplit split, List<Pending> pending, double y, GridLottery lottery)
+    {
+        using var places = new Borrowed(pending.Count);
+        using var rows = new Borrowed(pending.Count * width);
+        using var lacking = new Borrowed<int>(pending.Count);
+        Span<int> numbers = lacking.Span;
+        for (int branch = mixture.First; branch < mixture.First + mixture.Chances.Length; branch++)
+        {
+            if (mixture.Chances[branch - mixture.First] == 0)
+                continue;
+            int count = 0;
+            for (int i = 0; i < pending.Count; i++)
+            {
+                if (!IsKnown(pending[i].Known, branch))
+                    (numbers[count], places.Span[count++]) = (i, pending[i].X);
+            }
+            if (count > 0)
+                integrator.ExpectEach(split, branches[branch], places.Span[..count], y, lottery, rows.Span[..(count * width)]);
+            for (int i = 0; i < count; i++)
+                Store(pending[numbers[i]].Known, branch, rows.Span.Slice(i * width, width));
+            for (int i = pending.Count - 1; i >= 0; i--)
+            {
+                if (double.IsNegativeInfinity(pending[i].Known[branch]))
+                    pending.RemoveAt(i);
+            }
+        }
     }
 
     private static double[] Unknown(int length)
@@ -128,49 +154,41 @@ internal sealed class BranchMeans
         return sum;
     }
 
-    private void Read(double[] known, int branch, StepSplit split, in Vec after, GridLottery lottery, Span<double> row)
+    /// <summary>The row of the lottery over the branches, where rows cannot be averaged.</summary>
+    private void Blend(Mixture mixture, double[] known, Span<double> row)
     {
-        bool isKnown = true;
-        for (int column = 0; column < row.Length; column++)
-            isKnown &= !double.IsNaN(row[column] = known[column * branches.Count + branch]);
-        if (isKnown)
-            return;
-        integrator.Expect(split, branches[branch], after, lottery, row);
+        using var own = new Borrowed(width);
+        row.Clear();
+        double seen = 0;
+        for (int i = 0; i < mixture.Chances.Length; i++)
+        {
+            if (mixture.Chances[i] == 0)
+                continue;
+            for (int column = 0; column < width; column++)
+                own.Span[column] = known[column * branches.Count + mixture.First + i];
+            seen += mixture.Chances[i];
+            integrator.Valuation.Blend(row, own.Span, mixture.Chances[i] / seen);
+        }
+    }
+
+    private bool IsKnown(double[] known, int branch)
+    {
+        for (int i = branch; i < known.Length; i += branches.Count)
+        {
+            if (double.IsNaN(known[i]))
+                return false;
+        }
+        return true;
+    }
+
+    private void Store(double[] known, int branch, ReadOnlySpan<double> row)
+    {
         for (int column = 0; column < row.Length; column++)
             known[column * branches.Count + branch] = row[column];
     }
 
-    /// <summary>Numbers the branches that are new. For each shock, the numbers are listed by next status and by death.</summary>
-    private Mixture MixtureOf((GridBranch Value, double Probability)[] risk, Dictionary<Shock, int[]> numbers)
-    {
-        bool deathCounts = !isLinear || integrator.Model.HasBequest;
-        var chances = new List<(int Branch, double Chance)>(risk.Length);
-        (Shock? Shock, int[] Numbers) last = (null, []);
-        var (first, end) = (int.MaxValue, 0);
-        foreach (var (branch, chance) in risk)
-        {
-            if (branch.Dies && !deathCounts)
-                continue;
-            if (branch.Shock != last.Shock && !numbers.TryGetValue(last.Shock = branch.Shock, out last.Numbers!))
-                numbers[branch.Shock] = last.Numbers = [.. Enumerable.Repeat(-1, 2 * integrator.Model.Statuses)];
-            ref int number = ref last.Numbers[2 * branch.Status + (branch.Dies ? 1 : 0)];
-            if (number < 0)
-            {
-                number = branches.Count;
-                branches.Add(branch);
-            }
-            chances.Add((number, chance));
-            (first, end) = (Math.Min(first, number), Math.Max(end, number + 1));
-        }
-
-        double[] dense = new double[Math.Max(0, end - first)];
-        foreach (var (branch, chance) in chances)
-            dense[branch - first] += chance;
-        return new(Math.Min(first, end), dense, HasGaps: dense.Contains(0));
-    }
-
     /// <summary>One table's expected rows.</summary>
-    public ITableRows RowsOf(int number, StepSplit split) => new Rows(this, Mixtures[number], split);
+    public ITableRows RowsOf(int number, StepSplit split) => new Rows(this, mixtures[number], split);
 
     private sealed class Rows(BranchMeans means, Mixture mixture, StepSplit split) : ITableRows
     {
@@ -178,12 +196,23 @@ internal sealed class BranchMeans
 
         public int MainColumn { get; } = means.integrator.Valuation.MainColumn(means.integrator.Time);
 
-        public void Read(double x, double y, GridWorker worker, Span<double> row) =>
-            means.Expect(mixture, split, x, y, worker.Lottery, row);
+        public void Read(ReadOnlySpan<double> places, double y, GridWorker worker, Span<double> rows) =>
+            means.Expect(mixture, split, places, y, worker.Lottery, rows);
     }
 
-    /// <summary>The chances of a run of branches. A chance of 0 marks a gap: a branch of some other table.</summary>
-    private sealed record Mixture(int First, double[] Chances, bool HasGaps);
+    /// <summary>A position whose row is still wanted: its number among those asked for, and what is known there.</summary>
+    private readonly record struct Pending(int Number, double X, double[] Known);
 
-    private readonly record struct Position(double X, double Y);
+    /// <summary>Compared by bits, which is quicker and makes a Y of NaN equal to itself.</summary>
+    private readonly struct Position(double x, double y) : IEquatable<Position>
+    {
+        private readonly long x = BitConverter.DoubleToInt64Bits(x);
+        private readonly long y = BitConverter.DoubleToInt64Bits(y);
+
+        public bool Equals(Position other) => x == other.x && y == other.y;
+
+        public override bool Equals(object? obj) => obj is Position other && Equals(other);
+
+        public override int GetHashCode() => (x + 3 * y).GetHashCode();
+    }
 }

@@ -17,40 +17,31 @@ internal sealed record ChoiceSample(GridRun Run, int Time, int Status, int Optio
             ? Enumerable.Range(0, count)
             : Enumerable.Range(0, samples).Select(i => (int)((count - 1L) * i / (samples - 1)));
 
-    public IEnumerable<(GridSite Site, double[] Amounts)> Selves(int perAxis)
-    {
-        Grid grid = Run.Grid;
-        foreach (int line in Spread(grid.Lines, perAxis))
-        {
-            foreach (int point in Spread(grid.Along.Points.Length, perAxis))
-            {
-                var site = new GridSite(Status, grid.At(line, grid.Along.Points[point]));
-                if (!Run.Model.TryBounds(Time, site, Option, out var bounds))
-                    continue;
-                var (low, high) = Allowed(site, bounds.Low, bounds.High);
-                yield return (site, Array.ConvertAll(Shares, share => share == 1 ? high : low + share * (high - low)));
-            }
-        }
-    }
+    public IEnumerable<(GridSite Site, double[] Amounts)> Selves(int perAxis) =>
+        Bounded(perAxis).Select(self => (self.Site, Array.ConvertAll(Shares, self.Amount)));
 
     /// <summary>
     /// The least and the greatest value that the choices give each post-decision variable. It is empty if no choice is allowed,
     /// or if the number of variables differs.
     /// </summary>
-    public (double Low, double High)[] Reach(StepSplit split)
+    public (double Low, double High)[] Reach() =>
+        Run.Reaches.GetOrAdd((Time, Status, Option), static (_, sample) => sample.Survey(), this);
+
+    private (double Low, double High)[] Survey()
     {
+        StepSplit split = Run.Model.Split(Time, Status, Option);
         (double Low, double High) none = (double.PositiveInfinity, double.NegativeInfinity);
         var (first, second) = (none, none);
         var (allowed, withSecond) = (0, 0);
-        foreach (var (site, amounts) in Selves(SelvesForReach))
+        foreach (Self self in Bounded(SelvesForReach))
         {
-            foreach (double amount in amounts)
+            foreach (double share in Shares)
             {
-                var (x, y, reward) = split.Choose(site.Position, amount);
+                var (x, y, reward) = split.Choose(self.Site.Position, self.Amount(share));
                 if (!double.IsFinite(reward))
                     continue;
-                first = (Math.Min(first.Low, x), Math.Max(first.High, x));
-                second = (Math.Min(second.Low, y), Math.Max(second.High, y));
+                first = (double.MinNative(first.Low, x), double.MaxNative(first.High, x));
+                second = (double.MinNative(second.Low, y), double.MaxNative(second.High, y));
                 allowed++;
                 withSecond += double.IsNaN(y) ? 0 : 1;
             }
@@ -61,24 +52,50 @@ internal sealed record ChoiceSample(GridRun Run, int Time, int Status, int Optio
             : [];
     }
 
-    /// <summary>The bounds, narrowed to the amounts that the reward does not rule out at once.</summary>
-    private (double Low, double High) Allowed(GridSite site, double low, double high)
+    private List<Self> Bounded(int perAxis)
+    {
+        Grid grid = Run.Grid;
+        List<Self> selves = new(perAxis);
+        foreach (int line in Spread(grid.Lines, perAxis))
+        {
+            foreach (int point in Spread(grid.Along.Points.Length, perAxis))
+            {
+                var site = new GridSite(Status, grid.At(line, grid.Along.Points[point]));
+                if (!Run.Model.TryBounds(Time, site, Option, out var bounds))
+                    continue;
+                var self = new Self(site, bounds.Low, bounds.High);
+                bool allowsLow = Allows(site, self.Amount(Shares[1]));
+                bool allowsHigh = Allows(site, self.Amount(Shares[^2]));
+                selves.Add(allowsLow && allowsHigh ? self : Narrowed(self, allowsLow, allowsHigh));
+            }
+        }
+        return selves;
+    }
+
+    private bool Allows(in GridSite site, double amount)
     {
         GridBranch branch = Risk[0].Value;
-        double Amount(double share) => low + share * (high - low);
-        bool Allows(double amount) =>
-            double.IsFinite(Run.Model.Step(Time, site, new(Option, amount), branch.Status, branch.Shock.Start.Values[0]).Reward);
-
-        bool allowsLow = Allows(Amount(Shares[1]));
-        bool allowsHigh = Allows(Amount(Shares[^2]));
-        if (allowsLow && allowsHigh)
-            return (low, high);
-        double inside = Shares[1..^1].Select(Amount).FirstOrDefault(Allows, double.NaN);
-        if (double.IsNaN(inside))
-            return (low, high);
-        return (
-            allowsLow ? low : AllowedActions.Edge(Allows, inside, low),
-            allowsHigh ? high : AllowedActions.Edge(Allows, inside, high)
+        return double.IsFinite(
+            Run.Model.Step(Time, site, new(Option, amount), branch.Status, branch.Shock.Start.Values[0]).Reward
         );
+    }
+
+    /// <summary>The bounds, narrowed to the amounts that the reward does not rule out at once.</summary>
+    private Self Narrowed(Self self, bool allowsLow, bool allowsHigh)
+    {
+        bool IsAllowed(double amount) => Allows(self.Site, amount);
+        double inside = Shares[1..^1].Select(self.Amount).FirstOrDefault(IsAllowed, double.NaN);
+        if (double.IsNaN(inside))
+            return self;
+        return new(
+            self.Site,
+            allowsLow ? self.Low : AllowedActions.Edge(IsAllowed, inside, self.Low),
+            allowsHigh ? self.High : AllowedActions.Edge(IsAllowed, inside, self.High)
+        );
+    }
+
+    private readonly record struct Self(GridSite Site, double Low, double High)
+    {
+        public double Amount(double share) => share == 1 ? High : Low + share * (High - Low);
     }
 }

@@ -50,10 +50,8 @@ internal sealed record GridIntegrator(
     public void Expect(StepSplit split, GridBranch branch, in Vec after, GridLottery lottery, Span<double> row)
     {
         Quadrature rule = branch.Shock.Rule(Resolution);
-        Surface? rows = Future.RowsOf(branch);
-        if (rule.Values.Length == 1 && rows is not null && Valuation is DiscountedValuation && !Model.HasWeights)
+        if (RowsIfSure(branch, rule) is { } rows)
         {
-            // A branch of a Markov chain has one outcome, whose row needs no lottery.
             GridOutcome only = default;
             split.Expand(after, branch.Status, rule, new(ref only));
             for (int column = 0; column < row.Length; column++)
@@ -62,7 +60,7 @@ internal sealed record GridIntegrator(
         else
         {
             lottery.Clear();
-            Span<GridOutcome> outcomes = lottery.Add(branch, 1, rows, rule);
+            Span<GridOutcome> outcomes = lottery.Add(branch, 1, Future.RowsOf(branch), rule);
             split.Expand(after, branch.Status, rule, outcomes);
             Complete(branch, rule, outcomes, lottery);
             Valuation.Expect(Time, lottery, row);
@@ -71,6 +69,38 @@ internal sealed record GridIntegrator(
         }
         if (!double.IsFinite(row[0]))
             row.Fill(double.NegativeInfinity);
+    }
+
+    /// <summary>The same from many positions along the first post-decision variable, one row after another.</summary>
+    public void ExpectEach(
+        StepSplit split,
+        GridBranch branch,
+        ReadOnlySpan<double> places,
+        double y,
+        GridLottery lottery,
+        Span<double> rows
+    )
+    {
+        int width = rows.Length / places.Length;
+        if (
+            width == 1
+            && double.IsNaN(y)
+            && Run.Grid.Across is null
+            && branch.Shock.Rule(Resolution) is var rule
+            && RowsIfSure(branch, rule) is { } next
+            && split.TryMoveEach(places, branch.Status, rule.Values[0], rows)
+        )
+        {
+            next.AtEach(0, rows);
+            foreach (ref double value in rows)
+                value = double.IsFinite(value) ? value : double.NegativeInfinity;
+            return;
+        }
+        for (int i = 0; i < places.Length; i++)
+        {
+            Run.Cancellation.ThrowIfCancellationRequested();
+            Expect(split, branch, new PostDecision(places[i], y, 0).Position, lottery, rows.Slice(i * width, width));
+        }
     }
 
     /// <summary>The distance between the next states of two neighbouring nodes of a density, or 0 if a branch has none.</summary>
@@ -86,6 +116,10 @@ internal sealed record GridIntegrator(
         }
         return spacing;
     }
+
+    /// <summary>The next rows, if a branch has one outcome whose row needs no lottery, as in a Markov chain.</summary>
+    private Surface? RowsIfSure(GridBranch branch, Quadrature rule) =>
+        rule.Values.Length == 1 && Valuation is DiscountedValuation && !Model.HasWeights ? Future.RowsOf(branch) : null;
 
     /// <summary>Adds to a branch's outcomes what the future makes of them.</summary>
     private void Complete(GridBranch branch, Quadrature rule, Span<GridOutcome> outcomes, GridLottery lottery)

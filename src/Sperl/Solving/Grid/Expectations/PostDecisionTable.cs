@@ -16,9 +16,6 @@ internal sealed class PostDecisionTable
     private readonly int mainColumn;
     private readonly bool[] isOnLattice;
 
-    // The main column, if it is one spline. Most of a solve's look-ups take this short way.
-    private readonly Spline? unbroken;
-
     /// <param name="split">Leads from an amount to a position.</param>
     /// <param name="along">The points of the first variable that the lines started from.</param>
     /// <param name="across">The second variable, if there is one.</param>
@@ -49,7 +46,7 @@ internal sealed class PostDecisionTable
         );
         if (across is null && integrator.Valuation is DiscountedValuation)
         {
-            unbroken = lines[0].Curve.Unbroken(mainColumn);
+            Unbroken = lines[0].Curve.Unbroken(mainColumn);
             Along = (lines[0].Points, lines[0].Columns[mainColumn]);
             IsConcave = isOnLattice.Length == 0 && Concavity.Holds(lines[0].Points, lines[0].Columns[mainColumn]);
         }
@@ -59,6 +56,9 @@ internal sealed class PostDecisionTable
 
     /// <summary>With one variable and a discounted sum: the points, and the column that selves choose by.</summary>
     public (double[] Points, double[] Values)? Along { get; }
+
+    /// <summary>That column, if it is one spline. Most of a solve's look-ups take this short way.</summary>
+    public Spline? Unbroken { get; }
 
     /// <summary>Whether that column has no bumps, which could give Q two peaks close together.</summary>
     public bool IsConcave { get; }
@@ -78,7 +78,7 @@ internal sealed class PostDecisionTable
     /// <summary>The column that selves choose by.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double MainAt(in PostDecision after) =>
-        unbroken is not null ? unbroken.At(double.ClampNative(after.X, first, last)) : At(mainColumn, after);
+        Unbroken is not null ? Unbroken.At(double.ClampNative(after.X, first, last)) : At(mainColumn, after);
 
     /// <summary>Lists the one outcome that a decision has before chance moves.</summary>
     public void Fill(GridLottery lottery, in PostDecision after)

@@ -1,17 +1,5 @@
 namespace Sperl;
 
-/// <summary>What a table holds: a row of numbers at each post-decision position.</summary>
-internal interface ITableRows
-{
-    int Width { get; }
-
-    /// <summary>The column that selves choose by.</summary>
-    int MainColumn { get; }
-
-    /// <summary>The row at a position. With one variable, y is NaN.</summary>
-    void Read(double x, double y, GridWorker worker, Span<double> row);
-}
-
 /// <summary>Builds a period's tables of expectations, for the options whose step splits and where a table pays.</summary>
 internal sealed class PostDecisionTables
 {
@@ -24,7 +12,7 @@ internal sealed class PostDecisionTables
     // The tolerance of a table's mesh, against that of the selves. Actions follow its slopes, which are less accurate than its
     // values. A large model saves time where only values count. By trial.
     private const double ToleranceForSlopes = 0.5;
-    private const double ToleranceForValues = 15;
+    private const double ToleranceForValues = 50;
 
     private readonly GridIntegrator integrator;
     private readonly StepSplit split;
@@ -51,7 +39,7 @@ internal sealed class PostDecisionTables
     {
         var sample = new ChoiceSample(integrator.Run, integrator.Time, status, option);
         StepSplit split = integrator.Model.Split(integrator.Time, status, option);
-        return new PostDecisionTables(integrator, sample.Risk, split, rows).Over(sample.Reach(split), team);
+        return new PostDecisionTables(integrator, sample.Risk, split, rows).Over(sample.Reach(), team);
     }
 
     /// <summary>The tables by status and option. Where one is null, each action is integrated directly.</summary>
@@ -71,7 +59,7 @@ internal sealed class PostDecisionTables
             }
         }
 
-        BranchMeans? shared = model.IsSplit ? new(integrator, wanted.Select(table => table.Risk)) : null;
+        BranchMeans? shared = model.IsSplit ? new(integrator, new(integrator, wanted.Select(table => table.Risk))) : null;
         PostDecisionTable? BuildOne(GridWorker team, int i)
         {
             var (status, option, risk) = wanted[i];
@@ -79,16 +67,18 @@ internal sealed class PostDecisionTables
                 return Of(integrator, status, option, shared.RowsOf(i, model.Split(integrator.Time, status, option)), team);
             if (InferredSplit.Find(new(integrator.Run, integrator.Time, status, option)) is not { } split)
                 return null;
-            return new PostDecisionTables(integrator, risk, split, new BranchMeans(integrator, [risk]).RowsOf(0, split)).Over(
-                [split.Reach],
-                team
-            );
+            return new PostDecisionTables(
+                integrator,
+                risk,
+                split,
+                new BranchMeans(integrator, new(integrator, [risk])).RowsOf(0, split)
+            ).Over([split.Reach], team);
         }
 
         if (shared is not null && wanted is [var first, _, ..])
         {
             StepSplit split = model.Split(integrator.Time, first.Status, first.Option);
-            var reach = new ChoiceSample(integrator.Run, integrator.Time, first.Status, first.Option).Reach(split);
+            var reach = new ChoiceSample(integrator.Run, integrator.Time, first.Status, first.Option).Reach();
             if (TableGrid.Of(integrator, reach, split, first.Risk) is { } grid)
                 shared.Prefill(0, split, grid, integrator.Run.Team);
         }
@@ -133,31 +123,19 @@ internal sealed class PostDecisionTables
     {
         GridRun run = integrator.Run;
         bool hasLattice = mayNeedLattice && double.IsNaN(y);
-        GridNode NodeAt(double x, GridWorker worker)
-        {
-            Span<double> row = worker.Row(rows.Width);
-            rows.Read(x, y, worker, row);
-            return GridNode.OfValue(x, row[rows.MainColumn], hasLattice && LeadsToJagged(x));
-        }
-        List<GridNode> nodes = team.BorrowNodes(along.Length);
-        team.For(along.Length, (worker, i) => Mesh.Span(nodes)[i] = NodeAt(along[i], worker));
+        var source = new TableNodes(rows, y, hasLattice ? LeadsToJagged : null);
+        List<GridNode> nodes = source.Along(along, team);
         double tolerance =
             run.MeshTolerance
             * (integrator.Role == SweepRole.Values && run.FavoursSpeed ? ToleranceForValues : ToleranceForSlopes);
-        Mesh.Adapt(
-            run,
-            nodes,
-            (x, in _, in _, worker) => NodeAt(x, worker),
-            new(tolerance, run.TrustsCubics(integrator.MayRipple), narrowest),
-            team
-        );
+        Mesh.Adapt(run, nodes, source, new(tolerance, run.TrustsCubics(integrator.MayRipple), narrowest), team);
 
-        var (points, values, breaks) = GridNode.Columns(Mesh.Span(nodes));
+        var (points, values, breaks) = GridNode.Columns(nodes.AsSpan());
         bool[] isOnLattice = [];
         if (hasLattice && nodes.Exists(node => node.Regime.Binding == Binding.Lattice))
             (points, isOnLattice) = WithLattice(nodes);
-        team.Recycle(nodes);
-        double[][] columns = rows.Width == 1 && points.Length == values.Length ? [values] : Columns(points, y, team);
+        team.Nodes.Recycle(nodes);
+        double[][] columns = rows.Width == 1 && points.Length == values.Length ? [values] : source.Columns(points, team);
         Interpolation InterpolationAt(double x) =>
             isOnLattice.Length > 0 && isOnLattice[Array.BinarySearch(points, x)] ? Interpolation.Linear : run.Interpolation;
         return new(points, columns, isOnLattice, new Curve(points, breaks, columns, InterpolationAt));
@@ -193,19 +171,6 @@ internal sealed class PostDecisionTables
             }
         }
         return ([.. points], [.. isOnLattice]);
-    }
-
-    private double[][] Columns(double[] points, double y, GridWorker team)
-    {
-        double[][] columns = [.. Enumerable.Range(0, rows.Width).Select(_ => new double[points.Length])];
-        team.For(points.Length, (worker, i) =>
-        {
-            Span<double> row = worker.Row(rows.Width);
-            rows.Read(points[i], y, worker, row);
-            for (int column = 0; column < rows.Width; column++)
-                columns[column][i] = row[column];
-        });
-        return columns;
     }
 
     private sealed record Wanted(int Status, int Option, (GridBranch Value, double Probability)[] Risk);

@@ -44,7 +44,7 @@ internal sealed record TableGrid(double[] Along, Axis? Across, Func<double, doub
         );
         if (first < 0 || along.Length - first < FewestPoints)
             return null;
-        along = along[first..];
+        along = first == 0 ? along : along[first..];
         if (!Array.TrueForAll(risk, branch => branch.Value.Shock.HasDensity))
             return new(along, null, null);
 
@@ -78,20 +78,26 @@ internal sealed record TableGrid(double[] Along, Axis? Across, Func<double, doub
         var (low, high) = reach;
         if (!(high - low > Short * Math.Abs(high)))
             return [];
-        static IEnumerable<double> Even(double from, double to, int steps) =>
-            Enumerable.Range(0, steps).Select(i => from + (to - from) * i / steps);
-        static IEnumerable<double> Fill(double from, double to, double width) =>
-            Even(from, to, (int)Math.Clamp(Math.Abs(to - from) / width, 1, FillPoints));
-
-        double[] inside = axis.Points[Curve.PieceAt(axis.Points, low)..Curve.PieceAt(axis.Points, Math.BitDecrement(high))];
+        ReadOnlySpan<double> inside = axis.Points.AsSpan(
+            Curve.PieceAt(axis.Points, low)..Curve.PieceAt(axis.Points, Math.BitDecrement(high))
+        );
         if (inside.Length < FewestPoints)
             return [.. Even(low, high, FewestPoints * FillPoints), high];
-        return
-        [
-            .. Fill(low, inside[1], inside[2] - inside[1]),
-            .. inside.AsSpan(1..^1),
-            .. Fill(high, inside[^2], inside[^2] - inside[^3]).Reverse(),
-        ];
+        double[] above = Fill(high, inside[^2], inside[^2] - inside[^3]);
+        Array.Reverse(above);
+        return [.. Fill(low, inside[1], inside[2] - inside[1]), .. inside[1..^1], .. above];
+    }
+
+    /// <summary>Even steps of about this width, from one end to short of the other.</summary>
+    private static double[] Fill(double from, double to, double width) =>
+        Even(from, to, (int)Math.Clamp(Math.Abs(to - from) / width, 1, FillPoints));
+
+    private static double[] Even(double from, double to, int steps)
+    {
+        double[] points = new double[steps];
+        for (int i = 0; i < steps; i++)
+            points[i] = from + (to - from) * i / steps;
+        return points;
     }
 
     /// <summary>The narrowest useful cell at each position, from the shock's standard deviation at the two ends.</summary>

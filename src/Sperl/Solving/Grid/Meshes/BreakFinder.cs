@@ -1,3 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Pair = System.Runtime.Intrinsics.Vector128<double>;
+
 namespace Sperl;
 
 /// <summary>
@@ -7,13 +11,16 @@ namespace Sperl;
 /// <param name="run">The tolerances.</param>
 /// <param name="nodes">The selves of one line.</param>
 /// <param name="largestAmount">For the scale of an amount.</param>
-/// <param name="decide">What the self at any place on the line does.</param>
-/// <param name="seeksJumps">Whether there is work to spare for jumps. A change of regime is always located.</param>
-internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double largestAmount, NodeBetween decide, bool seeksJumps)
+/// <param name="source">What the self at any place on the line does.</param>
+internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double largestAmount, NodeSource source)
 {
     // A break is located to 2⁻¹⁶ of its cell, and the edge of a dead end, which selves may press against, to 2⁻³².
     private const int Steps = 16;
     private const int DeadEndSteps = 32;
+
+    // Where a bound starts to bind on a concave Q, neither the amount nor the value jumps. A large model then stops this early,
+    // which leaves the kink within less than 1e-4 of its place on a usual grid.
+    private const int StepsToKink = 10;
 
     // A cell may hold several changes of regime. Whatever follows the third counts as one.
     private const int MostChanges = 3;
@@ -31,13 +38,17 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
     // A new node this close to an old one, as a share of the cell, would only add noise to the slopes.
     private const double TooClose = 0.05;
 
-    private ReadOnlySpan<GridNode> Nodes => Mesh.Span(nodes);
+    private ReadOnlySpan<GridNode> Nodes => nodes.AsSpan();
 
-    public bool IsSuspect(int cell) =>
+    /// <summary>Whether a cell may hold a break. A change of regime counts even if there is no work to spare for jumps.</summary>
+    public bool IsSuspect(int cell, bool seeksJumps) =>
         Nodes[cell].Regime != Nodes[cell + 1].Regime || (seeksJumps && !Nodes[cell].IsSearched && Suspicion(cell) is not null);
 
-    /// <summary>The left node of a suspect cell and any new ones within it, with their breaks marked.</summary>
-    public GridNode[] Locate(int cell, GridWorker worker)
+    /// <summary>For each suspect cell, its left node and any new ones within it, with their breaks marked.</summary>
+    public List<GridNode>[] Locate(List<int> cells, GridWorker team) =>
+        team.Map(cells.Count, (worker, i) => Locate(cells[i], worker));
+
+    private List<GridNode> Locate(int cell, GridWorker worker)
     {
         GridNode right = Nodes[cell + 1];
         List<GridNode> found = [Nodes[cell]];
@@ -46,7 +57,7 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
             found[0] = found[0] with { IsSearched = true };
             if (FindJump(found[0], right, Suspicion(cell)!.Value, worker) is var (below, above))
                 Mark(found, below, above, right);
-            return [.. found];
+            return found;
         }
         for (int change = 1; !found[^1].HasBreak && found[^1].Regime != right.Regime; change++)
         {
@@ -54,23 +65,35 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
             bool isLast = change == MostChanges || run.HasFixedPoints;
             Mark(found, below, isLast && above.Regime != right.Regime ? right : above, right);
         }
-        return [.. found];
+        return found;
     }
 
     private (GridNode Below, GridNode Above) FindChange(GridNode below, GridNode above, GridWorker worker)
     {
-        for (int step = 0; step < (below.Regime.IsDeadEnd || above.Regime.IsDeadEnd ? DeadEndSteps : Steps); step++)
+        for (int step = 0; step < StepsFor(below, above); step++)
         {
             double x = (below.X + above.X) / 2;
             if (x <= below.X || x >= above.X)
                 break;
-            GridNode middle = decide(x, below, above, worker);
+            GridNode middle = source.Between(x, below, above, worker);
             if (middle.Regime == below.Regime)
                 below = middle;
             else
                 above = middle;
         }
         return (below, above);
+    }
+
+    private int StepsFor(in GridNode below, in GridNode above)
+    {
+        if (below.Regime.IsDeadEnd || above.Regime.IsDeadEnd)
+            return DeadEndSteps;
+        bool isKink =
+            below.Regime.Option == above.Regime.Option
+            && below.IsOnlyPeak
+            && above.IsOnlyPeak
+            && Math.Abs(above.Amount - below.Amount) < run.MeshTolerance * below.Scale(largestAmount);
+        return run.FavoursSpeed && isKink ? StepsToKink / run.Looseness : Steps;
     }
 
     /// <summary>Sets the break between two close nodes, and adds those of them that are of use to the nodes found so far.</summary>
@@ -95,7 +118,7 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
             double x = (below.X + above.X) / 2;
             if (x <= below.X || x >= above.X)
                 return null;
-            GridNode middle = decide(x, below, above, worker);
+            GridNode middle = source.Between(x, below, above, worker);
             if (middle.Regime != below.Regime)
                 return null;
             if (suspect.Change(below, middle) > suspect.Change(middle, above))
@@ -117,54 +140,58 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
     {
         ref readonly GridNode left = ref Nodes[cell];
         ref readonly GridNode right = ref Nodes[cell + 1];
-        if (!left.Regime.IsAtBound)
-        {
-            double threshold = run.Looseness * SmallestJump * left.Scale(largestAmount);
-            var (miss, trend) = Surprise(cell, ofAmount: true);
-            if (miss > threshold)
-                return new(IsAmount: true, trend, threshold);
-        }
-        var (valueMiss, valueTrend) = Surprise(cell, ofAmount: false);
+        var (miss, trend) = Surprise(cell);
+        double threshold = run.Looseness * SmallestJump * left.Scale(largestAmount);
+        if (!left.Regime.IsAtBound && miss[1] > threshold)
+            return new(IsAmount: true, trend[1], threshold);
         double least =
-            SmallestShareOfChange * Math.Abs(valueTrend) * (right.X - left.X)
-            + SmallestShareOfValue * Math.Max(Math.Abs(left.Value), Math.Abs(right.Value));
-        return valueMiss > least ? new(IsAmount: false, valueTrend, least) : null;
+            SmallestShareOfChange * Math.Abs(trend[0]) * (right.X - left.X)
+            + SmallestShareOfValue * double.MaxNative(Math.Abs(left.Value), Math.Abs(right.Value));
+        return miss[0] > least ? new(IsAmount: false, trend[0], least) : null;
     }
 
     /// <summary>By how much the better of the two sides fails to predict a cell's change, and the gentler of their slopes.</summary>
-    private (double Miss, double Trend) Surprise(int cell, bool ofAmount)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (Pair Miss, Pair Trend) Surprise(int cell)
     {
         ReadOnlySpan<GridNode> line = Nodes;
-        static double Slope(ReadOnlySpan<GridNode> line, int i, bool ofAmount) =>
-            Rise(line[i], line[i + 1], ofAmount) / (line[i + 1].X - line[i].X);
-        static double Centre(ReadOnlySpan<GridNode> line, int i) => (line[i].X + line[i + 1].X) / 2;
-        static bool IsWhole(ReadOnlySpan<GridNode> line, int i) =>
-            i >= 0 && i + 1 < line.Length && !line[i].HasBreak && line[i].Regime == line[i + 1].Regime;
-
-        double own = Slope(line, cell, ofAmount);
-        double miss = double.PositiveInfinity;
-        double trend = double.NaN;
+        Secant own = Secant.Of(line, cell);
+        Pair miss = Vector128.Create(double.PositiveInfinity);
+        Pair? trend = null;
         for (int side = -1; side <= 1; side += 2)
         {
-            int near = cell + side;
-            if (!IsWhole(line, near))
+            if (!IsWhole(line, cell + side))
                 continue;
-            double slope = Slope(line, near, ofAmount);
-            if (!(Math.Abs(slope) >= Math.Abs(trend)))
-                trend = slope;
-            if (IsWhole(line, near + side))
+            var (centre, slope) = Secant.Of(line, cell + side);
+            trend = trend is { } other ? Vector128.MinMagnitudeNumber(other, slope) : slope;
+            if (IsWhole(line, cell + 2 * side))
             {
-                double onward = (Centre(line, cell) - Centre(line, near)) / (Centre(line, near) - Centre(line, near + side));
-                slope += (slope - Slope(line, near + side, ofAmount)) * onward;
+                Secant far = Secant.Of(line, cell + 2 * side);
+                slope += (slope - far.Slope) * ((own.Centre - centre) / (centre - far.Centre));
             }
-            miss = double.MinNative(miss, Math.Abs(own - slope));
+            miss = Vector128.MinNative(miss, Vector128.Abs(own.Slope - slope));
         }
         double width = line[cell + 1].X - line[cell].X;
-        return double.IsNaN(trend) ? (Math.Abs(own) * width, 0) : (miss * width, trend);
+        return trend is { } gentler ? (miss * width, gentler) : (Vector128.Abs(own.Slope) * width, Pair.Zero);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsWhole(ReadOnlySpan<GridNode> line, int cell) =>
+        cell >= 0 && cell + 1 < line.Length && !line[cell].HasBreak && line[cell].Regime == line[cell + 1].Regime;
 
     private static double Rise(in GridNode from, in GridNode to, bool ofAmount) =>
         ofAmount ? to.Amount - from.Amount : to.Value - from.Value;
+
+    private readonly record struct Secant(double Centre, Pair Slope)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Secant Of(ReadOnlySpan<GridNode> line, int cell)
+        {
+            ref readonly GridNode left = ref line[cell];
+            ref readonly GridNode right = ref line[cell + 1];
+            return new((left.X + right.X) / 2, (right.ValueAndAmount - left.ValueAndAmount) / (right.X - left.X));
+        }
+    }
 
     /// <summary>The amount or the value, its slope apart from any jump, and the smallest jump that counts.</summary>
     private readonly record struct Suspect(bool IsAmount, double Trend, double Threshold)

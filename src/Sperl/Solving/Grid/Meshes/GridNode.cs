@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Sperl;
-
-/// <summary>The node at x, which lies between two known ones. It must not depend on what else has been asked.</summary>
-internal delegate GridNode NodeBetween(double x, in GridNode left, in GridNode right, GridWorker worker);
 
 /// <summary>One self on a line of the grid: where it stands, what it does within which bounds, and what that is worth to it.</summary>
 internal readonly struct GridNode
@@ -55,6 +53,9 @@ internal readonly struct GridNode
 
     /// <summary>Whether the cell up to the next node has been searched for a jump in vain.</summary>
     public bool IsSearched { get; init; }
+
+    /// <summary>The two as one vector, so that a mesh judges both in one pass.</summary>
+    public Vector128<double> ValueAndAmount => Vector128.Create(Value, Amount);
 
     public Regime Regime => new(option, binding);
 

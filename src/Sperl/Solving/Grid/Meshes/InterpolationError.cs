@@ -1,10 +1,11 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Sperl;
 
 /// <summary>
 /// Judges a cell by how far the two parabolas through it and its neighbours disagree at its middle, relative to the change in
-/// value or to the amount.
+/// value or to the amount. The four points of those parabolas are its stencil.
 /// </summary>
 /// <param name="Tolerance">The largest disagreement that a cell may keep.</param>
 /// <param name="LargestAmount">For the scale of an amount.</param>
@@ -34,128 +35,125 @@ internal sealed record InterpolationError(
     // Widths and changes in value below this share of their own size are mostly rounding.
     private const double Negligible = 1e-9;
 
-    // Cells are judged so many at a time, so that their differences fit on the stack.
-    private const int Batch = 48;
-
     /// <summary>Adds the cells of a range that are beyond the tolerance, or whose ends differ in regime, to a list.</summary>
-    [SkipLocalsInit]
-    public List<int> PoorCells(ReadOnlySpan<GridNode> nodes, int from, int to, List<int> poor)
+    public void AddPoorCells(ReadOnlySpan<GridNode> nodes, int from, int to, List<int> poor)
     {
-        Span<Differences> values = stackalloc Differences[Batch + 2 * Reach];
-        Span<Differences> amounts = stackalloc Differences[Batch + 2 * Reach];
-        for (; from < to; from += Batch)
+        using var room = new Borrowed(to - from);
+        Span<double> errors = room.Span;
+        Of(nodes, from, errors);
+        for (int i = 0; i < errors.Length; i++)
         {
-            int end = Math.Min(to, from + Batch);
-            Divide(nodes, from - Reach, end + Reach, values, amounts);
-            for (int cell = from; cell < end; cell++)
-            {
-                ref readonly GridNode left = ref nodes[cell];
-                ref readonly GridNode right = ref nodes[cell + 1];
-                if (left.HasBreak)
-                    continue;
-                if (left.Regime != right.Regime || Of(left, right, values[(cell - from)..], amounts[(cell - from)..]) > Tolerance)
-                    poor.Add(cell);
-            }
+            if (errors[i] > Tolerance && Counts(nodes[from + i], nodes[from + i + 1]))
+                poor.Add(from + i);
         }
-        return poor;
     }
 
-    public double Of(ReadOnlySpan<GridNode> nodes, int cell)
+    /// <summary>The errors of the cells from this one on. That of a cell whose ends differ in regime is infinite.</summary>
+    public void Of(ReadOnlySpan<GridNode> nodes, int from, Span<double> errors)
     {
-        Span<Differences> values = stackalloc Differences[2 * Reach + 1];
-        Span<Differences> amounts = stackalloc Differences[2 * Reach + 1];
-        Divide(nodes, cell - Reach, cell + 1 + Reach, values, amounts);
-        return Of(nodes[cell], nodes[cell + 1], values, amounts);
+        using var line = new NodeRows(nodes, from - Reach, errors.Length + 2 * Reach + 1, LargestAmount);
+        for (int i = 0; PowerLaw is not null && i < line.Count; i++)
+            line.Values[i] = PowerLaw.Apply(line.Values[i]);
+
+        using var rows = new Borrowed(line.Places.Length, rows: 4);
+        Span<double> secants = rows[0];
+        Span<double> ofValues = rows[1];
+        Span<double> ofAmounts = rows[2];
+        Span<double> results = rows[3];
+        if (LargestAmount > 0)
+            Bends(line, line.Amounts, secants, ofAmounts);
+        else
+            ofAmounts.Clear();
+        Bends(line, line.Values, secants, ofValues);
+        Errors(line, secants, ofValues, ofAmounts, errors.Length, results);
+        results[..errors.Length].CopyTo(errors);
     }
 
-    /// <summary>How far the two parabolas differ in the middle of a cell of this width.</summary>
-    private static double Gap(ReadOnlySpan<Differences> around, int last, double width) =>
-        Math.Abs(around[last].Second - around[last - 1].Second) * width * width / 4;
-
-    /// <summary>How much that counts. It is little where the cubics beside them agree with theirs, as on a smooth function.</summary>
-    private static double WeightOf(ReadOnlySpan<Differences> around, int last)
+    /// <summary>Whether anything is interpolated in a cell, or else its break is still to be found.</summary>
+    private static bool Counts(in GridNode left, in GridNode right)
     {
-        double own = around[last].Third;
-        double departure = double.MaxNumber(Math.Abs(around[last - 1].Third - own), Math.Abs(around[last + 1].Third - own));
-        double share = departure / Math.Abs(own);
-        return double.MinNumber(KinkWeight, share * (1 + WeightOfSquare * share));
+        bool isExempt =
+            left.Regime.IsDeadEnd || left.Regime.Binding == Binding.Lattice || right.X - left.X < Negligible * Math.Abs(left.X);
+        return !left.HasBreak && (left.Regime != right.Regime || !isExempt);
     }
 
-    /// <summary>The error of one cell, from the differences of the cells within its reach.</summary>
+    /// <summary>How much a disagreement counts. It is little where the cubics beside a stencil agree with its own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Of(in GridNode left, in GridNode right, ReadOnlySpan<Differences> values, ReadOnlySpan<Differences> amounts)
+    private static Vector<double> WeightOf(Vector<double> before, Vector<double> own, Vector<double> after)
     {
-        double width = right.X - left.X;
-        if (left.Regime.IsDeadEnd || left.Regime.Binding == Binding.Lattice || width < Negligible * Math.Abs(left.X))
-            return 0;
-
-        // The last of three cells without a break between them, with this one in their middle if possible.
-        int last =
-            amounts[Reach + 1].IsWhole ? Reach + 1
-            : amounts[Reach + 2].IsWhole ? Reach + 2
-            : Reach;
-        double edge = last == Reach + 1 ? 1 : EdgeWeight;
-
-        // The slope is the middle secant, unless both the others are steeper.
-        double ofSides = double.MinNative(Math.Abs(values[last - 2].First), Math.Abs(values[last].First));
-        double slope = double.MaxNative(Math.Abs(values[last - 1].First), ofSides);
-        double size = Math.Abs(Straightened(left.Value));
-        double ofValue = Gap(values, last, width) / (slope * width + Negligible * size + Rounding.Tiny);
-        if (double.IsNaN(ofValue))
-            return 1;
-        if (TrustsCubics && KinkWeight * edge * ofValue > Tolerance)
-            ofValue *= edge * WeightOf(values, last);
-        if (left.Regime.IsAtBound)
-            return ofValue;
-
-        double ofAmount = AmountWeight * Gap(amounts, last, width) / left.Scale(LargestAmount);
-        if (TrustsCubics && KinkWeight * edge * ofAmount > Tolerance)
-            ofAmount *= edge * WeightOf(amounts, last);
-        return ofAmount > ofValue ? ofAmount : ofValue;
+        Vector<double> share = Vector.MaxNumber(Vector.Abs(before - own), Vector.Abs(after - own)) / Vector.Abs(own);
+        return Vector.MinNumber(Vector.Create(KinkWeight), share * (Vector<double>.One + WeightOfSquare * share));
     }
 
-    private double Straightened(double value) => PowerLaw is null ? value : PowerLaw.Apply(value);
-
-    /// <summary>The divided differences that end with each of a range of cells, which may reach beyond the line.</summary>
-    private void Divide(ReadOnlySpan<GridNode> nodes, int from, int to, Span<Differences> values, Span<Differences> amounts)
+    /// <summary>
+    /// For the stencil that starts at each point, by how much its parabolas differ in curvature. It comes from Newton's divided
+    /// differences, which are NaN across a break. The first of those are the secants.
+    /// </summary>
+    [MethodImpl(Compile.Kernel)]
+    private void Bends(in NodeRows line, Lanes numbers, Lanes first, Lanes bends)
     {
-        Differences ofValues = Differences.None;
-        Differences ofAmounts = Differences.None;
-        double oneBefore = double.NaN;
-        double twoBefore = double.NaN;
-        for (int cell = from; cell < to; cell++)
+        using var rows = new Borrowed(line.Places.Length, rows: 2);
+        Lanes second = rows[0];
+        Lanes third = rows[1];
+        int count = line.Count;
+        Lanes x = line.Places;
+        Lanes widths = line.Widths;
+        for (int i = 0; i < count - 1; i += Lanes.Count)
+            first[i] = (numbers[i + 1] - numbers[i]) / widths[i];
+        for (int i = 0; i < count - 2; i += Lanes.Count)
+            second[i] = (first[i + 1] - first[i]) / (x[i + 2] - x[i]);
+        for (int i = 0; i < count - 3; i += Lanes.Count)
         {
-            if (cell < 0 || cell + 1 >= nodes.Length || nodes[cell].HasBreak)
-            {
-                ofValues = ofAmounts = Differences.None;
-            }
-            else
-            {
-                ref readonly GridNode left = ref nodes[cell];
-                ref readonly GridNode right = ref nodes[cell + 1];
-                var (perOne, perTwo, perThree) = (1 / (right.X - left.X), 1 / (right.X - oneBefore), 1 / (right.X - twoBefore));
-                ofValues = ofValues.Next((Straightened(right.Value) - Straightened(left.Value)) * perOne, perTwo, perThree);
-                ofAmounts = ofAmounts.Next((right.Amount - left.Amount) * perOne, perTwo, perThree);
-                (twoBefore, oneBefore) = (oneBefore, left.X);
-            }
-            values[cell - from] = ofValues;
-            amounts[cell - from] = ofAmounts;
+            Vector<double> change = second[i + 1] - second[i];
+            bends[i] = Vector.Abs(change);
+            third[i] = change / (x[i + 3] - x[i]);
+        }
+        for (int i = 1; TrustsCubics && i < count - 4; i += Lanes.Count)
+            bends[i] *= WeightOf(third[i - 1], third[i], third[i + 1]);
+    }
+
+    [MethodImpl(Compile.Kernel)]
+    private void Errors(in NodeRows line, Lanes secants, Lanes ofValues, Lanes ofAmounts, int cells, Lanes errors)
+    {
+        Lanes widths = line.Widths;
+        Lanes values = line.Values;
+        Lanes scales = line.Scales;
+        Vector<double> ofEdge = Vector.Create(TrustsCubics ? EdgeWeight : 1);
+        for (int cell = Reach; cell < Reach + cells; cell += Lanes.Count)
+        {
+            Vector<double> width = widths[cell];
+            var stencil = new Stencil(Vector.IsNaN(widths[cell - 1]), Vector.IsNaN(widths[cell + 1]));
+            Vector<double> weight = 0.25 * width * width * Vector.ConditionalSelect(stencil.IsEdge, ofEdge, Vector<double>.One);
+
+            // The slope is the middle secant, unless both the others are steeper.
+            Vector<double> ofSides = Vector.MinNative(
+                Vector.Abs(stencil.Of(secants, cell)),
+                Vector.Abs(stencil.Of(secants, cell + 2))
+            );
+            Vector<double> slope = Vector.MaxNative(Vector.Abs(stencil.Of(secants, cell + 1)), ofSides);
+            Vector<double> change = slope * width + Negligible * Vector.Abs(values[cell]) + Vector.Create(Rounding.Tiny);
+            Vector<double> ofValue = stencil.Of(ofValues, cell) * weight / change;
+            Vector<double> ofAmount = AmountWeight * stencil.Of(ofAmounts, cell) * weight / scales[cell];
+
+            // A piece that is too short for a stencil counts as poor.
+            Vector<double> error = Vector.ConditionalSelect(Vector.GreaterThan<double>(ofAmount, ofValue), ofAmount, ofValue);
+            error = Vector.ConditionalSelect(Vector.IsNaN(ofValue), Vector<double>.One, error);
+            errors[cell - Reach] = Vector.ConditionalSelect(
+                Vector.IsNaN(scales[cell]),
+                Vector.Create(double.PositiveInfinity),
+                error
+            );
         }
     }
 
-    /// <summary>Newton's divided differences over one, two and three cells. They are NaN across a break.</summary>
-    private readonly record struct Differences(double First, double Second, double Third)
+    /// <summary>Which stencils some cells take. A cell lies in the middle of its own, unless it is the first or last of a piece.</summary>
+    private readonly record struct Stencil(Vector<double> IsFirst, Vector<double> IsLast)
     {
-        public static Differences None => new(double.NaN, double.NaN, double.NaN);
+        public Vector<double> IsEdge => IsFirst | IsLast;
 
-        public bool IsWhole => !double.IsNaN(Third);
-
-        /// <summary>Those that end one cell further on, from its secant and the reciprocals of their widths.</summary>
+        /// <summary>What a row holds where those stencils start.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Differences Next(double secant, double perTwo, double perThree)
-        {
-            double second = (secant - First) * perTwo;
-            return new(secant, second, (second - Second) * perThree);
-        }
+        public Vector<double> Of(Lanes row, int cell) =>
+            Vector.ConditionalSelect(IsFirst, row[cell], Vector.ConditionalSelect(IsLast, row[cell - 2], row[cell - 1]));
     }
 }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>When a cell of a mesh is good enough.</summary>
@@ -29,26 +27,34 @@ internal sealed class Mesh
     // Thinning leaves at least about this many points.
     private const int FewestCells = 30;
 
-    private readonly GridRun run;
     private readonly List<GridNode> nodes;
-    private readonly NodeBetween decide;
+    private readonly NodeSource source;
+    private readonly Func<double, double>? narrowest;
     private readonly GridWorker team;
+    private readonly BreakFinder finder;
     private readonly int mostNodes;
-    private readonly double largestAmount;
 
-    private Mesh(GridRun run, List<GridNode> nodes, NodeBetween decide, GridWorker team, int mostAdded)
+    // The cells that are beyond the tolerance, and the nodes that are being added, both in rising order.
+    private readonly List<int> poor;
+    private readonly List<Gap> gaps;
+
+    private InterpolationError error;
+
+    private Mesh(GridRun run, List<GridNode> nodes, NodeSource source, MeshAccuracy accuracy, GridWorker team)
     {
-        this.run = run;
         this.nodes = nodes;
-        this.decide = decide;
+        this.source = source;
         this.team = team;
-        mostNodes = nodes.Count + mostAdded;
-        largestAmount = GridNode.LargestAmount(Nodes);
+        narrowest = accuracy.Narrowest;
+        mostNodes = nodes.Count + (accuracy.MostAdded ?? run.MostAddedPoints);
+        double largestAmount = GridNode.LargestAmount(Nodes);
+        finder = new(run, nodes, largestAmount, source);
+        error = new(accuracy.Tolerance, largestAmount, accuracy.TrustsCubics);
+        poor = team.Cells.Borrow();
+        gaps = team.Gaps.Borrow();
     }
 
-    private Span<GridNode> Nodes => CollectionsMarshal.AsSpan(nodes);
-
-    public static Span<GridNode> Span(List<GridNode> nodes) => CollectionsMarshal.AsSpan(nodes);
+    private Span<GridNode> Nodes => nodes.AsSpan();
 
     /// <summary>Leaves out points that lie too close, as long as a few dozen remain.</summary>
     public static double[] Thin(double[] points, Func<double, double> narrowest)
@@ -66,119 +72,133 @@ internal sealed class Mesh
     /// <summary>Marks the breaks between the nodes, and inserts more nodes wherever interpolation would be poor.</summary>
     /// <param name="run">The budget.</param>
     /// <param name="nodes">The nodes at the given points.</param>
-    /// <param name="decide">The node at any other place.</param>
+    /// <param name="source">The node at any other place.</param>
     /// <param name="accuracy">When a cell is good enough.</param>
     /// <param name="team">Does the work.</param>
-    public static void Adapt(GridRun run, List<GridNode> nodes, NodeBetween decide, MeshAccuracy accuracy, GridWorker team)
+    public static void Adapt(GridRun run, List<GridNode> nodes, NodeSource source, MeshAccuracy accuracy, GridWorker team)
     {
         // Two or three points say nothing of how a function bends.
         int rounds = run.HasFixedPoints || nodes.Count < 4 ? 0 : Rounds;
-        var mesh = new Mesh(run, nodes, decide, team, accuracy.MostAdded ?? run.MostAddedPoints);
-        var error = new InterpolationError(accuracy.Tolerance, mesh.largestAmount, accuracy.TrustsCubics);
-        List<int> poor = mesh.LocateBreaks(error.PoorCells(mesh.Nodes, 0, nodes.Count - 1, []), error);
-        if (rounds > 0 && poor.Count > 0 && mesh.ExactPowerLaw() is { } law)
+        var mesh = new Mesh(run, nodes, source, accuracy, team);
+        mesh.JudgeAll();
+        mesh.LocateBreaks();
+        if (rounds > 0 && mesh.poor.Count > 0 && mesh.ExactPowerLaw(run.Interpolation) is { } law)
         {
-            error = error with { PowerLaw = law, TrustsCubics = false };
-            poor = error.PoorCells(mesh.Nodes, 0, nodes.Count - 1, []);
+            mesh.error = mesh.error with { PowerLaw = law, TrustsCubics = false };
+            mesh.JudgeAll();
         }
-        for (int round = 0; round < rounds && poor.Count > 0; round++)
-            poor = mesh.LocateBreaks(mesh.Halve(poor, error, accuracy.Narrowest), error);
+        for (int round = 0; round < rounds && mesh.poor.Count > 0; round++)
+        {
+            mesh.Halve();
+            mesh.LocateBreaks();
+        }
+        team.Cells.Recycle(mesh.poor);
+        team.Gaps.Recycle(mesh.gaps);
     }
+
+    /// <summary>Where a cell spans a wide ratio, values tend to follow a power law, so it is cut at the geometric mean.</summary>
+    private static double Middle(double left, double right) =>
+        left > 0 && right > 2 * left ? Math.Sqrt(left) * Math.Sqrt(right) : (left + right) / 2;
 
     /// <summary>Values that follow a power law are interpolated exactly, however sharply they bend.</summary>
-    private PowerTransform? ExactPowerLaw()
+    private PowerTransform? ExactPowerLaw(Interpolation interpolation)
     {
-        if (PowerLawFit.For(run.Interpolation) is not { } fit)
+        if (PowerLawFit.For(interpolation) is not { } fit)
             return null;
-        using var points = new Borrowed(nodes.Count);
-        using var values = new Borrowed(nodes.Count);
-        for (int i = 0; i < nodes.Count; i++)
+        using var rows = new Borrowed(nodes.Count, rows: 2);
+        Span<double> points = rows[0];
+        Span<double> values = rows[1];
+        ReadOnlySpan<GridNode> line = Nodes;
+        for (int i = 0; i < line.Length; i++)
         {
-            if (Nodes[i].HasBreak)
+            if (line[i].HasBreak)
                 return null;
-            (points.Span[i], values.Span[i]) = (Nodes[i].X, Nodes[i].Value);
+            (points[i], values[i]) = (line[i].X, line[i].Value);
         }
-        return fit.IfExact(points.Span, values.Span);
+        return fit.IfExact(points, values);
     }
 
-    /// <summary>Searches those of the poor cells that may hold a break, and returns the cells that are poor afterwards.</summary>
-    private List<int> LocateBreaks(List<int> poor, InterpolationError error)
+    /// <summary>Searches those of the poor cells that may hold a break.</summary>
+    private void LocateBreaks()
     {
-        var finder = new BreakFinder(run, nodes, largestAmount, decide, seeksJumps: nodes.Count < mostNodes);
-        List<int> suspects = poor.FindAll(finder.IsSuspect);
-        if (suspects.Count == 0)
-            return poor;
-        GridNode[][] found = team.Map(suspects.Count, (worker, i) => finder.Locate(suspects[i], worker));
-        var (cells, added) = (new List<int>(), team.BorrowNodes(0));
-        for (int i = 0; i < suspects.Count; i++)
+        List<int>? suspects = null;
+        foreach (int cell in poor)
         {
-            nodes[suspects[i]] = found[i][0];
-            foreach (GridNode node in found[i].AsSpan(1))
-            {
-                cells.Add(suspects[i]);
-                added.Add(node);
-            }
+            if (finder.IsSuspect(cell, seeksJumps: nodes.Count < mostNodes))
+                (suspects ??= []).Add(cell);
         }
-        return Insert(cells, added, poor, error);
+        if (suspects is not null)
+            Replace(suspects, finder.Locate(suspects, team));
     }
 
-    /// <summary>Halves the poorest cells, as far as the budget goes, and returns the cells near them that are still poor.</summary>
-    private List<int> Halve(List<int> poor, InterpolationError error, Func<double, double>? narrowest)
+    /// <summary>Puts the nodes that were found for each of some cells in the place of its left node.</summary>
+    private void Replace(List<int> cells, List<GridNode>[] found)
     {
-        List<int> cells = poor.FindAll(cell =>
-            Nodes[cell].Regime == Nodes[cell + 1].Regime
-            && !(Nodes[cell + 1].X - Nodes[cell].X < narrowest?.Invoke(Nodes[cell].X))
-        );
-        if (cells.Count > mostNodes - nodes.Count)
-            cells = [.. cells.OrderByDescending(cell => error.Of(Nodes, cell)).Take(mostNodes - nodes.Count).Order()];
-        List<GridNode> middles = team.BorrowNodes(cells.Count);
-        team.For(cells.Count, (worker, i) =>
+        bool hasNewBreak = false;
+        gaps.Clear();
+        for (int i = 0; i < cells.Count; i++)
         {
-            ref readonly GridNode left = ref Nodes[cells[i]];
-            ref readonly GridNode right = ref Nodes[cells[i] + 1];
+            nodes[cells[i]] = found[i][0];
+            hasNewBreak |= found[i] is not [{ HasBreak: false }];
+            foreach (GridNode node in found[i].AsSpan()[1..])
+                gaps.Add(Gap.In(cells[i], node.X));
+        }
+        if (!hasNewBreak)
+            return;
 
-            // Where a cell spans a wide ratio, values tend to follow a power law, so it is cut at the geometric mean.
-            double x = left.X > 0 && right.X > 2 * left.X ? Math.Sqrt(left.X) * Math.Sqrt(right.X) : (left.X + right.X) / 2;
-            Span(middles)[i] = decide(x, left, right, worker) with { IsSearched = left.IsSearched };
-        });
-        return Insert(cells, middles, cells, error);
+        Gap.Open(nodes, gaps.AsSpan());
+        int next = 0;
+        foreach (List<GridNode> ofCell in found)
+        {
+            foreach (GridNode node in ofCell.AsSpan()[1..])
+                nodes[gaps[next++].Node] = node;
+        }
+        JudgeAgain();
     }
 
-    /// <summary>Puts new nodes into their cells, and returns the poor cells.</summary>
-    /// <param name="cells">The cell of each new node.</param>
-    /// <param name="newNodes">A borrowed list of them, in rising order.</param>
-    /// <param name="watched">The cells around which to look for poor ones, in rising order and numbered as before.</param>
-    /// <param name="error">The judge.</param>
-    private List<int> Insert(List<int> cells, List<GridNode> newNodes, List<int> watched, InterpolationError error)
+    /// <summary>Halves the poorest cells, as far as the budget goes.</summary>
+    private void Halve()
     {
-        // The nodes move up from the back, so each moves once.
-        int end = nodes.Count;
-        CollectionsMarshal.SetCount(nodes, end + cells.Count);
-        for (int i = cells.Count - 1; i >= 0; i--)
-        {
-            int after = cells[i] + 1;
-            Nodes[after..end].CopyTo(Nodes[(after + i + 1)..]);
-            Nodes[after + i] = newNodes[i];
-            end = after;
-        }
-        team.Recycle(newNodes);
+        poor.RemoveAll(cell => Nodes[cell].Regime != Nodes[cell + 1].Regime);
+        if (narrowest is not null)
+            poor.RemoveAll(cell => Nodes[cell + 1].X - Nodes[cell].X < narrowest(Nodes[cell].X));
+        if (poor.Count > mostNodes - nodes.Count)
+            KeepPoorest(mostNodes - nodes.Count);
 
-        // Stretches that touch are judged together.
-        var poor = new List<int>();
-        var (from, to, added) = (0, 0, 0);
-        foreach (int cell in watched)
+        gaps.Clear();
+        foreach (int cell in poor)
+            gaps.Add(Gap.In(cell, Middle(Nodes[cell].X, Nodes[cell + 1].X)));
+        Gap.Open(nodes, gaps.AsSpan());
+        source.Fill(nodes, gaps, team);
+        foreach (Gap gap in gaps)
         {
-            int first = cell + added - Reach;
-            if (first > to)
-            {
-                error.PoorCells(Nodes, from, to, poor);
-                from = first;
-            }
-            while (added < cells.Count && cells[added] == cell)
-                added++;
-            to = Math.Min(cell + added + Reach + 1, nodes.Count - 1);
+            if (Nodes[gap.Left].IsSearched)
+                Nodes[gap.Node] = Nodes[gap.Node] with { IsSearched = true };
         }
-        error.PoorCells(Nodes, from, to, poor);
-        return poor;
+        JudgeAgain();
+    }
+
+    private void KeepPoorest(int count)
+    {
+        double[] errors = new double[nodes.Count - 1];
+        error.Of(Nodes, 0, errors);
+        int[] poorest = [.. poor.OrderByDescending(cell => errors[cell]).Take(count).Order()];
+        poor.Clear();
+        poor.AddRange(poorest);
+    }
+
+    private void JudgeAll() => Judge(0, nodes.Count);
+
+    /// <summary>Judges the stretch that held the poor cells before the gaps were filled.</summary>
+    private void JudgeAgain()
+    {
+        if (poor.Count > 0)
+            Judge(poor[0] - Reach, poor[^1] + gaps.Count + Reach + 1);
+    }
+
+    private void Judge(int from, int to)
+    {
+        poor.Clear();
+        error.AddPoorCells(Nodes, Math.Max(from, 0), Math.Min(to, nodes.Count - 1), poor);
     }
 }

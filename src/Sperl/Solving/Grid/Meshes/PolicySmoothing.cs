@@ -69,7 +69,7 @@ internal sealed class PolicySmoothing
                     && double.IsFinite(q[node.Choice.Option].At(run.Grid.At(line, node.X), node.Amount, worker.Lottery))
                 )
                 {
-                    Mesh.Span(lines[line])[i] = node;
+                    lines[line].AsSpan()[i] = node;
                 }
             });
             return line;

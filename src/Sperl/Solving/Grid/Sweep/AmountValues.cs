@@ -20,6 +20,7 @@ internal sealed class AmountValues
 
     // With a table and a discounted sum, Q is just present · reward + later · expectation, and needs no lottery.
     private readonly PostDecisionTable? separable;
+    private readonly BatchValues? batch;
     private readonly double present;
     private readonly double later;
     private readonly int column;
@@ -47,6 +48,7 @@ internal sealed class AmountValues
 
             // The worth of a second amount is weighted already.
             later = seconds is null ? later : 1;
+            batch = table?.Unbroken is { } spline ? new(table.Split, spline, (present, later)) : null;
         }
     }
 
@@ -82,7 +84,32 @@ internal sealed class AmountValues
             if (separable.Covers(decision))
                 return Sum(decision.Reward, separable.MainAt(decision));
         }
-        return seconds is null ? Of(position, new(Option, amount), lottery) : WithBestSecond(position, amount, lottery);
+        return WithoutTable(position, amount, lottery);
+    }
+
+    /// <summary>Q of many selves on one line, each at its own amount.</summary>
+    /// <param name="line">Any position on the line.</param>
+    /// <param name="places">The first variable of each self.</param>
+    /// <param name="amounts">The amount of each. A self with NaN is left out, and gets NaN.</param>
+    /// <param name="values">Gets Q.</param>
+    /// <param name="lottery">Room for outcomes.</param>
+    public void AtEach(
+        in Vec line,
+        ReadOnlySpan<double> places,
+        ReadOnlySpan<double> amounts,
+        Span<double> values,
+        GridLottery lottery
+    )
+    {
+        if (batch is null)
+            values.Fill(double.NaN);
+        for (int i = batch?.At(line, places, amounts, values) ?? 0; i < values.Length; i++)
+        {
+            if (double.IsFinite(values[i]) || double.IsNaN(amounts[i]))
+                continue;
+            integrator.Run.Cancellation.ThrowIfCancellationRequested();
+            values[i] = new Objective(this, line.WithFirst(places[i]), lottery).At(amounts[i]);
+        }
     }
 
     /// <summary>The best second amount after this first one.</summary>
@@ -138,6 +165,22 @@ internal sealed class AmountValues
     }
 
     /// <summary>
+    /// The same for many selves on one line, where the row is one number that comes from the table. Otherwise it does nothing. A
+    /// value that is not finite needs <see cref="Follow"/>.
+    /// </summary>
+    public void FollowEach(
+        in Vec line,
+        ReadOnlySpan<double> places,
+        ReadOnlySpan<double> amounts,
+        Span<double> values,
+        Span<double> rows
+    )
+    {
+        if (batch is not null && seconds is null && column == 0)
+            batch.Follow(line, places, amounts, values, ((DiscountedValuation)chooser).CarryWeights(integrator.Time, 0), rows);
+    }
+
+    /// <summary>
     /// A best amount, or 0 or a bound in its place if it lies next to that and wins only by noise. A G that takes a root is blind
     /// to the risk of a tiny amount, so such an amount seems to beat the riskless one.
     /// </summary>
@@ -173,6 +216,10 @@ internal sealed class AmountValues
         return integrator.Score(chooser, site, choice, lottery);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double WithoutTable(in Vec position, double amount, GridLottery lottery) =>
+        seconds is null ? Of(position, new(Option, amount), lottery) : WithBestSecond(position, amount, lottery);
+
     /// <summary>Q where no table holds the worth of the best second amount.</summary>
     private double WithBestSecond(in Vec position, double amount, GridLottery lottery)
     {
@@ -199,6 +246,17 @@ internal sealed class AmountValues
         [MethodImpl(MethodImplOptions.NoInlining)]
         public double At(double action) => values.At(position, action, lottery);
 
-        public double Roughly(double action) => values.ByStartingRule(position, action, lottery);
+        public void Scan(ReadOnlySpan<double> actions, Span<double> results)
+        {
+            if (HasSurrogate)
+            {
+                for (int i = 0; i < actions.Length; i++)
+                    results[i] = values.ByStartingRule(position, actions[i], lottery);
+                return;
+            }
+            using var places = new Borrowed(actions.Length);
+            places.Span.Fill(position[0]);
+            values.AtEach(position, places.Span, actions, results, lottery);
+        }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class GridFuture
             {
                 var (values, columns) = rowIsValue
                     ? (lines[line].Values, [lines[line].Values])
-                    : Follow(period, q, lines[line].Policy, line, worker);
+                    : FollowedLine.Of(period, q, lines[line].Policy, line, worker);
                 return (Values: values, Columns: columns, Curve: lines[line].Policy.Through(columns, period.Run.Interpolation));
             });
             Grid grid = period.Run.Grid;
@@ -77,42 +77,6 @@ internal sealed class GridFuture
     /// <summary>Whether a branch that leads to x meets more jumps there than can be located one by one.</summary>
     public bool IsJaggedAt(GridBranch branch, double x) =>
         IsJagged && !branch.Dies && statuses[branch.Status].Jagged is var (from, to) && x >= from && x <= to;
-
-    /// <summary>Q and the rows of the actions along a line. Both are −∞ where there is no way on.</summary>
-    private static (double[] Values, double[][] Columns) Follow(
-        GridPeriod period,
-        AmountValues[] q,
-        PolicyLine policy,
-        int line,
-        GridWorker team
-    )
-    {
-        Grid grid = period.Run.Grid;
-        double[] points = policy.Points;
-        double[] values = new double[points.Length];
-        double[][] columns = [.. Enumerable.Range(0, period.Valuation.Width(period.Time)).Select(_ => new double[points.Length])];
-        team.ForRanges(points.Length, (worker, from, to) =>
-        {
-            Span<double> row = worker.Row(columns.Length);
-            for (int i = from; i < to; i++)
-            {
-                worker.ThrowIfCancelled();
-                Regime regime = policy.RegimeAt(points[i]);
-                values[i] = regime.IsDeadEnd
-                    ? double.NegativeInfinity
-                    : q[regime.Option]
-                        .Follow(
-                            grid.At(line, points[i]),
-                            new(regime.Option, policy.Amounts[i], policy.Second?.Amounts[i] ?? double.NaN),
-                            worker.Lottery,
-                            row
-                        );
-                for (int column = 0; column < columns.Length; column++)
-                    columns[column][i] = double.IsFinite(values[i]) ? row[column] : double.NegativeInfinity;
-            }
-        });
-        return (values, columns);
-    }
 
     /// <summary>From the first jump of a line to its last, if it is on a lattice already or its jumps have begun to multiply.</summary>
     private static (double From, double To)? JaggedStretch(PolicyLine policy, GridPeriod period)

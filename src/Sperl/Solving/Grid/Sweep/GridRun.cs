@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Sperl;
 
 /// <summary>What the sweeps over one grid share: the model, the options, the threads, and how much work each step may do.</summary>
@@ -70,7 +72,10 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
         get
         {
             int points = grid.Along.Points.Length;
-            double tolerance = IsRough ? Math.Min(0.4 / points, FavoursSpeed ? 1e-2 : 3e-3) : Math.Min(0.2 / points, 1e-3);
+            double tolerance =
+                IsSketch ? Math.Min(1.2 / points, 3e-2)
+                : IsRough ? Math.Min(0.4 / points, 3e-3)
+                : Math.Min(0.2 / points, 1e-3);
             return model.HasSecondAmount ? LoosenessOfSecondAmounts * tolerance : tolerance;
         }
     }
@@ -103,6 +108,9 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>Whether the run gives up digits beyond the accuracy aimed at, which only a large model has reason to.</summary>
     public bool FavoursSpeed => IsConsistent && ScanInterval >= 2 * SolvedPerScan;
 
+    /// <summary>Whether this is the rough solution of such a model, which needs only three or four digits.</summary>
+    public bool IsSketch => IsRough && FavoursSpeed;
+
     /// <summary>Whether all selves who disagree choose from the lattice, and not only those who face many jumps.</summary>
     public bool HasWholeLattice { get; init; }
 
@@ -125,6 +133,12 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
 
     /// <summary>Whether a self who did not scan was found to have a better peak. The run must then be done again.</summary>
     public bool HasMissedPeak { get; set; }
+
+    /// <summary>The post-decision positions that the choices at a time, status and option reach, as far as they are known.</summary>
+    public ConcurrentDictionary<(int Time, int Status, int Option), (double Low, double High)[]> Reaches { get; } = new();
+
+    /// <summary>Holds the numbers that outlast the sweeps.</summary>
+    public NumberStore Store { get; } = new();
 
     public IntegrationErrors IntegrationErrors { get; } = new();
 

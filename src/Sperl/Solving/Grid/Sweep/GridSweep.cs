@@ -19,7 +19,16 @@ internal enum SweepRole
 /// <param name="Values">What that is worth to them by the sweep's valuation, at the same points.</param>
 internal sealed record GridStage(GridPeriod Period, SelfLine[][] Selves, double[][][] Values)
 {
-    public PolicyLine[][] Policy => Array.ConvertAll(Selves, lines => Array.ConvertAll(lines, line => line.Policy));
+    private NumberStore Store => Period.Run.Store;
+
+    public PolicyLine[][] KeepPolicy() => ByLine(Selves, line => line.Policy.KeptIn(Store));
+
+    public ArraySegment<double>[][] KeepValues() => ByLine(Values, line => Store.Keep(line));
+
+    public ArraySegment<double>[][] KeepPerceivedValues() => ByLine(Selves, line => Store.Keep(line.Values));
+
+    private static TResult[][] ByLine<T, TResult>(T[][] statuses, Converter<T, TResult> convert) =>
+        Array.ConvertAll(statuses, lines => Array.ConvertAll(lines, convert));
 }
 
 /// <summary>

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -14,16 +12,12 @@ internal sealed class GridWorker
     // More threads than this for each core gain nothing.
     private const int MostThreadsPerCore = 4;
 
-    // A line needs one list for each option.
-    private const int MostSpares = 4;
-
     // A row lies this many numbers from either end of its array. Short rows of two threads would otherwise share a cache line.
     private const int Margin = 16;
 
     private readonly WorkerPool? pool;
     private readonly GridWorker[] members = [];
     private readonly CancellationToken cancellation;
-    private readonly Stack<List<GridNode>> spareNodes = new();
     private double[] row = [];
 
     public GridWorker(int threads, CancellationToken cancellation)
@@ -39,56 +33,44 @@ internal sealed class GridWorker
     /// <summary>Room for the outcomes of one action.</summary>
     public GridLottery Lottery { get; } = new();
 
+    public SpareLists<GridNode> Nodes { get; } = new();
+
+    public SpareLists<Gap> Gaps { get; } = new();
+
+    public SpareLists<int> Cells { get; } = new();
+
+    /// <summary>Whether this is one thread, and no team.</summary>
+    public bool IsAlone => pool is null;
+
     /// <summary>Room for one row.</summary>
     public Span<double> Row(int width) =>
         (row.Length >= width + 2 * Margin ? row : row = new double[width + 2 * Margin]).AsSpan(Margin, width);
-
-    /// <summary>A list of so many nodes to fill in. Allocating one for each line would take a tenth of a large solve.</summary>
-    public List<GridNode> BorrowNodes(int count)
-    {
-        List<GridNode> nodes = spareNodes.TryPop(out var spare) ? spare : [];
-        CollectionsMarshal.SetCount(nodes, count);
-        return nodes;
-    }
-
-    /// <summary>Takes a list that its user has finished with.</summary>
-    public void Recycle(List<GridNode> nodes)
-    {
-        if (spareNodes.Count < MostSpares)
-            spareNodes.Push(nodes);
-    }
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 
     /// <summary>Calls <paramref name="work"/> with a worker and a range [from, to) until the items run out.</summary>
     public void ForRanges(int items, Action<GridWorker, int, int> work)
     {
-        if (pool is null)
+        if (IsAlone)
             work(this, 0, items);
         else
-            pool.Share(items, members.Length, (member, from, to) => work(members[member], from, to));
+            Share(items, work);
     }
 
     /// <summary>Does small items.</summary>
-    public void For(int items, Action<GridWorker, int> work) =>
-        ForRanges(items, (worker, from, to) => worker.InTurn(from, to, work));
-
-    public T[] Map<T>(int items, Func<GridWorker, int, T> work)
+    public void For(int items, Action<GridWorker, int> work)
     {
-        var results = new T[items];
-        For(items, (worker, item) => results[item] = work(worker, item));
-        return results;
+        if (IsAlone)
+            InTurn(0, items, work);
+        else
+            Share(items, work);
     }
+
+    public T[] Map<T>(int items, Func<GridWorker, int, T> work) => IsAlone ? MapInTurn(items, work) : MapShared(items, work);
 
     /// <summary>Does large items, which have loops of their own. If they are few, each gets the whole team.</summary>
-    public T[] Divide<T>(int items, Func<GridWorker, int, T> work)
-    {
-        if (items >= LeastItemsPerThread * members.Length)
-            return Map(items, work);
-        var results = new T[items];
-        InTurn(0, items, (team, item) => results[item] = work(team, item));
-        return results;
-    }
+    public T[] Divide<T>(int items, Func<GridWorker, int, T> work) =>
+        items >= LeastItemsPerThread * members.Length ? Map(items, work) : MapInTurn(items, work);
 
     private void InTurn(int from, int to, Action<GridWorker, int> work)
     {
@@ -97,5 +79,30 @@ internal sealed class GridWorker
             ThrowIfCancelled();
             work(this, item);
         }
+    }
+
+    private T[] MapInTurn<T>(int items, Func<GridWorker, int, T> work)
+    {
+        var results = new T[items];
+        for (int item = 0; item < items; item++)
+        {
+            ThrowIfCancelled();
+            results[item] = work(this, item);
+        }
+        return results;
+    }
+
+    // These three stand apart so that a member, which runs most loops, allocates no closures for them.
+    private void Share(int items, Action<GridWorker, int, int> work) =>
+        pool!.Share(items, members.Length, (member, from, to) => work(members[member], from, to));
+
+    private void Share(int items, Action<GridWorker, int> work) =>
+        Share(items, (worker, from, to) => worker.InTurn(from, to, work));
+
+    private T[] MapShared<T>(int items, Func<GridWorker, int, T> work)
+    {
+        var results = new T[items];
+        Share(items, (worker, item) => results[item] = work(worker, item));
+        return results;
     }
 }

@@ -4,7 +4,7 @@ namespace Sperl;
 /// <param name="policy">Gives the points and the breaks.</param>
 /// <param name="values">By time, status and line.</param>
 /// <param name="interpolation">How to fill in between points.</param>
-internal sealed class ValueTable(PolicyTable policy, double[][][][] values, Interpolation interpolation)
+internal sealed class ValueTable(PolicyTable policy, ArraySegment<double>[][][] values, Interpolation interpolation)
 {
     private readonly Surface?[,] surfaces = new Surface?[policy.Model.Horizon, policy.Model.Statuses];
 
@@ -13,7 +13,14 @@ internal sealed class ValueTable(PolicyTable policy, double[][][][] values, Inte
 
     private Surface SurfaceOf(int time, int status)
     {
-        var curves = policy.Periods[time][status].Zip(values[time][status], (line, own) => line.Through([own], interpolation));
+        var curves = policy
+            .Periods[time][status]
+            .Zip(values[time][status], (line, own) => line.Through(
+                    [
+                        [.. own],
+                    ],
+                    interpolation
+                ));
         return new(policy.Grid.Along.Points, policy.Grid.Across, [.. curves], columns: 1, interpolation);
     }
 }

@@ -108,10 +108,10 @@ internal sealed class GridCheck<TState, TAction>
             return new(new(status, position), given.Choice, best.Choice, best.Value - given.Value, counts);
         }
 
-        double?[] breaks = new double?[selves.Points.Length];
+        double?[] breaks = new double?[selves.Points.Count];
         foreach (double place in selves.Breaks)
             breaks[Curve.PieceAt(selves.Points, Math.BitDecrement(place)) - 1] = place;
-        return new(new Axis(selves.Points), breaks, run.Team.Map(selves.Points.Length, RegretOf));
+        return new(new Axis([.. selves.Points]), breaks, run.Team.Map(selves.Points.Count, RegretOf));
     }
 
     /// <summary>

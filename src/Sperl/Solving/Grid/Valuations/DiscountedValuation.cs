@@ -27,6 +27,9 @@ internal abstract class DiscountedValuation : GridValuation
     /// <summary>A column at this time, from the reward and the column's expectation in the next period.</summary>
     public double Carry(int time, int column, double reward, double future) => Weight(time, column) * reward + Decay * future;
 
+    /// <summary>The weights in that sum.</summary>
+    public (double Reward, double Future) CarryWeights(int time, int column) => (Weight(time, column), Decay);
+
     /// <summary>What the self at this time gives to its reward, and to the main column of the next period.</summary>
     public abstract (double Present, double Future) OwnWeights(int time);
 
