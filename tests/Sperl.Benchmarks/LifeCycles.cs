@@ -19,7 +19,7 @@ internal static class LifeCycles
         foreach (double beta in new[] { 1, 0.85 })
         {
             Seconds(() => Solve(beta), repeats: 8);
-            var (ours, theirs) = InTurn(() => Best(() => Solve(beta)), () => (double)Speed.Python("lifecycle.py")["seconds"]!, 3);
+            var (ours, theirs) = InTurn(() => Best(() => Solve(beta)), () => (double)Speed.Python("lifecycle.py")["seconds"]!, 9);
             double[] errors = EndogenousGrid.Errors(Solve(beta).Policy, EndogenousGrid.Consumption(beta, 4000), 21, 20_000);
             Row(
                 $"Naive, β = {beta}",

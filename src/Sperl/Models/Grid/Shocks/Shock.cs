@@ -48,6 +48,9 @@ public sealed class Shock
 
     internal bool HasDensity { get; }
 
+    /// <summary>Whether every draw is one of the starting nodes.</summary>
+    internal bool IsFinite => joint is not null;
+
     /// <summary>Whether there are finer rules than the starting one.</summary>
     internal bool CanBeRefined { get; }
 

@@ -10,6 +10,9 @@ internal interface ITableRows
 
     /// <summary>The rows at places along the first variable, one after another. With one variable, y is NaN.</summary>
     void Read(ReadOnlySpan<double> places, double y, GridWorker worker, Span<double> rows);
+
+    /// <summary>Fills in the main column at as many of the first points as it has at hand, and returns how many that is.</summary>
+    int ReadPrepared(ReadOnlySpan<double> points, Span<double> values) => 0;
 }
 
 /// <summary>One line of a table, as the nodes of a mesh. Their values are those of the main column.</summary>
@@ -25,7 +28,13 @@ internal sealed class TableNodes(ITableRows rows, double y, Func<double, bool>? 
     public List<GridNode> Along(double[] points, GridWorker team)
     {
         List<GridNode> nodes = team.Nodes.Borrow(points.Length);
-        team.ForRanges(points.Length, (worker, from, to) => Read(points.AsSpan(from..to), nodes.AsSpan()[from..to], worker));
+        int done = ReadPrepared(points, nodes.AsSpan());
+        if (done < points.Length)
+        {
+            team.ForRanges(points.Length - done, (worker, from, to) =>
+                Read(points.AsSpan(done)[from..to], nodes.AsSpan()[done..][from..to], worker)
+            );
+        }
         return nodes;
     }
 
@@ -76,6 +85,17 @@ internal sealed class TableNodes(ITableRows rows, double y, Func<double, bool>? 
         using var read = new Borrowed(places.Length * width);
         rows.Read(places, y, worker, read.Span);
         for (int i = 0; i < places.Length; i++)
-            nodes[i] = GridNode.OfValue(places[i], read.Span[i * width + main], isOnLattice?.Invoke(places[i]) == true);
+            nodes[i] = NodeOf(places[i], read.Span[i * width + main]);
     }
+
+    private int ReadPrepared(double[] points, Span<GridNode> nodes)
+    {
+        using var values = new Borrowed(points.Length);
+        int count = rows.ReadPrepared(points, values.Span);
+        for (int i = 0; i < count; i++)
+            nodes[i] = NodeOf(points[i], values.Span[i]);
+        return count;
+    }
+
+    private GridNode NodeOf(double x, double value) => GridNode.OfValue(x, value, isOnLattice?.Invoke(x) == true);
 }

@@ -1,7 +1,7 @@
 namespace Sperl;
 
 /// <summary>One decision on a simulated path.</summary>
-internal readonly record struct Visit(int Path, int Time, GridSite Site, GridChoice Choice, double Reward);
+internal readonly record struct Visit(int Time, GridSite Site, GridChoice Choice, double Reward);
 
 internal delegate void Visitor(in Visit visit);
 
@@ -66,7 +66,7 @@ internal static class GridWalks
                 else if (policy(time, site) is { } choice)
                 {
                     var (next, reward, dies, _) = model.Draw(time, site, choice, Shocks(path, step));
-                    visit(new(path, time, site, choice, reward));
+                    visit(new(time, site, choice, reward));
                     if (!dies && double.IsFinite(reward))
                         walking[goingOn++] = (path, next);
                 }

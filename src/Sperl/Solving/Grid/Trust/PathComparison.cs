@@ -7,7 +7,7 @@ internal sealed class PathComparison
     private const int ComparedPaths = 500;
 
     // If so many paths stay on the grid and the policies are close, no more are walked. A chance of 0.2 % of leaving the grid
-    // would have shown with a chance of 98 %.
+    // would have shown with a chance of 98 %. The compared paths are enough if not even the most extreme path can leave it.
     private const int PathsIfSafe = 2000;
 
     // Policies this close keep their paths together, so a few pairs of paths show the difference of their means.
@@ -27,17 +27,23 @@ internal sealed class PathComparison
     {
         this.policy = policy;
         int allPaths = GridWalks.Count(run.Model);
-        int paths = Math.Min(allPaths, PathsIfSafe);
+        int paths = Math.Min(allPaths, ComparedPaths);
         periods = Walk(run, ..paths, policy, other);
-        RewardSize = periods.Sum(period => period.Rewards) / Math.Min(paths, ComparedPaths) / run.Model.WalkedPeriods;
-        ActionError = ErrorOfActions(periods, Math.Min(paths, ComparedPaths));
+        RewardSize = periods.Sum(period => period.Rewards) / paths / run.Model.WalkedPeriods;
+        ActionError = ErrorOfActions(periods, paths);
 
         bool areClose = ActionError < CloseActions;
-        if (paths < allPaths && !(areClose && periods[0].OffGrid == 0))
+        bool SeemsSafe() => areClose && periods[0].OffGrid == 0;
+        void WalkOn(int total)
         {
-            Add(periods, Walk(run, paths..allPaths, policy, null));
-            paths = allPaths;
+            if (total > paths)
+                Add(periods, Walk(run, paths..total, policy, null));
+            paths = total;
         }
+        if (!(SeemsSafe() && run.IsConsistent && ReachableRanges.StayOnGrid(policy)))
+            WalkOn(SeemsSafe() ? Math.Min(allPaths, PathsIfSafe) : allPaths);
+        if (!SeemsSafe())
+            WalkOn(allPaths);
         OffGridProbability = (double)periods[0].OffGrid / paths;
 
         int pairs = areClose ? Math.Min(paths, PathsIfClose) : paths;
@@ -107,7 +113,7 @@ internal sealed class PathComparison
                 (in visit) =>
                 {
                     sums[visit.Time].Add(visit);
-                    if (other is not null && visit.Path < ComparedPaths)
+                    if (other is not null)
                         sums[visit.Time].Compare(visit, other);
                 }
             );
