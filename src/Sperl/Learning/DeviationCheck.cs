@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
 
 namespace Sperl;
@@ -47,7 +48,7 @@ internal sealed class DeviationCheck<TState, TAction>(
     private const double HighLevel = 20;
 
     // The fractional parts of its multiples spread the selves evenly over time.
-    private static readonly double GoldenRatio = (1 + Math.Sqrt(5)) / 2;
+    private const double StepOfSelves = Constants.GoldenRatio;
 
     private readonly SeededRandom random = new(seed, Streams.ChoicesIn(Streams.FirstVerdictEpisode - 1));
     private readonly List<(int Time, Finding? Finding, int Weight)> selves = [];
@@ -126,7 +127,7 @@ internal sealed class DeviationCheck<TState, TAction>(
                 selves.Add((0, default(Finding), 0));
                 return true;
             }
-            time = onlyFirstSelves ? 0 : (int)(path.Count * (selves.Count * GoldenRatio % 1));
+            time = onlyFirstSelves ? 0 : (int)(path.Count * (selves.Count * StepOfSelves % 1));
             var candidates = search.Candidates(path[time]);
             random.Shuffle(candidates);
             candidates = [.. candidates.Take(MostCandidates)];

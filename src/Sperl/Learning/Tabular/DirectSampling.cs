@@ -15,9 +15,6 @@ internal sealed class DirectSampling<TState, TAction>(OutcomeTable<TState, TActi
     // The actions take turns of this many steps.
     private const int Turn = 16;
 
-    // An action that has always had one outcome is tried this often, so that another with a chance of 1 in 1,000 would show.
-    private const long SureTries = 3000;
-
     // It waits until the table has this many steps for each action, which never happens where states do not recur.
     private const long StepsPerAction = 100;
 
@@ -37,7 +34,7 @@ internal sealed class DirectSampling<TState, TAction>(OutcomeTable<TState, TActi
         orders.Clear();
         foreach (var pool in byPool)
         {
-            long missing = (pool.Key.IsDeterministic ? Math.Min(tries, SureTries) : tries) - pool.Key.Count;
+            long missing = (pool.Key.IsDeterministic ? Math.Min(tries, Tally.TriesToSeeRareOutcome) : tries) - pool.Key.Count;
             long each = (long)Math.Ceiling((double)missing / pool.Count());
             foreach (var order in pool.Where(_ => each > 0))
                 orders.Enqueue(order with { Steps = each });
@@ -64,19 +61,9 @@ internal sealed class DirectSampling<TState, TAction>(OutcomeTable<TState, TActi
 
     private void Step(Order order, long episode)
     {
-        var player = source.Players[0];
         var visit = table.Visits[order.Time][order.State];
-        var (next, reward, ending) = player.Step(
-            order.Time,
-            table.States[order.State],
-            table.Actions[visit.Actions[order.Action]]
-        );
-        int id = table.States.Add(next);
-        visit.Add(order.Action, new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
-
+        var (next, id, ending) = table.Try(source.Players[0], order.Time, table.States[order.State], visit, order.Action);
         int time = order.Time + 1;
-        if (ending == Ending.Over && !table.Payoffs.ContainsKey(id))
-            table.Payoffs[id] = player.Payoff(next);
         if (ending == Ending.None && !table.Visits[time].ContainsKey(id))
         {
             var opened = table.Open(time, id, source.Offer(time, next, episode));

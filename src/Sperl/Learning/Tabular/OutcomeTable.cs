@@ -69,6 +69,30 @@ internal sealed class OutcomeTable<TState, TAction>(int horizon, bool keepsRewar
         return Visits[time][state] = NewEntry(state, [.. actions.Select(action => Actions.Add(action))]);
     }
 
+    /// <summary>Takes an action of a visited state, and tallies what follows, with the payoff if that ends the episode.</summary>
+    public (TState Next, int Id, Ending Ending) Try(
+        Player<TState, TAction> player,
+        int time,
+        TState state,
+        TableEntry visit,
+        int action
+    )
+    {
+        var (next, reward, ending) = player.Step(time, state, Actions[visit.Actions[action]]);
+        int id = Arrive(player, next, ending);
+        visit.Add(action, new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
+        return (next, id, ending);
+    }
+
+    /// <summary>Returns the id of a state that has been reached, and notes its payoff if the episode is over.</summary>
+    public int Arrive(Player<TState, TAction> player, TState state, Ending ending)
+    {
+        int id = States.Add(state);
+        if (ending == Ending.Over && !Payoffs.ContainsKey(id))
+            Payoffs[id] = player.Payoff(state);
+        return id;
+    }
+
     /// <summary>
     /// For each state and action that was ever tried, the times at which it was and the outcomes that each may use. The last
     /// period stands alone, as it does not show which next states would have ended the episode.

@@ -27,9 +27,8 @@ internal sealed class PooledLearner<TState, TAction>(
     // It has settled when that improvement, and the loss that sampling error leaves likely, are both below this share.
     private const double SettledLoss = 0.001;
 
-    // An outcome with a chance of 1 in 1,000 shows in 3,000 tries with a chance of 95 %. So training never settles on fewer
-    // steps for each action of each state, nor on fewer than these in all, which take a few milliseconds.
-    private const long LeastStepsPerAction = 3000;
+    // Training never settles on fewer steps than these, which take a few milliseconds, nor before each action of each state could
+    // have shown a rare outcome.
     private const long LeastSteps = 50_000;
 
     // One episode in this many follows the initial policy, so that its paths stay well estimated. By trial.
@@ -103,7 +102,7 @@ internal sealed class PooledLearner<TState, TAction>(
         int exploreFrom = random.NextDouble() < chance ? random.Next(LatestExploration) : horizon;
         var player = source.Players[0];
         var (state, ending) = player.Begin(options.Seed, Episodes);
-        int id = table.States.Add(state);
+        int id = table.Arrive(player, state, ending);
         table.Starts[(id, ending == Ending.Over)] = table.Starts.GetValueOrDefault((id, ending == Ending.Over)) + 1;
 
         int time = 0;
@@ -114,13 +113,9 @@ internal sealed class PooledLearner<TState, TAction>(
                 time < exploreFrom ? Greedy(time, visit)
                 : time == exploreFrom ? random.Next(visit.Actions.Length)
                 : MostNovel(visit).Action;
-            (state, double reward, ending) = player.Step(time, state, table.Actions[visit.Actions[action]]);
-            id = table.States.Add(state);
-            visit.Add(action, new(id, ending == Ending.Over, Count: 1, reward, Squares: 0));
+            (state, id, ending) = table.Try(player, time, state, visit, action);
             path[time] = (visit, action);
         }
-        if (ending == Ending.Over && !table.Payoffs.ContainsKey(id))
-            table.Payoffs[id] = player.Payoff(state);
         Steps += time;
         BackUpNovelty(time);
         Steps += Direct?.Sample(Episodes, Steps) ?? 0;
@@ -234,7 +229,7 @@ internal sealed class PooledLearner<TState, TAction>(
 
     private bool IsSettled(EmpiricalPlan<TState, TAction> plan)
     {
-        if (Steps < Math.Max(LeastSteps, LeastStepsPerAction * plan.Model.Histories.Count))
+        if (Steps < Math.Max(LeastSteps, Tally.TriesToSeeRareOutcome * plan.Model.Histories.Count))
             return false;
 
         // Pooling cannot know of a difference at a time at which an action was never tried.

@@ -45,6 +45,9 @@ internal readonly record struct Observed(int Next, bool IsOver, long Count, doub
 /// <param name="keepsRewards">Whether different rewards are kept apart, as an R that is not linear in them needs.</param>
 internal sealed class Tally(bool keepsRewards)
 {
+    /// <summary>An outcome with a chance of 1 in 1,000 shows in so many tries with a chance of 95 %.</summary>
+    public const long TriesToSeeRareOutcome = 3000;
+
     // Beyond this many different rewards on the way to one state, a new one is merged with the nearest. By trial.
     private const int MostRewards = 32;
 
