@@ -107,6 +107,58 @@ public sealed class BatchTests
         Answer(8).Should().Equal(alone);
     }
 
+    [Fact]
+    public void Values_that_follow_a_power_law_do_not_depend_on_how_many_are_looked_up_together()
+    {
+        var axis = Grid.Logarithmic(0.1, 10, 30).Along;
+        var spline = new Spline(axis, Array.ConvertAll(axis.Points, x => -Math.Pow(x, -1.5)), Interpolation.Straightened);
+        double[] places = [.. Enumerable.Range(0, 203).Select(i => i == 50 ? -1 : 0.05 + i / 17.0)];
+        double[] alone = [.. places];
+
+        spline.AtEach(places);
+        for (int i = 0; i < alone.Length; i++)
+            spline.AtEach(alone.AsSpan(i, 1));
+
+        places.Should().Equal(alone);
+        places[17].Should().BeApproximately(-Math.Pow(1.05, -1.5), 1e-12);
+    }
+
+    [Fact]
+    public void An_option_with_two_post_decision_variables_does_not_take_the_table_of_one_with_one()
+    {
+        // Under option 1 the amount is the second variable, and adds to the next position, which is paid at the end.
+        var model = new GridModel<int, int>(
+            horizon: 1,
+            statuses: Enumerable.Range(0, 8),
+            start: new(0, 1.5),
+            Grid.Uniform(1, 2, 21),
+            options: (_, _) => [0, 1],
+            bounds: (_, _, _) => (0, 1),
+            choice: (_, x, u) => (u.Option == 0 ? x[0] : [x[0], u.Amount], -u.Amount * u.Amount),
+            risk: (_, _, _) => Enumerable.Range(0, 8).Select(next => new Branch<int>(next, 0.125)),
+            chance: (_, after, _, _) => after.Sum(),
+            terminal: x => x[0]
+        );
+
+        GridAction<int> action = BackwardPolicyIteration.Solve(model, Sum).Policy.Act(0, new(0, 1.5));
+
+        action.Option.Should().Be(1);
+        action.Amount.Should().BeApproximately(0.5, 1e-6);
+    }
+
+    [Fact]
+    public void A_self_who_is_left_out_of_a_batch_gets_no_reward_from_what_the_room_held()
+    {
+        StepSplit split = Investor((_, _) => 0).Dynamics.Split(time: 0, status: 0, option: 0);
+        double[] after = [1, 1];
+        double[] rewards = [double.NegativeInfinity, double.NegativeInfinity];
+
+        split.ChooseEach(1.0, places: [1.5, 1.5], amounts: [double.NaN, 2], after, rewards);
+
+        after.Should().Equal(double.NaN, 1.5);
+        rewards.Should().Equal(double.NaN, -1);
+    }
+
     private static double PlaceOf(int point) => 1 + point / (Points - 1.0);
 
     private static bool IsAt(int point, double x) => Math.Abs(x - PlaceOf(point)) < 1e-9;

@@ -48,7 +48,10 @@ internal sealed partial class StatusDynamics<TStatus, TOption>
             {
                 after[i] = double.NaN;
                 if (double.IsNaN(amounts[i]))
+                {
+                    rewards[i] = double.NaN;
                     continue;
+                }
                 var state = new GridState<TStatus>(status, any.WithFirst(places[i]));
                 (Vec position, rewards[i]) = choice(time, state, new(option, amounts[i]));
                 if (position.Length == 1)

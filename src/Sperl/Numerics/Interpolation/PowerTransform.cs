@@ -66,23 +66,39 @@ internal sealed record PowerTransform(double Reference, double Slope, double Pow
         : Power is -2 or -3 or -4 ? Reference + Slope * (WholePower(straight) - 1) / Power
         : Reference + Slope * BoxCox(Power, Math.Log(straight));
 
-    /// <summary>Inverts in place, if <see cref="InvertsInVectors"/>.</summary>
+    /// <summary>
+    /// Inverts in place, if <see cref="InvertsInVectors"/>. The last few values are padded to a vector too, so that no result depends
+    /// on which others came with it.
+    /// </summary>
     public void InvertEach(Span<double> values)
     {
-        for (; values.Length >= Vector<double>.Count; values = values[Vector<double>.Count..])
-        {
-            var straight = Vector.Create<double>(values);
-            if (!Vector.GreaterThanOrEqualAll(straight, Vector.Create(Floor)))
-                break;
-            Vector<double> rise = Vector.Exp(Power * Vector.Log(straight)) - Vector<double>.One;
-            (Vector.Create(Reference) + Slope / Power * rise).CopyTo(values);
-        }
-        foreach (ref double value in values)
-            value = Invert(value);
+        for (; values.Length >= Lanes.Count; values = values[Lanes.Count..])
+            InvertVector(values[..Lanes.Count]);
+        if (values.IsEmpty)
+            return;
+        using var padded = new Borrowed(Lanes.Count);
+        padded.Span.Fill(values[0]);
+        values.CopyTo(padded.Span);
+        InvertVector(padded.Span);
+        padded.Span[..values.Length].CopyTo(values);
     }
 
     /// <summary>The derivative of <see cref="Invert"/>.</summary>
     public double SlopeAt(double straight) => Slope * Math.Pow(straight, Power - 1);
+
+    private void InvertVector(Span<double> values)
+    {
+        var straight = Vector.Create<double>(values);
+        var isTrusted = Vector.GreaterThanOrEqual<double>(straight, Vector.Create(Floor));
+
+        // One number that is not positive would make the runtime round all the others in another way.
+        Vector<double> log = Vector.Log(Vector.ConditionalSelect(isTrusted, straight, Vector<double>.One));
+        (Vector.Create(Reference) + Slope / Power * (Vector.Exp(Power * log) - Vector<double>.One)).CopyTo(values);
+        if (Vector.AllWhereAllBitsSet(isTrusted))
+            return;
+        for (int i = 0; i < values.Length; i++)
+            values[i] = straight[i] >= Floor ? values[i] : BelowFloor(straight[i]);
+    }
 
     /// <summary>y^p for a relative risk aversion of 3, 4 or 5, without a logarithm.</summary>
     private double WholePower(double y) =>

@@ -20,9 +20,9 @@ internal sealed class PolicyLine(
     /// <summary>An amount that passes through 0 is measured against this share of the largest nearby. By trial.</summary>
     public const double LeastScale = 0.02;
 
-    // The first point of each piece, and the slope at each point. They are found when first needed, and often never are.
+    // The first point of each piece, and the slopes at its points. They are found when first needed, and often never are.
     private int[]? starts;
-    private double[]? slopes;
+    private double[]?[]? slopes;
 
     public ArraySegment<double> Points => points;
 
@@ -55,7 +55,15 @@ internal sealed class PolicyLine(
         ReadOnlySpan<double> values = amounts.AsSpan(range);
         int point = Math.Max(Curve.PieceAt(places, x) - 1, 0);
         if (!isLinear && regimes[piece].Binding != Binding.Lattice)
-            return Spline.OfSlopes(places, values, (slopes ??= AllSlopes()).AsSpan(range), point, x);
+        {
+            return Spline.OfSlopes(
+                places,
+                values,
+                (slopes ??= new double[regimes.Length][])[piece] ??= SlopesOf(places, values),
+                point,
+                x
+            );
+        }
         int cell = Math.Min(point, places.Length - 2);
         double slope = cell < 0 ? 0 : (values[cell + 1] - values[cell]) * (1 / (places[cell + 1] - places[cell]));
         return values[point] + (x - places[point]) * slope;
@@ -111,11 +119,10 @@ internal sealed class PolicyLine(
     private int[] AllStarts() =>
         [.. Enumerable.Range(0, regimes.Length).Select(piece => Curve.PointsOf(piece, points, breaks).From), points.Count];
 
-    private double[] AllSlopes()
+    private static double[] SlopesOf(ReadOnlySpan<double> places, ReadOnlySpan<double> values)
     {
-        double[] all = new double[points.Count];
-        for (int piece = 0; piece < regimes.Length; piece++)
-            Slopes.Of(points.AsSpan(RangeOf(piece)), amounts.AsSpan(RangeOf(piece)), all.AsSpan(RangeOf(piece)));
-        return all;
+        double[] slopes = new double[places.Length];
+        Slopes.Of(places, values, slopes);
+        return slopes;
     }
 }

@@ -13,8 +13,10 @@ internal sealed class AmountSearch
 {
     // The relative error that Newton's method may leave. When selves agree, it costs earlier ones only in second order.
     private const double ToleranceIfConsistent = 1e-6;
-    private const double ToleranceOfSketch = 1e-4;
     private const double ToleranceIfRipplesGrow = 1e-9;
+
+    // The second solution of a large model is interpolated no better than this.
+    private const double ToleranceOfSketch = 1e-4;
 
     // Scoring a lottery is so dear that even in a small model only one self in this many scans. By trial.
     private const int ScanIntervalOfLotteries = 8;

@@ -100,6 +100,7 @@ internal sealed class NeighbourSearch(LineValues q, double tolerance, NodeSource
     [MethodImpl(MethodImplOptions.NoInlining)]
     private GridNode Alone(double x, in Start start, in GridNode left, in GridNode right, GridWorker worker)
     {
+        worker.ThrowIfCancelled();
         AmountValues.Objective objective = q.Of(x, worker);
         return NewtonSearch.TryFrom(ref objective, start.Guess, start.Bounds, start.Scale, tolerance, out Candidate peak)
             ? new(x, q.Option, peak, start.Bounds) { IsOnlyPeak = true }

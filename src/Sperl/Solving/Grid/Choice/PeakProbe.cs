@@ -3,7 +3,7 @@ using MathNet.Numerics;
 namespace Sperl;
 
 /// <summary>
-/// Looks for a second peak among selves who do not scan. Each tries one other amount, and those of neighbouring selves, periods
+/// Looks for a second peak on a line where few selves scan. Each self tries one other amount, and those of neighbouring selves, periods
 /// and statuses spread evenly over the bounds. If one beats the self's choice, the run is told that it has missed a peak.
 /// </summary>
 internal sealed class PeakProbe(LineValues q)

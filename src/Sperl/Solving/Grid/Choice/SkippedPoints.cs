@@ -59,7 +59,8 @@ internal sealed class SkippedPoints(LineValues q)
         ReadOnlySpan<double> probed = q.At(places, others, rows[5], worker);
         for (int i = 0; i < values.Length; i++)
         {
-            bool passes = Math.Abs(values[i] - predicted[i]) <= allowed[i] && !Candidate.Beats(probed[i], values[i]);
+            bool isAsPredicted = !double.IsNaN(amounts[i]) && Math.Abs(values[i] - predicted[i]) <= allowed[i];
+            bool passes = isAsPredicted && !Candidate.Beats(probed[i], values[i]);
             if (!passes && i % stride != 0)
                 fails[first + i] = true;
         }

@@ -13,6 +13,7 @@ internal sealed class PostDecisionTables
     // values. A large model saves time where only values count. By trial.
     private const double ToleranceForSlopes = 0.5;
     private const double ToleranceForValues = 50;
+    private const double LoosestTolerance = 0.15;
 
     private readonly GridIntegrator integrator;
     private readonly StepSplit split;
@@ -125,9 +126,8 @@ internal sealed class PostDecisionTables
         bool hasLattice = mayNeedLattice && double.IsNaN(y);
         var source = new TableNodes(rows, y, hasLattice ? LeadsToJagged : null);
         List<GridNode> nodes = source.Along(along, team);
-        double tolerance =
-            run.MeshTolerance
-            * (integrator.Role == SweepRole.Values && run.FavoursSpeed ? ToleranceForValues : ToleranceForSlopes);
+        double share = integrator.Role == SweepRole.Values && run.FavoursSpeed ? ToleranceForValues : ToleranceForSlopes;
+        double tolerance = Math.Min(share * run.MeshTolerance, LoosestTolerance);
         Mesh.Adapt(run, nodes, source, new(tolerance, run.TrustsCubics(integrator.MayRipple), narrowest), team);
 
         var (points, values, breaks) = GridNode.Columns(nodes.AsSpan());

@@ -11,7 +11,7 @@ internal interface ITableRows
     /// <summary>The rows at places along the first variable, one after another. With one variable, y is NaN.</summary>
     void Read(ReadOnlySpan<double> places, double y, GridWorker worker, Span<double> rows);
 
-    /// <summary>Fills in the main column at as many of the first points as it has at hand, and returns how many that is.</summary>
+    /// <summary>With one variable: fills in the main column at as many of the first points as it has at hand, and counts them.</summary>
     int ReadPrepared(ReadOnlySpan<double> points, Span<double> values) => 0;
 }
 
@@ -21,7 +21,7 @@ internal interface ITableRows
 /// <param name="isOnLattice">Whether a place needs a lattice, if any may.</param>
 internal sealed class TableNodes(ITableRows rows, double y, Func<double, bool>? isOnLattice) : NodeSource
 {
-    // So many rows are read at a time, so that a lattice of wide rows takes little room.
+    // All the columns are read at so many points at a time, so that a lattice of wide rows takes little room.
     private const int Batch = 256;
 
     /// <summary>A borrowed list of the nodes at these points.</summary>
@@ -91,7 +91,7 @@ internal sealed class TableNodes(ITableRows rows, double y, Func<double, bool>? 
     private int ReadPrepared(double[] points, Span<GridNode> nodes)
     {
         using var values = new Borrowed(points.Length);
-        int count = rows.ReadPrepared(points, values.Span);
+        int count = double.IsNaN(y) ? rows.ReadPrepared(points, values.Span) : 0;
         for (int i = 0; i < count; i++)
             nodes[i] = NodeOf(points[i], values.Span[i]);
         return count;

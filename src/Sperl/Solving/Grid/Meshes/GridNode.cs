@@ -54,7 +54,7 @@ internal readonly struct GridNode
     /// <summary>Whether the cell up to the next node has been searched for a jump in vain.</summary>
     public bool IsSearched { get; init; }
 
-    /// <summary>The two as one vector, so that a mesh judges both in one pass.</summary>
+    /// <summary>The value and the amount as one vector, so that a jump is sought in both at once.</summary>
     public Vector128<double> ValueAndAmount => Vector128.Create(Value, Amount);
 
     public Regime Regime => new(option, binding);

@@ -134,7 +134,7 @@ internal sealed class GridRun(GridDynamics model, Grid grid, GridOptions options
     /// <summary>Whether a self who did not scan was found to have a better peak. The run must then be done again.</summary>
     public bool HasMissedPeak { get; set; }
 
-    /// <summary>The post-decision positions that the choices at a time, status and option reach, as far as they are known.</summary>
+    /// <summary>Caches <see cref="ChoiceSample.Reach"/>, which each sweep of the run needs.</summary>
     public ConcurrentDictionary<(int Time, int Status, int Option), (double Low, double High)[]> Reaches { get; } = new();
 
     /// <summary>Holds the numbers that outlast the sweeps.</summary>

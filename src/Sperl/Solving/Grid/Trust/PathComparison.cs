@@ -7,7 +7,7 @@ internal sealed class PathComparison
     private const int ComparedPaths = 500;
 
     // If so many paths stay on the grid and the policies are close, no more are walked. A chance of 0.2 % of leaving the grid
-    // would have shown with a chance of 98 %. The compared paths are enough if not even the most extreme path can leave it.
+    // would have shown with a chance of 98 %. The compared paths are enough if the reachable ranges stay on it too.
     private const int PathsIfSafe = 2000;
 
     // Policies this close keep their paths together, so a few pairs of paths show the difference of their means.

@@ -2,7 +2,8 @@ namespace Sperl;
 
 /// <summary>
 /// The least and the greatest position that a policy can reach in each status, carried forward from the start. Under finite
-/// shocks, that shows whether any path can leave the grid at far less cost than walking thousands of them.
+/// shocks, that tells whether any path can leave the grid at far less cost than walking thousands of them. It is no proof: a
+/// chance move that turns back between two of the positions tried goes unseen.
 /// </summary>
 internal static class ReachableRanges
 {
