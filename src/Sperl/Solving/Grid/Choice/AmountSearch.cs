@@ -73,6 +73,10 @@ internal sealed class AmountSearch
         team.ForRanges(anchors.Length - 1, (worker, from, to) =>
             Bisect(nodes.AsSpan(), points, anchors.AsSpan(from..(to + 1)), worker)
         );
+
+        // Where every self has searched in full, starting again would find nothing more.
+        if (scanInterval == 1)
+            return nodes;
         team.ForRanges(nodes.Count, (worker, from, to) => probe.Check(nodes.AsSpan()[from..to], from * stride, stride, worker));
         for (int i = 1; i + 1 < anchors.Length; i++)
             probe.CheckScans(nodes[anchors[i - 1]], nodes[anchors[i]], nodes[anchors[i + 1]]);
@@ -105,7 +109,8 @@ internal sealed class AmountSearch
 
         for (int i = 1; i < anchors.Length; i++)
             Add(gaps, anchors[i - 1], anchors[i]);
-        for (int done = 0; done < count; )
+        int done = 0;
+        while (done < count)
         {
             ReadOnlySpan<Gap> level = gaps[done..count];
             Source.Fill(nodes, level, worker);

@@ -16,7 +16,8 @@ internal readonly record struct Gap(double X, int Left, int Node, int Right)
         Span<GridNode> line = nodes.AsSpan();
 
         // The nodes move up from the back, so each moves once.
-        for (int count = gaps.Length; count > 0; )
+        int count = gaps.Length;
+        while (count > 0)
         {
             var (_, left, _, right) = gaps[count - 1];
             int first = count - 1;

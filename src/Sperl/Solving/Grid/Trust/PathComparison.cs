@@ -40,8 +40,8 @@ internal sealed class PathComparison
                 Add(periods, Walk(run, paths..total, policy, null));
             paths = total;
         }
-        if (!(SeemsSafe() && run.IsConsistent && ReachableRanges.StayOnGrid(policy)))
-            WalkOn(SeemsSafe() ? Math.Min(allPaths, PathsIfSafe) : allPaths);
+        if (SeemsSafe() && !(run.IsConsistent && ReachableRanges.StayOnGrid(policy)))
+            WalkOn(Math.Min(allPaths, PathsIfSafe));
         if (!SeemsSafe())
             WalkOn(allPaths);
         OffGridProbability = (double)periods[0].OffGrid / paths;
