@@ -30,13 +30,16 @@ internal sealed class Panel
                 Position = AxisPosition.Bottom,
                 Title = across,
                 AxisTitleDistance = 8,
+                MinorTickSize = 0,
             }
         );
         plot.Axes.Add(
             new LinearAxis
             {
                 Title = up,
+                MinimumPadding = 0.05,
                 MaximumPadding = 0.05,
+                MinorTickSize = 0,
                 AxisTitleDistance = 14,
             }
         );
