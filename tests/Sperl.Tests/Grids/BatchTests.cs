@@ -36,6 +36,29 @@ public sealed class BatchTests
         policy.Act(0, new(0, from - 0.01)).Amount.Should().BeApproximately(Smooth(from - 0.01), 1e-4);
     }
 
+    [Fact]
+    public void A_second_peak_that_only_skipped_selves_have_is_found()
+    {
+        int[] points = [.. Enumerable.Range(25, 25).Select(cell => 4 * cell + 2)];
+        var model = Investor((x, u) => u > 3.2 && points.Any(point => IsAt(point, x)) ? 20 : 0);
+
+        var policy = BackwardPolicyIteration.Solve(model, Sum, Sparse).Policy;
+
+        foreach (int point in points)
+            policy.Act(0, new(0, PlaceOf(point))).Amount.Should().BeApproximately(3.2, 1e-3);
+    }
+
+    [Fact]
+    public void A_prize_beyond_the_table_is_found()
+    {
+        // The selves whose choices set the table's range all have a bound of 4.
+        var model = Investor((_, u) => u is > 5 and < 6 ? 100 : 0, most: x => x is > 1.4 and < 1.45 ? 8 : 4, breaksAbove: 3);
+
+        var policy = BackwardPolicyIteration.Solve(model, Sum).Policy;
+
+        policy.Act(0, new(0, 1.42)).Amount.Should().BeApproximately(5, 1e-3);
+    }
+
     [Theory]
     [MemberData(nameof(Places))]
     public void A_subsidy_at_a_single_point_is_found(int point)
