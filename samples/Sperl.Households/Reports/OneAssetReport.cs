@@ -43,7 +43,7 @@ internal static class OneAssetReport
         var lives = new Panel("Year", "Mean savings, in annual wages");
         foreach (var (name, beliefs) in request.Kinds)
         {
-            var policy = request.Solve(model, beliefs).Policy;
+            var policy = beliefs == request.Beliefs ? solution.Policy : request.Solve(model, beliefs).Policy;
             var savings = policy.Profile(model, (_, cash, spend) => cash[0] - spend.Amount);
             var broke = policy.Profile(model, (_, cash, spend) => cash[0] - spend.Amount < 0.01 ? 100 : 0);
             request.Output.WriteLine(
