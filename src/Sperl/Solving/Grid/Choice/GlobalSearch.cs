@@ -48,7 +48,7 @@ internal sealed class GlobalSearch(GridPeriod period, AmountValues[] q, GivenPol
             run.Options.LocalRadius is not { } radius ? search.Over(low, high, first)
             : takesOneStep ? search.Near(low, high, radius, first)
             : search.Climb(low, high, radius, first, run.Cancellation);
-        best = values.WithoutNoise(best, position, bounds, worker.Lottery);
+        best = NoisyPeaks.WithoutNoise(values, best, position, bounds, worker.Lottery);
         return new(position[0], option, best, bounds) { IsOnlyPeak = search.LooksConcave && best.Cliff == Cliff.None };
     }
 

@@ -19,8 +19,8 @@ internal sealed class BranchMeans(GridIntegrator integrator, BranchMixtures mixt
     // Two threads may compute the same number, but then write the same.
     private readonly ConcurrentDictionary<Position, double[]> means = new();
 
-    // If every branch was prefilled with one number at each point: those points, and a row along them for each branch.
-    private (double[] Points, double[][] Rows) prepared = ([], []);
+    // Takes the place of those arrays at the first points, if a row is one number and the first table has every branch.
+    private PreparedRows? prepared;
 
     /// <summary>
     /// Takes the expectations under one table's branches at the points that it starts from, which most tables share. Threads that
@@ -51,7 +51,7 @@ internal sealed class BranchMeans(GridIntegrator integrator, BranchMixtures mixt
             });
             if (isLinear && width == 1 && double.IsNaN(y) && !mixtures[number].HasGaps && chances.Length == branches.Count)
             {
-                prepared = (along, byBranch);
+                prepared = new(along, byBranch);
                 return;
             }
             for (int i = 0; i < along.Length; i++)
@@ -64,22 +64,6 @@ internal sealed class BranchMeans(GridIntegrator integrator, BranchMixtures mixt
                 }
             }
         }
-    }
-
-    /// <summary>Mixes whole rows, for as many of the first points as were prepared and have a finite sum.</summary>
-    private int MixPrepared(Mixture mixture, ReadOnlySpan<double> points, Span<double> values)
-    {
-        values = values[..points.CommonPrefixLength(prepared.Points)];
-        values.Clear();
-        for (int i = 0; i < mixture.Chances.Length && !values.IsEmpty; i++)
-        {
-            if (mixture.Chances[i] != 0)
-                Spans.AddScaled(values, mixture.Chances[i], prepared.Rows[mixture.First + i]);
-        }
-        int count = 0;
-        while (count < values.Length && double.IsFinite(values[count]))
-            count++;
-        return count;
     }
 
     private double[] KnownAt(double x, double y) =>
@@ -223,7 +207,8 @@ internal sealed class BranchMeans(GridIntegrator integrator, BranchMixtures mixt
         public void Read(ReadOnlySpan<double> places, double y, GridWorker worker, Span<double> rows) =>
             means.Expect(mixture, split, places, y, worker.Lottery, rows);
 
-        public int ReadPrepared(ReadOnlySpan<double> points, Span<double> values) => means.MixPrepared(mixture, points, values);
+        public int ReadPrepared(ReadOnlySpan<double> points, Span<double> values) =>
+            means.prepared?.Mix(mixture, points, values) ?? 0;
     }
 
     /// <summary>A position whose row is still wanted: its number among those asked for, and what is known there.</summary>

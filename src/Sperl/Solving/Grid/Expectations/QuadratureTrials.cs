@@ -110,7 +110,7 @@ internal sealed class QuadratureTrials
         Candidate best = search.Over(low, high, search.Try(Math.Clamp(0, low, high)));
         if (double.IsNegativeInfinity(best.Value))
             return null;
-        best = q.WithoutNoise(best, site.Position, bounds, worker.Lottery);
+        best = NoisyPeaks.WithoutNoise(q, best, site.Position, bounds, worker.Lottery);
         double step = Step * Math.Min(high - low, best.Action == 0 ? high - low : Math.Abs(best.Action));
         double centre = Math.Max(low + step, Math.Min(best.Action, high - step));
         return new(site, option, [Math.Max(low, centre - step), centre, Math.Min(high, centre + step)]);

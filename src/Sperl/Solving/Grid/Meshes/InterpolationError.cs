@@ -123,6 +123,8 @@ internal sealed record InterpolationError(
         {
             Vector<double> width = widths[cell];
             var stencil = new Stencil(Vector.IsNaN(widths[cell - 1]), Vector.IsNaN(widths[cell + 1]));
+
+            // Two parabolas through a cell's ends differ in its middle by a quarter of its squared width times their bend.
             Vector<double> weight = 0.25 * width * width * Vector.ConditionalSelect(stencil.IsEdge, ofEdge, Vector<double>.One);
 
             // The slope is the middle secant, unless both the others are steeper.

@@ -8,12 +8,6 @@ namespace Sperl;
 /// </summary>
 internal sealed class AmountValues
 {
-    // The noise in such a root is a few times the root of the rounding error, 1.5e-8, as a share of the state or of the value.
-    private const double NoisyShareOfSize = 1e-7;
-
-    // An amount farther than this from another is a choice of its own, however little it gains. By trial.
-    private const double NoisyShareOfRange = 2e-3;
-
     private readonly GridIntegrator integrator;
     private readonly GridValuation chooser;
     private readonly SecondAmounts? seconds;
@@ -66,6 +60,9 @@ internal sealed class AmountValues
 
     /// <summary>Whether each value integrates a density by a finer rule than the starting one, or builds a lottery.</summary>
     public bool IsDear => Table is null && seconds is null && (!integrator.Resolution.IsCoarsest || chooser.KeepsLotteries);
+
+    /// <inheritdoc cref="GridValuation.IsNoisy"/>
+    public bool IsNoisy => chooser.IsNoisy;
 
     /// <summary>Whether the future's breaks may give Q several peaks close together.</summary>
     public bool MayHaveClosePeaks => integrator.Future.HasBreaks && !(Table?.IsConcave ?? integrator.Future.IsConcave);
@@ -178,24 +175,6 @@ internal sealed class AmountValues
     {
         if (batch is not null && seconds is null && column == 0)
             batch.Follow(line, places, amounts, values, ((DiscountedValuation)chooser).CarryWeights(integrator.Time, 0), rows);
-    }
-
-    /// <summary>
-    /// A best amount, or 0 or a bound in its place if it lies next to that and wins only by noise. A G that takes a root is blind
-    /// to the risk of a tiny amount, so such an amount seems to beat the riskless one.
-    /// </summary>
-    public Candidate WithoutNoise(Candidate best, in Vec position, (double Low, double High) bounds, GridLottery lottery)
-    {
-        var (low, high) = bounds;
-        foreach (double anchor in chooser.IsNoisy ? [Math.Clamp(0, low, high), low, high] : Array.Empty<double>())
-        {
-            if (anchor == best.Action || Math.Abs(best.Action - anchor) > NoisyShareOfRange * (high - low))
-                continue;
-            double value = At(position, anchor, lottery);
-            if (best.Value - value <= NoisyShareOfSize * Math.Max(Math.Abs(best.Value), Math.Abs(position[0])))
-                return new(anchor, value);
-        }
-        return best;
     }
 
     /// <summary>Q of a whole action, by way of its lottery.</summary>
