@@ -1,8 +1,8 @@
 namespace Sperl;
 
 /// <summary>
-/// Keeps many short arrays in a few long ones. The garbage collector copies a short array twice before it counts as old, which
-/// would take a sixth of a large solve on a grid, but it never moves a long one. It is for one thread.
+/// Keeps many short arrays in a few long ones. The garbage collector copies a short array twice before it counts as old, while
+/// all threads wait, but it does not move a long one. Only one thread may use a store.
 /// </summary>
 internal sealed class NumberStore
 {

@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace Sperl;
 
-/// <summary>Numbers that are read and written a vector at a time, from any position. Slicing a span for each takes twice as long.</summary>
+/// <summary>
+/// Numbers that are read and written a vector at a time, from any position, with one check of the bounds. Nothing stops a write
+/// to numbers that came from a read-only span.
+/// </summary>
 internal readonly ref struct Lanes
 {
     private readonly ref double first;

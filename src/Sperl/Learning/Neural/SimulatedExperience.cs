@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using static Sperl.Tuning.Simulations;
 
 namespace Sperl;
@@ -216,7 +215,7 @@ internal sealed class SimulatedExperience<TAction> : Experience<TAction>
         workers.ForUserCode(steps.Length, task =>
         {
             var range = (int)((long)task * trials.Count / steps.Length)..(int)((task + 1L) * trials.Count / steps.Length);
-            steps[task] = deviations.Score(round, CollectionsMarshal.AsSpan(trials)[range], scores.AsSpan(range));
+            steps[task] = deviations.Score(round, trials.AsSpan()[range], scores.AsSpan(range));
         });
         Steps += steps.Sum() - most;
         return scores;

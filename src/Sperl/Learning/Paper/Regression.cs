@@ -31,7 +31,7 @@ internal sealed class Regression(IApproximator prototype)
         {
             var function = fits.GetValueOrDefault(key, prototype);
             int count = inputs.Count / inputWidth;
-            fits[key] = function.CheckedFit(CollectionsMarshal.AsSpan(inputs), CollectionsMarshal.AsSpan(targets), count, rate);
+            fits[key] = function.CheckedFit(inputs.AsSpan(), targets.AsSpan(), count, rate);
         }
         pending.Clear();
     }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Sperl;
 
@@ -112,7 +111,7 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
         }
 
         // Ids mostly go up or down in equal steps along a menu, so trying the next in step saves most dictionary lookups.
-        var all = CollectionsMarshal.AsSpan(listed);
+        var all = listed.AsSpan();
         int actionId = -1;
         int afterId = -1;
         int step = 1;
@@ -137,7 +136,7 @@ internal sealed class SplitMenus<TState, TAction, TAfter>(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReadCosts(TState state, Func<TState, TAction, double> costOf)
     {
-        var all = CollectionsMarshal.AsSpan(listed);
+        var all = listed.AsSpan();
         var result = costs.AsSpan(0, all.Length);
         for (int place = 0; place < all.Length; place++)
         {

@@ -99,7 +99,7 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
         }
         else
         {
-            CloseRow(CollectionsMarshal.AsSpan(probability)[rowStart[^1]..], CollectionsMarshal.AsSpan(pendingRewards));
+            CloseRow(probability.AsSpan()[rowStart[^1]..], pendingRewards.AsSpan());
         }
         pendingRewards.Clear();
     }
@@ -249,5 +249,5 @@ internal sealed class TableBuilder<TState, TAction>(Func<int, int, string>? desc
     }
 
     private Span<T> OutcomesOf<T>(List<T> column, int menu) =>
-        CollectionsMarshal.AsSpan(column)[rowStart[menuStart[menu]]..rowStart[menuStart[menu + 1]]];
+        column.AsSpan()[rowStart[menuStart[menu]]..rowStart[menuStart[menu + 1]]];
 }

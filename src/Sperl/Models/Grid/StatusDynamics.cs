@@ -57,8 +57,8 @@ internal sealed partial class StatusDynamics<TStatus, TOption> : GridDynamics<Gr
 
     public override (GridBranch Value, double Probability)[] Branches(int time, int status, GridChoice choice)
     {
-        var listed = Options(time, status)[choice.Option];
-        return Lambdas.Second?.Chances is null || double.IsNaN(choice.Second) ? listed : UnderSecondAmount(time, status, choice);
+        bool isAsListed = Lambdas.Second?.Chances is null || double.IsNaN(choice.Second);
+        return isAsListed ? Options(time, status)[choice.Option] : UnderSecondAmount(time, status, choice);
     }
 
     private (GridBranch Value, double Probability)[] UnderSecondAmount(int time, int status, GridChoice choice)

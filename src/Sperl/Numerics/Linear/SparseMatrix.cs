@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -17,11 +15,11 @@ internal sealed class SparseMatrix(int size)
 
     public double[] Leaks { get; } = new double[size];
 
-    public ReadOnlySpan<int> RowStart => CollectionsMarshal.AsSpan(rowStart);
+    public ReadOnlySpan<int> RowStart => rowStart.AsSpan();
 
-    public ReadOnlySpan<int> Columns => CollectionsMarshal.AsSpan(columns);
+    public ReadOnlySpan<int> Columns => columns.AsSpan();
 
-    public ReadOnlySpan<double> Weights => CollectionsMarshal.AsSpan(weights);
+    public ReadOnlySpan<double> Weights => weights.AsSpan();
 
     /// <summary>Adds to w in the row at hand.</summary>
     public void Add(int column, double weight)

@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace Sperl;
@@ -170,7 +169,7 @@ internal sealed class TabularFile<TState, TAction> : DecisionTable<TState, TActi
                 stateIds.Add(state);
                 actionIds.Add(action);
             }
-            AddPeriod(CollectionsMarshal.AsSpan(stateIds), CollectionsMarshal.AsSpan(actionIds));
+            AddPeriod(stateIds.AsSpan(), actionIds.AsSpan());
         }
     }
 

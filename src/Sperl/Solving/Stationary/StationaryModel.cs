@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Sperl;
 
@@ -71,7 +70,7 @@ internal sealed record StationaryModel
             edgeStart[position + 1] = targets.Count;
         }
 
-        var components = new StrongComponents(edgeStart, CollectionsMarshal.AsSpan(targets));
+        var components = new StrongComponents(edgeStart, targets.AsSpan());
         foreach (var (from, to) in components.Ranges)
             Array.Sort(components.Order, from, to - from);
         int actions = moves.Sum(menu => menu.Count);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Sperl;
 
@@ -125,7 +124,7 @@ internal abstract class TableOutlooks<TState, TAction>(TableModel<TState, TActio
     protected abstract double Influence(double reward, int next);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected int NodeAfter(int outcome) => nodeOf[CollectionsMarshal.AsSpan(model.Outcomes.Targets)[outcome]];
+    protected int NodeAfter(int outcome) => nodeOf[model.Outcomes.Targets.AsSpan()[outcome]];
 
     /// <summary>A range of rewards stands as two equally likely ones with its mean and variance.</summary>
     protected IEnumerable<(double Weight, double Reward, int Next)> Known(Pool pool)

@@ -25,7 +25,7 @@ internal sealed class DecisionGraph
 
     private DecisionGraph(TransitionTable table) => this.table = table;
 
-    public ReadOnlySpan<Node> Nodes => CollectionsMarshal.AsSpan(nodes);
+    public ReadOnlySpan<Node> Nodes => nodes.AsSpan();
 
     /// <summary>The number of times that have a node.</summary>
     public int Layers => layerStarts.Count - 1;
@@ -80,7 +80,7 @@ internal sealed class DecisionGraph
     public Move MoveAt(int move) => moves[move];
 
     /// <summary>The nodes that a move leads to.</summary>
-    public ReadOnlySpan<int> Next(int move) => CollectionsMarshal.AsSpan(next)[outcomeStarts[move]..outcomeStarts[move + 1]];
+    public ReadOnlySpan<int> Next(int move) => next.AsSpan()[outcomeStarts[move]..outcomeStarts[move + 1]];
 
     /// <summary>The chances of those nodes.</summary>
     public ReadOnlySpan<double> Chances(int move) =>

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>The outcomes of one action, branch by branch. Each thread refills its own.</summary>
@@ -17,7 +15,7 @@ internal sealed class GridLottery
     private double[] scratch = [];
     private int count;
 
-    public ReadOnlySpan<Part> Parts => CollectionsMarshal.AsSpan(parts);
+    public ReadOnlySpan<Part> Parts => parts.AsSpan();
 
     /// <summary>Room for the distribution of the total.</summary>
     public GridTotals Totals => field ??= new();

@@ -13,6 +13,8 @@ internal sealed class PostDecisionTables
     // values. A large model saves time where only values count. By trial.
     private const double ToleranceForSlopes = 0.5;
     private const double ToleranceForValues = 50;
+
+    // Without this limit, the rough solution's tables of values would get almost no added points.
     private const double LoosestTolerance = 0.15;
 
     private readonly GridIntegrator integrator;

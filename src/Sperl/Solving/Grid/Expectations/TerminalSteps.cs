@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Sperl;
 
 /// <summary>
@@ -62,7 +60,7 @@ internal sealed class TerminalSteps
                 corrections.AddRange(high.Outcome with { Chance = weight }, low.Outcome with { Chance = -weight });
             }
         }
-        return CollectionsMarshal.AsSpan(corrections);
+        return corrections.AsSpan();
     }
 
     private readonly record struct Point(double Share, GridOutcome Outcome, double Value);

@@ -150,7 +150,10 @@ internal sealed class BreakFinder(GridRun run, List<GridNode> nodes, double larg
         return miss[0] > least ? new(IsAmount: false, trend[0], least) : null;
     }
 
-    /// <summary>By how much the better of the two sides fails to predict a cell's change, and the gentler of their slopes.</summary>
+    /// <summary>
+    /// By how much the better of the two sides fails to predict a cell's change, and the gentler of their slopes. Each pair holds
+    /// that of the value first, and that of the amount second.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (Pair Miss, Pair Trend) Surprise(int cell)
     {

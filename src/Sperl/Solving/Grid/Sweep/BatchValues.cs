@@ -5,7 +5,7 @@ namespace Sperl;
 
 /// <summary>
 /// Q of many selves on one line at once, where it is a weighted sum of the reward and one spline of a table. The model's choice,
-/// the look-up and the sum each run as a short loop of their own, which is about three times as fast as one self after another.
+/// the look-up and the sum each run as a short loop of their own, which is faster than one self after another.
 /// </summary>
 /// <remarks>A result that is not finite says nothing: the self may lie beyond the table, or the model may be at fault.</remarks>
 /// <param name="split">Leads from an amount to a reward and a post-decision position.</param>

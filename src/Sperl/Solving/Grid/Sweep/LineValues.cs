@@ -15,7 +15,7 @@ internal sealed class LineValues(GridPeriod period, AmountValues q, int line)
 
     public int Option => q.Option;
 
-    /// <summary>Counts the lines of all periods and statuses.</summary>
+    /// <summary>This line's number among those of all periods and statuses.</summary>
     public double Number => ((double)period.Time * model.Statuses + q.Status) * Run.Grid.Lines + line;
 
     /// <summary>The bounds of the self at x. They may cross.</summary>

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Sperl;
 
-/// <summary>Lists that one thread uses again and again. Allocating them for each line would take a fifth of a large solve.</summary>
+/// <summary>Lists that one thread uses again and again. A large solve would otherwise allocate them for each line.</summary>
 internal sealed class SpareLists<T>
 {
     // A line needs one list for each option.

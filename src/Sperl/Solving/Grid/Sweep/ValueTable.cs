@@ -13,14 +13,8 @@ internal sealed class ValueTable(PolicyTable policy, ArraySegment<double>[][][] 
 
     private Surface SurfaceOf(int time, int status)
     {
-        var curves = policy
-            .Periods[time][status]
-            .Zip(values[time][status], (line, own) => line.Through(
-                    [
-                        [.. own],
-                    ],
-                    interpolation
-                ));
+        Curve CurveOf(PolicyLine line, ArraySegment<double> own) => line.Through([own.ToArray()], interpolation);
+        var curves = policy.Periods[time][status].Zip(values[time][status], CurveOf);
         return new(policy.Grid.Along.Points, policy.Grid.Across, [.. curves], columns: 1, interpolation);
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
 
 namespace Sperl;
@@ -128,7 +127,7 @@ internal sealed class LotteryValuation<TState, TAction> : GridValuation
                 outcomes.Add((means[i], scored.Chances[i]));
             }
         }
-        return Compounding.OfWeights(CollectionsMarshal.AsSpan(outcomes));
+        return Compounding.OfWeights(outcomes.AsSpan());
     }
 
     private LotteryValuation<TState, TAction> Sketched()
